@@ -1,0 +1,85 @@
+package graphfile
+
+import "strings"
+
+// isProblemLine reports whether the words are those of "p KIND VERTICES EDGES".
+func isProblemLine(w []string) bool {
+	return len(w) >= 4 && strings.EqualFold(w[0], "p") && !isFigure(w[1]) && naturals(w[2:4]) != nil
+}
+
+// isArcLine reports whether the words start as "a U V" or "e U V" do.
+func isArcLine(w []string) bool {
+	return len(w) >= 3 && (w[0] == "a" || w[0] == "e") && isNatural(w[1]) && isNatural(w[2])
+}
+
+// looksLikeDIMACS looks for the problem line beyond the comments and one title,
+// or else for arcs alone: a file that lost its head must not pass for a star
+// around a vertex named "a".
+func looksLikeDIMACS(text string) bool {
+	var w []string
+	rows, arcs := 0, 0
+	for s := (scanner{text: text}); rows < sampleRows && s.scanContent(); {
+		switch w = words(w, s.line()); {
+		case isProblemLine(w) && rows-arcs < 2:
+			return true
+		case isArcLine(w):
+			arcs++
+			rows++
+		case w[0] != "c":
+			rows++
+		}
+	}
+	return arcs > 0 && arcs == rows
+}
+
+// parseDIMACS also takes the bare "U V" rows of the PACE challenges.
+func parseDIMACS(text string) (*Graph, error) {
+	g, s := &Graph{Format: DIMACS}, &scanner{text: text}
+	var (
+		header        claim
+		w             []string
+		width, labels int
+	)
+	for s.scanContent() {
+		w = words(w, s.line())
+		kind, ends := strings.ToLower(w[0]), w[1:]
+		if isNatural(kind) {
+			kind, ends = "e", w
+		}
+		switch {
+		case kind == "c":
+			s.comments++
+		case kind == "p" && header.line == 0:
+			if !isProblemLine(w) || w[1] == "cnf" {
+				return nil, s.errorf(`want "p sp VERTICES ARCS" or "p edge VERTICES EDGES", found %s`, excerpt(s.line()))
+			}
+			size := naturals(w[2:4])
+			header = claim{s.number, size[0], size[1]}
+			if err := header.checkSize(text); err != nil {
+				return nil, err
+			}
+		case kind == "a" || kind == "e":
+			if header.line == 0 {
+				return nil, s.errorf(`an edge comes before the DIMACS "p" line`)
+			}
+			if len(ends) < 2 || len(ends) < width && s.unterminated() {
+				return nil, s.errorf("the edge %s is incomplete", excerpt(s.line()))
+			}
+			width = len(ends)
+			if err := g.addNumbered(ends, header.vertices, header.vertices, 0); err != nil {
+				return nil, s.errorf("%w", err)
+			}
+		case kind == "n" || kind == "v":
+			labels++
+		case header.line == 0 && g.Notes == nil:
+			g.noteTitle(s.number, s.line())
+		default:
+			return nil, s.errorf("unexpected DIMACS line %s", excerpt(s.line()))
+		}
+	}
+	if header.line == 0 {
+		return nil, s.errorf(`the DIMACS "p" line is missing`)
+	}
+	g.noteCount("skipped", labels, "vertex label")
+	return header.finish(g, s)
+}

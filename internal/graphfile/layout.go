@@ -1,0 +1,200 @@
+package graphfile
+
+import (
+	"slices"
+	"strings"
+)
+
+const (
+	sampleRows   = 100 // rows that detection looks at
+	maxTitleRows = 10  // rows that may stand above a header
+	konectTime   = 3   // KONECT's columns are two ends, a weight and a time
+)
+
+// row is one row of the sample.
+type row struct {
+	cells  []string
+	line   int
+	text   string
+	before scanner // resumes at this row
+}
+
+// layout is the shape of an edge list, as its opening rows show it.
+type layout struct {
+	columns
+	sep    separator
+	above  []row    // titles, then the header if there is one
+	header []string // nil if no row names the columns
+	first  row      // the first row of data
+	// unsure is set if only the rest of the file can tell first from a header.
+	unsure bool
+}
+
+func detectLayout(text string, p preamble, opts Options) (*layout, error) {
+	s := scanner{text: text}
+	l := &layout{sep: detectSeparator(&s)}
+	var sample []row
+	for before := s; len(sample) < sampleRows && s.scanContent(); {
+		line, content := s.number, s.line()
+		cells, err := l.sep.splitRow(nil, &s)
+		if err != nil {
+			return nil, err
+		}
+		if !isEmptyRow(cells) {
+			sample, before = append(sample, row{cells, line, content, before}), s
+		}
+	}
+	start := l.findData(sample, opts.Header)
+	if start == len(sample) {
+		return nil, s.errorf("the file has no edges")
+	}
+	l.above, l.first = sample[:start], sample[start]
+
+	names := l.header
+	if comment, _ := l.sep.split(nil, p.last); names == nil && namesEnds(comment) && len(comment) == filled(l.first.cells) {
+		names = comment
+	}
+	time := opts.TimeColumn - 1
+	if time == noColumn && p.konect && filled(l.first.cells) > konectTime {
+		time = konectTime
+	}
+	// Blanks within a name put the header out of step with the rows.
+	if l.sep == blanks && len(names) > len(l.first.cells) {
+		if time == noColumn && findColumn(names, timeName) >= 0 {
+			return nil, errorAt(l.first.line, "the row has fewer columns than the header has words; pass --time-column")
+		}
+		names = nil
+	}
+	var err error
+	if l.columns, err = chooseColumns(names, sample[start:], time); err != nil {
+		return nil, errorAt(l.first.line, "%w", err)
+	}
+	return l, nil
+}
+
+// isEmptyRow holds for separators alone, and for a comment that a spreadsheet
+// has put in quotes.
+func isEmptyRow(cells []string) bool {
+	n := filled(cells)
+	return n == 0 || n == 1 && isComment(cells[0])
+}
+
+// findData returns the index of the first row of data, and sets l.header.
+func (l *layout) findData(sample []row, flag Header) int {
+	if len(sample) == 0 {
+		return 0
+	}
+	body := shapeOf(sample[len(sample)/2:])
+	if flag != HeaderNo {
+		for i, r := range sample[:min(len(sample), maxTitleRows+1)] {
+			if namesEnds(r.cells) && !body.holdsFigure(r.cells) && (l.sep != blanks || len(r.cells) <= body.width+1) {
+				l.header = r.cells
+				return i + 1
+			}
+			if body.fits(r.cells) {
+				break
+			}
+		}
+	}
+	start := 0
+	for start < min(len(sample)-1, maxTitleRows) && body.isLabel(sample[start].cells) {
+		if flag == HeaderNo && filled(sample[start].cells) == body.width {
+			break
+		}
+		start++
+	}
+	if start > 0 && flag != HeaderNo {
+		if last := sample[start-1].cells; filled(last) >= body.width {
+			l.header = last
+			return start
+		}
+	}
+	cells := sample[start].cells
+	if flag == HeaderYes && (start == 0 || len(body.figures) == 0) {
+		l.header = cells
+		return start + 1
+	}
+	l.unsure = flag == HeaderAuto && len(sample) > start+1 && !slices.ContainsFunc(cells, isFigure)
+	return start
+}
+
+// shape is what the rows of data have in common.
+type shape struct {
+	width   int
+	figures []int // columns that hold numbers or dates in most rows
+}
+
+func shapeOf(rows []row) shape {
+	var widths []int
+	for _, r := range rows {
+		widths = append(widths, filled(r.cells))
+	}
+	slices.Sort(widths)
+	s := shape{width: widths[len(widths)/2]}
+	for column := range s.width {
+		count := 0
+		for _, r := range rows {
+			if isFigure(cellAt(r.cells, column)) {
+				count++
+			}
+		}
+		if 2*count > len(rows) {
+			s.figures = append(s.figures, column)
+		}
+	}
+	return s
+}
+
+func (s shape) figuresIn(cells []string) int {
+	n := 0
+	for _, column := range s.figures {
+		if isFigure(cellAt(cells, column)) {
+			n++
+		}
+	}
+	return n
+}
+
+func (s shape) holdsFigure(cells []string) bool { return s.figuresIn(cells) > 0 }
+
+// fits reports whether a row is data beyond doubt.
+func (s shape) fits(cells []string) bool {
+	return len(s.figures) > 0 && s.figuresIn(cells) == len(s.figures)
+}
+
+// isLabel reports whether a row is a title or a header by its shape alone.
+func (s shape) isLabel(cells []string) bool {
+	width := filled(cells)
+	if width == 1 {
+		return !isFigure(cells[0])
+	}
+	if len(s.figures) == 0 {
+		return false
+	}
+	column := s.figures[0]
+	if column == 0 && width != s.width {
+		return !isFigure(cells[0]) || width > 2 && !slices.ContainsFunc(cells[1:], isFigure)
+	}
+	// A missing weight beside two names does not make a header.
+	missing := slices.Contains([]string{"", "na", "n/a", "nan", "null", "none", "-"}, strings.ToLower(cellAt(cells, column)))
+	return !s.holdsFigure(cells) && (!missing || column == 0 && width > 2)
+}
+
+func (l *layout) note(g *Graph) {
+	for i, r := range l.above {
+		if l.header != nil && i == len(l.above)-1 {
+			g.note("skipped the header on line %d: %s", r.line, excerpt(r.text))
+		} else {
+			g.noteTitle(r.line, r.text)
+		}
+	}
+	used := 2
+	if l.ends != [2]int{0, 1} {
+		g.note("took vertices from columns %d and %d", l.ends[0]+1, l.ends[1]+1)
+	}
+	if l.time != noColumn {
+		g.note("took times from column %d", l.time+1)
+		used++
+	}
+	g.noteCount("ignored", filled(l.first.cells)-used, "other column")
+}

@@ -1,0 +1,156 @@
+package graphfile
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// metisReader reads the adjacency lists of a METIS file. It keeps what it read
+// before a fault, which is how detection knows a broken METIS file.
+type metisReader struct {
+	scanner
+	graph  *Graph
+	header claim // line is 0 unless the header is well formed
+	prefix int   // cells of a row that hold the vertex's size and weights
+	stride int   // cells for each neighbour: 2 with edge weights
+
+	lines []int // the line of each vertex read
+	// Every edge is listed twice: in up by its lower end, in down by its higher.
+	up, down []Edge
+}
+
+func newMETISReader(text string) *metisReader {
+	return &metisReader{scanner: scanner{text: text}, graph: &Graph{Format: METIS}}
+}
+
+func (m *metisReader) parse() (*Graph, error) {
+	if err := m.readHeader(); err != nil {
+		return nil, err
+	}
+	// The rows cost what the text does, and detection needs them in any case.
+	rowsErr := m.readRows()
+	if err := m.header.checkSize(m.text); err != nil {
+		return nil, err
+	}
+	if rowsErr != nil {
+		return nil, rowsErr
+	}
+	if from, to, found := m.oneSided(); found {
+		return nil, errorAt(m.lines[from], "vertex %d lists %d, but vertex %[2]d on line %d does not list it back",
+			from+1, to+1, m.lines[to])
+	}
+	m.graph.Edges = m.up
+	return m.header.finish(m.graph, &m.scanner)
+}
+
+func (m *metisReader) readHeader() error {
+	found := m.scanHeading(m.graph, startsWithNatural)
+	h := naturals(words(nil, m.line()))
+	if !found || len(h) < 2 || len(h) > 4 {
+		return m.errorf(`want the METIS header "VERTICES EDGES [FMT [NCON]]", found %s`, excerpt(m.line()))
+	}
+	h = append(h, 0, 0)
+	sizes, vertexWeights, edgeWeights, ncon := h[2]/100, h[2]/10%10, h[2]%10, h[3]
+	if max(sizes, vertexWeights, edgeWeights) > 1 {
+		return m.errorf("the METIS fmt is %d; want up to three digits, each 0 or 1", h[2])
+	}
+	if ncon > uint64(len(m.text)) || ncon > 1 && vertexWeights == 0 {
+		return m.errorf("%d weights for each vertex do not fit a file of this size with fmt %d", ncon, h[2])
+	}
+	m.header = claim{m.number, h[0], h[1]}
+	m.prefix, m.stride = int(sizes+vertexWeights*max(ncon, 1)), int(1+edgeWeights)
+	return nil
+}
+
+func (m *metisReader) readRows() error {
+	var cells []string
+	for uint64(len(m.lines)) < m.header.vertices {
+		if !m.scan() {
+			return m.errorf("the file ends after %s, but line %d promises %d; it is truncated or the count is wrong",
+				plural(len(m.lines), "vertex line"), m.header.line, m.header.vertices)
+		}
+		cells = words(cells, m.line())
+		switch {
+		case len(cells) > 0 && isComment(cells[0]):
+			m.comments++
+		case len(cells) == 0 && m.prefix > 0:
+			m.blanks++ // even an isolated vertex would have its weight here
+		default:
+			if err := m.readRow(cells); err != nil {
+				return m.errorf("%w", err)
+			}
+			m.lines = push(m.lines, m.number)
+		}
+	}
+	if m.scanContent() {
+		return m.errorf("more vertex lines than the %d that line %d promises (a blank line is an isolated vertex)",
+			m.header.vertices, m.header.line)
+	}
+	return nil
+}
+
+func (m *metisReader) readRow(cells []string) error {
+	if len(cells) < m.prefix || (len(cells)-m.prefix)%m.stride != 0 {
+		return errors.New("a weight that the header's fmt calls for is missing")
+	}
+	u := int32(len(m.lines))
+	for i, cell := range cells {
+		if i < m.prefix || (i-m.prefix)%m.stride != 0 {
+			if !isReal(cell) {
+				return fmt.Errorf("the weight %s is not a number", excerpt(cell))
+			}
+			continue
+		}
+		switch v, err := vertexIn(cell, m.header.vertices); {
+		case err != nil:
+			return err
+		case u < v:
+			m.up = push(m.up, Edge{u, v})
+		case v < u:
+			m.down = push(m.down, Edge{v, u})
+		default:
+			return fmt.Errorf("vertex %d lists itself, which METIS forbids", u+1)
+		}
+	}
+	return nil
+}
+
+// oneSided finds a vertex that lists another and is not listed back. It first
+// drops the edges to vertices whose rows were not read.
+func (m *metisReader) oneSided() (from, to int32, found bool) {
+	unread := func(e Edge) bool { return int(e.V) >= len(m.lines) }
+	m.up = radixSort(slices.DeleteFunc(m.up, unread), Edge.key)
+	m.down = radixSort(slices.DeleteFunc(m.down, unread), Edge.key)
+	i := 0
+	for i < len(m.up) && i < len(m.down) && m.up[i] == m.down[i] {
+		i++
+	}
+	switch {
+	case i < len(m.up) && (i == len(m.down) || m.up[i].key() < m.down[i].key()):
+		return m.up[i].U, m.up[i].V, true
+	case i < len(m.down):
+		return m.down[i].V, m.down[i].U, true
+	}
+	return 0, 0, false
+}
+
+// resemblesMETIS reports, after parse has failed, whether the rows read hold
+// together better than the rows of an edge list would by chance.
+func (m *metisReader) resemblesMETIS() bool {
+	rows, listed := len(m.lines), len(m.up)+len(m.down)
+	if rows == 0 {
+		return false
+	}
+	// A METIS file passes for an edge list only if all its degrees are equal,
+	// and then the header's two counts give that degree.
+	promised := 2 * float64(m.header.edges)
+	fitsDegree := listed > 0 && float64(listed)*float64(m.header.vertices) == promised*float64(rows)
+	allRows := uint64(rows) == m.header.vertices
+	if _, _, found := m.oneSided(); found {
+		return fitsDegree && allRows
+	}
+	const beyondChance = 3 // edges that both ends list
+	ranOut := m.number == m.lines[rows-1] && float64(listed) <= promised
+	return fitsDegree || len(m.up) >= beyondChance || len(m.up) > 0 && ranOut
+}

@@ -1,0 +1,77 @@
+package graphfile
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// preamble is what the opening comments of an edge list say about it.
+type preamble struct {
+	claim
+	konect, bipartite bool
+	removals          bool   // KONECT's "dynamic": some rows take an edge away
+	last              string // the last comment, without its mark
+}
+
+var snapCounts = regexp.MustCompile(`(?i)^nodes:\s*(\d[\d,]*)\s+edges:\s*(\d+(?:,\d{3})*)`)
+
+func readPreamble(text string) preamble {
+	var p preamble
+	for s := (scanner{text: text}); s.scan(); {
+		line := trimBlanks(s.line())
+		if line == "" {
+			continue
+		}
+		if !isComment(line) {
+			break
+		}
+		// A spreadsheet pads comments with separators, as it does any short row.
+		p.last = strings.Trim(line, commentMarks+" \t,;")
+		w := words(nil, p.last)
+		counts := naturals(w)
+		switch snap := snapCounts.FindStringSubmatch(p.last); {
+		case snap != nil:
+			counts = naturals([]string{ungroup.Replace(snap[1]), ungroup.Replace(snap[2])})
+			p.claim = claim{s.number, counts[0], counts[1]}
+		case line[0] == '%' && len(w) > 0 && len(w) <= 3 && slices.Contains([]string{"sym", "asym", "bip"}, w[0]):
+			p.konect, p.bipartite, p.removals = true, w[0] == "bip", slices.Contains(w, "dynamic")
+		case p.konect && p.line == 0 && len(counts) == 3:
+			p.claim = claim{s.number, max(counts[1], counts[2]), counts[0]}
+			if p.bipartite && p.vertices <= MaxVertices {
+				p.vertices = counts[1] + counts[2]
+			}
+		}
+	}
+	return p
+}
+
+func (p preamble) marksEdgeList() bool { return p.konect || p.line > 0 }
+
+// reconcile holds a simplified graph to the counts. Collections differ on
+// whether an edge listed in both directions counts once, and on loops.
+func (p preamble) reconcile(g *Graph, lastLine int) error {
+	if p.bipartite {
+		g.note("read as bipartite: the two columns number their vertices separately")
+	}
+	if p.removals {
+		g.note("read every row as an edge, including those that KONECT marks as removals")
+	}
+	if p.line == 0 {
+		return nil
+	}
+	if distinct := uint64(len(g.Edges)); p.edges != distinct && p.edges != distinct+uint64(g.Loops) {
+		if err := p.checkEdges(g.rows(), lastLine); err != nil {
+			return err
+		}
+	}
+	unnamed := int(p.vertices) - g.Vertices
+	if unnamed < 0 {
+		return errorAt(p.line, "the header promises %d vertices, but the edges name %d", p.vertices, g.Vertices)
+	}
+	if unnamed > 0 {
+		g.note("line %d promises %d vertices and the edges name %d; the rest are isolated", p.line, p.vertices, g.Vertices)
+		g.Vertices += unnamed
+	}
+	return nil
+}

@@ -1,0 +1,122 @@
+package graphfile
+
+import "strings"
+
+// commentMarks open a comment line in every format.
+const commentMarks = "#%"
+
+// scanner walks the lines of decoded text. Copying one saves its position.
+type scanner struct {
+	text       string
+	start, end int // the current line is text[start:end]
+	next       int // where the next line starts
+	number     int // of the current line, from 1
+
+	comments, blanks int // lines passed over
+}
+
+// scan moves to the next line, whatever it holds.
+func (s *scanner) scan() bool {
+	if s.next >= len(s.text) {
+		return false
+	}
+	s.start, s.end = s.next, len(s.text)
+	if i := strings.IndexByte(s.text[s.start:], '\n'); i >= 0 {
+		s.end = s.start + i
+	}
+	s.next = s.end + 1
+	s.number++
+	return true
+}
+
+// scanContent moves to the next line that is neither blank nor a comment.
+func (s *scanner) scanContent() bool {
+	for s.scan() {
+		switch line := trimBlanks(s.line()); {
+		case line == "":
+			s.blanks++
+		case isComment(line):
+			s.comments++
+		default:
+			return true
+		}
+	}
+	return false
+}
+
+// scanHeading moves to the first line of content for which isHeading holds,
+// over one title at most, which it notes in g.
+func (s *scanner) scanHeading(g *Graph, isHeading func(line string) bool) bool {
+	if !s.scanContent() {
+		return false
+	}
+	if isHeading(s.line()) {
+		return true
+	}
+	ahead := *s
+	if !ahead.scanContent() || !isHeading(ahead.line()) {
+		return false
+	}
+	g.noteTitle(s.number, s.line())
+	*s = ahead
+	return true
+}
+
+func (s *scanner) line() string { return s.text[s.start:s.end] }
+
+// unterminated reports whether the text ends within the current line.
+func (s *scanner) unterminated() bool { return s.end == len(s.text) }
+
+func (s *scanner) errorf(format string, args ...any) error {
+	return errorAt(s.number, format, args...)
+}
+
+func (s *scanner) noteSkipped(g *Graph) {
+	g.noteCount("skipped", s.comments, "comment line")
+	g.noteCount("skipped", s.blanks, "blank line")
+}
+
+func (g *Graph) noteTitle(line int, text string) {
+	g.note("skipped a title on line %d: %s", line, excerpt(text))
+}
+
+// isComment takes a line without leading blanks.
+func isComment(line string) bool {
+	if line == "" || line[0] > '/' {
+		return false
+	}
+	// A spreadsheet's error values stand for lost ids, and must not pass unseen.
+	for _, lost := range [...]string{"#N/A", "#REF!", "#VALUE!", "#NAME?"} {
+		if strings.HasPrefix(line, lost) {
+			return false
+		}
+	}
+	return strings.IndexByte(commentMarks, line[0]) >= 0 || strings.HasPrefix(line, "//")
+}
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' }
+
+func trimBlanks(s string) string {
+	for s != "" && isBlank(s[0]) {
+		s = s[1:]
+	}
+	for s != "" && isBlank(s[len(s)-1]) {
+		s = s[:len(s)-1]
+	}
+	return s
+}
+
+// words splits line at runs of blanks, reusing the memory of buf.
+func words(buf []string, line string) []string {
+	buf = buf[:0]
+	for i := 0; i < len(line); i++ {
+		start := i
+		for i < len(line) && !isBlank(line[i]) {
+			i++
+		}
+		if i > start {
+			buf = append(buf, line[start:i])
+		}
+	}
+	return buf
+}
