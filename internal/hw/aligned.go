@@ -1,0 +1,20 @@
+package hw
+
+import (
+	std "sync/atomic"
+
+	"go.uber.org/atomic"
+)
+
+// Uint64 is an atomic.Uint64 that is 8-byte aligned wherever it is placed.
+// The bare type is not, and panics on 32-bit ARM in a misaligned field.
+type Uint64 struct {
+	_ [0]std.Uint64
+	atomic.Uint64
+}
+
+// Int64 is an atomic.Int64 that is aligned like [Uint64].
+type Int64 struct {
+	_ [0]std.Int64
+	atomic.Int64
+}

@@ -1,0 +1,56 @@
+// Package hw is the one place that knows what the hardware is. Every reading
+// has a fallback, because virtual machines and some builds report nonsense.
+package hw
+
+import (
+	"runtime"
+	"strings"
+
+	"github.com/klauspost/cpuid/v2"
+	"go.uber.org/atomic"
+)
+
+// Pad keeps the fields on either side of it on separate cache lines. The size
+// is a constant because a layout cannot depend on a reading, and 128 bytes
+// covers both 128-byte lines and the paired prefetch of 64-byte ones.
+type Pad [128]byte
+
+// Readings of the level-1 data cache outside these bounds are not believed.
+const (
+	minL1     = 8 << 10
+	maxL1     = 1 << 20
+	typicalL1 = 32 << 10
+)
+
+// L1 returns the size of a core's level-1 data cache in bytes.
+func L1() int { return plausibleL1(cpuid.CPU.Cache.L1D) }
+
+func plausibleL1(reading int) int {
+	if reading < minL1 || reading > maxL1 {
+		return typicalL1
+	}
+	return reading
+}
+
+// CPU returns the processor's name.
+func CPU() string {
+	if name := strings.TrimSpace(cpuid.CPU.BrandName); name != "" {
+		return name
+	}
+	return "unknown " + runtime.GOARCH + " processor"
+}
+
+var lastProcs = atomic.NewInt32(int32(runtime.GOMAXPROCS(0)))
+
+// Procs returns GOMAXPROCS. It takes a lock in the Go scheduler, so hot paths
+// use [RecentProcs].
+func Procs() int {
+	n := runtime.GOMAXPROCS(0)
+	if RecentProcs() != n {
+		lastProcs.Store(int32(n))
+	}
+	return n
+}
+
+// RecentProcs returns what [Procs] last returned.
+func RecentProcs() int { return int(lastProcs.Load()) }

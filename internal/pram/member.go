@@ -1,0 +1,80 @@
+package pram
+
+import (
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/perturb"
+	"github.com/forkbatch/forkbatch/internal/wait"
+)
+
+// ID returns the member's number, from 0.
+func (m *Member) ID() int { return m.id }
+
+// Team returns the member's team, or nil for a zero Member.
+func (m *Member) Team() *Team { return m.team }
+
+// Notify makes waiting members test their conditions again.
+func (m *Member) Notify() { m.team.event.Notify() }
+
+// Await returns once ready does. If a member has failed, or the team is deadlocked,
+// it panics instead.
+func (m *Member) Await(ready func() bool) {
+	if ready() {
+		return
+	}
+	t, start := m.team, wait.Now()
+	settled := func() bool { return t.failure.Load() != nil || ready() }
+	if !wait.Poll(settled) {
+		t.event.Park(func(sleepers int) bool {
+			// Read first: a member that is not counted here has made all its writes.
+			running := int(t.running.Load())
+			if settled() {
+				return true
+			}
+			if sleepers >= running {
+				panic(errDeadlock)
+			}
+			return false
+		})
+	}
+	m.idle += wait.Now() - start
+	if failure := t.failure.Load(); failure != nil {
+		panic(failure)
+	}
+}
+
+// reached compares counters that wrap.
+func reached(count, goal uint32) bool { return int32(count-goal) >= 0 }
+
+// Sync is a synchronization step for the whole team.
+func (m *Member) Sync() {
+	t := m.team
+	m.goal += uint32(len(t.members))
+	perturb.Point()
+	if t.arrived.Inc() == m.goal {
+		perturb.Point()
+		m.Notify()
+		return
+	}
+	m.Await(func() bool { return reached(t.arrived.Load(), m.goal) })
+}
+
+// SyncWith is a synchronization step for m and the members in ids.
+func (m *Member) SyncWith(ids []int) {
+	if m.met.Load() == nil {
+		met := make([]atomic.Uint32, len(m.team.members))
+		m.met.Store(&met)
+	}
+	mine := *m.met.Load()
+	for _, id := range ids {
+		mine[id].Inc()
+		perturb.Point()
+	}
+	m.Notify()
+	for _, id := range ids {
+		m.Await(func() bool {
+			theirs := m.team.members[id].met.Load()
+			return theirs != nil && reached((*theirs)[m.id].Load(), mine[id].Load())
+		})
+	}
+}

@@ -1,0 +1,112 @@
+// Package pram is the Asynchronous PRAM team under staticpram and under the Static
+// mode of batch. It does not say which goroutines play the members.
+package pram
+
+// Every wait of a member is a condition on atomic variables, and they all park on
+// the team's one event. So a failure wakes everybody, and a deadlock is visible: it
+// is the state in which each member has either left or found its condition false.
+
+import (
+	"errors"
+	"time"
+
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/fault"
+	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/perturb"
+	"github.com/forkbatch/forkbatch/internal/wait"
+)
+
+var errDeadlock = errors.New("staticpram: deadlock: every process that has not ended is waiting; " +
+	"their synchronization steps do not match, or a Notify is missing")
+
+// Team is a fixed set of members that run one program each.
+type Team struct {
+	members []Member
+	running atomic.Int32 // members that have not ended
+	failure atomic.Pointer[fault.Panic]
+	event   wait.Event // members wait here
+	ended   wait.Event // Run waits here
+	_       hw.Pad
+	arrived atomic.Uint32 // arrivals at whole-team steps; wraps
+	_       hw.Pad
+}
+
+// Member is one process. Only the goroutine that plays it touches a field, unless
+// the field says otherwise.
+type Member struct {
+	team *Team
+	id   int
+	goal uint32 // the value of team.arrived that ends its latest step
+	// met[j] counts the member's subset steps that included j, and is read by j.
+	// It is nil until the first, so that a team that takes none stays linear in size.
+	met        atomic.Pointer[[]atomic.Uint32]
+	work, idle time.Duration // read by anyone once the member has ended
+	_          hw.Pad
+}
+
+// NewTeam returns a team of n members.
+func NewTeam(n int) *Team {
+	t := &Team{members: make([]Member, n)}
+	for id := range t.members {
+		t.members[id].team, t.members[id].id = t, id
+	}
+	return t
+}
+
+// Size returns the number of members.
+func (t *Team) Size() int { return len(t.members) }
+
+// Run has the caller play member 0. For each other member it calls start, which
+// must get another goroutine to call Play. Once all have ended, Run panics with the
+// first failure, if there was one. A team that has not failed can run again.
+func (t *Team) Run(program func(*Member), start func(id int)) {
+	t.running.Store(int32(len(t.members)))
+	for id := 1; id < len(t.members); id++ {
+		start(id)
+	}
+	func() {
+		defer t.join()
+		t.Play(0, program)
+	}()
+	if failure := t.failure.Load(); failure != nil {
+		panic(failure)
+	}
+}
+
+// join waits for every member to end, even if the caller is exiting.
+func (t *Team) join() {
+	start := wait.Now()
+	t.ended.Await(func() bool { return t.running.Load() == 0 })
+	t.members[0].idle += wait.Now() - start
+}
+
+// Play runs program as the given member.
+func (t *Team) Play(id int, program func(*Member)) {
+	m := &t.members[id]
+	m.idle = 0
+	start, returned := wait.Now(), false
+	defer func() {
+		if !returned {
+			t.failure.CompareAndSwap(nil, fault.Capture(recover()))
+		}
+		m.work = wait.Now() - start - m.idle
+		perturb.Point()
+		t.running.Dec()
+		t.event.Notify()
+		t.ended.Notify()
+	}()
+	program(m)
+	returned = true
+}
+
+// Times returns how long member 0 and the others worked in the last run, and how
+// long all of them waited for each other.
+func (t *Team) Times() (first, others, waited time.Duration) {
+	for id := range t.members {
+		others += t.members[id].work
+		waited += t.members[id].idle
+	}
+	return t.members[0].work, others - t.members[0].work, waited
+}

@@ -1,0 +1,91 @@
+package sched
+
+// A join whose fork was stolen runs only descendants of that fork, or nothing.
+// Running any task at all, as most schedulers do, would let an unrelated task
+// bury the join under it, or ask for a lock that the joiner's caller holds.
+//
+// With nothing to run, the joiner parks, and no wake-up is lost. The end of the
+// fork is mail, which a mailbox cannot lose. For new descendants, the joiner sets
+// asleep and then searches once more, while a worker pushes its fork and then
+// reads asleep in each ancestor. At least one of them sees the other's write.
+
+import (
+	"time"
+
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/perturb"
+	"github.com/forkbatch/forkbatch/internal/wait"
+)
+
+const (
+	jobDone wait.Mail = 1 << iota // the stolen job has ended
+	jobWork                       // it has a descendant to steal
+)
+
+// maxNesting bounds the stolen jobs on one stack. Divide and conquer stays far
+// below it; a chain of tasks that each spawn the next would not.
+const maxNesting = 64
+
+// joiner is how the owner of a stolen job waits for it.
+type joiner struct {
+	asleep atomic.Bool // set by the owner, cleared by whoever wakes it
+	mail   wait.Mailbox
+}
+
+// wakeJoiners tells those who wait for j or its ancestors that there is a
+// descendant to steal. The caller is running j, so none of them has ended.
+func (j *job) wakeJoiners() {
+	for ; j != nil; j = j.parent {
+		if j.joiner.asleep.Load() && j.joiner.asleep.Swap(false) && j.joiner.mail.Post(jobWork) {
+			wait.Nudge()
+		}
+	}
+}
+
+// descends reports whether j is ancestor, or was forked under it.
+func (j *job) descends(ancestor *job) bool {
+	for j != nil && j != ancestor {
+		j = j.parent
+	}
+	return j != nil
+}
+
+// await returns when the stolen job j has ended.
+func (w *Worker) await(j *job) {
+	since := wait.Now()
+	search := func() *job {
+		if w.nesting >= maxNesting {
+			return nil
+		}
+		return w.pool.steal(func(victim *Worker) bool { return victim.current.descends(j) })
+	}
+	var b wait.Backoff
+	for {
+		var found *job
+		if j.joiner.mail.Peek() == 0 {
+			if found = search(); found == nil && b.Pause() {
+				continue
+			}
+		}
+		if found == nil {
+			perturb.Point()
+			j.joiner.asleep.Store(w.nesting < maxNesting)
+			var mail wait.Mail
+			if found = search(); found == nil {
+				mail = j.joiner.mail.Park()
+			}
+			j.joiner.asleep.Store(false)
+			if mail&jobDone != 0 {
+				w.waited += wait.Now() - since
+				return
+			}
+		}
+		b = wait.Backoff{}
+		if found != nil {
+			w.waited += wait.Now() - since
+			w.runStolen(found, func(time.Duration) {})
+			since = wait.Now()
+		}
+	}
+}

@@ -1,0 +1,179 @@
+package sched
+
+// A pool owns no goroutines. It has seats for helpers. A fork that finds a free
+// seat, and no helper already searching, takes the seat and recruits a goroutine
+// for it; a helper that finds nothing for a while gives its seat back and leaves.
+// So an idle pool costs nothing, and a dropped one leaks nothing. Parking the
+// helpers instead would be no faster, since the cost is in waking the core.
+//
+// No wake-up is lost: while a fork is on offer and a seat is free, some helper is
+// searching. A worker pushes its fork and then reads the seats. A helper that
+// stops searching, to work or to leave, changes the seats and then looks at every
+// deque. At least one of them sees the other's write, and recruits.
+
+import (
+	"math/bits"
+	"runtime"
+	"time"
+
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/perturb"
+	"github.com/forkbatch/forkbatch/internal/wait"
+)
+
+// Units of Pool.seats.
+const (
+	searcher     = 1
+	seated       = 1 << 32
+	searcherMask = seated - 1
+)
+
+// worthStealing is about what a steal costs its victim in cache misses. A helper
+// that gets less work than this slows down, and so leaves tiny loops alone.
+const worthStealing = 2 * time.Microsecond
+
+// Pool is a set of computations and the helpers that they share.
+type Pool struct {
+	seats   hw.Uint64    // helpers in all, and those of them that are searching
+	limit   atomic.Int32 // the most helpers, or followProcs
+	closed  atomic.Bool
+	roster  []shard     // a power of two of them
+	recruit func() bool // nil to start goroutines
+	_       hw.Pad
+
+	steals     hw.Uint64
+	helperWork hw.Int64 // nanoseconds
+	left       wait.Event
+}
+
+const followProcs = -1
+
+// NewPool returns a pool that starts up to the given number of goroutines as
+// helpers. If that is negative, it follows GOMAXPROCS.
+func NewPool(helpers int) *Pool {
+	p := &Pool{roster: make([]shard, 1<<bits.Len(uint(runtime.NumCPU()-1)))}
+	p.SetHelpers(max(helpers, followProcs))
+	return p
+}
+
+// NewPoolFunc returns a pool whose helpers are goroutines that exist already.
+// recruit must either get one to call Enlist, without waiting for it, or return
+// false. The pool has no seats until SetHelpers gives it some.
+func NewPoolFunc(recruit func() bool) *Pool {
+	p := NewPool(0)
+	p.recruit = recruit
+	return p
+}
+
+// SetHelpers changes the number of seats.
+func (p *Pool) SetHelpers(n int) { p.limit.Store(int32(min(n, 1<<30))) }
+
+func (p *Pool) helperLimit() int {
+	if n := p.limit.Load(); n != followProcs {
+		return int(n)
+	}
+	// Helpers are the ones who notice a new GOMAXPROCS, so there is always one.
+	return max(1, hw.RecentProcs()-1)
+}
+
+// forCaller returns the pool on which the calling goroutine should fork. A task
+// must not cross the edge of a synctest bubble, so a computation inside one gets
+// helpers of its own.
+func (p *Pool) forCaller() *Pool {
+	if p.recruit == nil && wait.Bubbled() {
+		return NewPool(int(p.limit.Load()))
+	}
+	return p
+}
+
+// Run calls f as the root of a computation, on the caller's goroutine.
+func (p *Pool) Run(f func(*Worker)) {
+	w := hire(p)
+	defer w.retire()
+	w.Finish(0, func() { f(w) })
+}
+
+// Totals returns the steals so far, and the time that helpers spent on tasks.
+func (p *Pool) Totals() (steals uint64, helperWork time.Duration) {
+	return p.steals.Load(), time.Duration(p.helperWork.Load())
+}
+
+// Closed reports whether Close has been called.
+func (p *Pool) Closed() bool { return p.closed.Load() }
+
+// Close stops recruiting, and waits for the helpers that have no task to leave.
+// One that has a task leaves when it ends, so a task may call Close.
+func (p *Pool) Close() {
+	p.closed.Store(true)
+	p.left.Await(func() bool { return p.seats.Load()&searcherMask == 0 })
+}
+
+func (p *Pool) wantsHelper(seats uint64) bool {
+	return seats&searcherMask == 0 && seats/seated < uint64(p.helperLimit()) && !p.Closed()
+}
+
+// advertise recruits a helper, if one is wanted, for a fork that is on offer.
+func (p *Pool) advertise() {
+	for {
+		perturb.Point()
+		seats := p.seats.Load()
+		if !p.wantsHelper(seats) {
+			return
+		}
+		if p.seats.CompareAndSwap(seats, seats+seated+searcher) {
+			break
+		}
+	}
+	if p.recruit == nil {
+		go p.Enlist(p.Closed)
+		wait.Nudge()
+	} else if !p.recruit() {
+		p.seats.Sub(seated + searcher)
+	}
+}
+
+// stopSearching takes units off the seats, and passes the search on.
+func (p *Pool) stopSearching(units uint64) {
+	perturb.Point()
+	seats := p.seats.Sub(units)
+	p.left.Notify()
+	perturb.Point()
+	if p.wantsHelper(seats) && p.findVictim(func(*Worker) bool { return true }) {
+		p.advertise()
+	}
+}
+
+// Enlist makes the caller a helper, in the seat that was taken when it was
+// recruited. It returns when there has been nothing to steal for a while, or
+// when dismissed returns true. The caller never gets a task that was forked
+// after that point.
+func (p *Pool) Enlist(dismissed func() bool) {
+	w := hire(p)
+	defer func() {
+		w.retire()
+		p.stopSearching(seated + searcher)
+	}()
+	var b wait.Backoff
+	ended := func(busy time.Duration) {
+		p.helperWork.Add(int64(busy))
+		p.seats.Add(searcher)
+		if busy >= worthStealing {
+			b = wait.Backoff{}
+		} else {
+			b.Slow()
+		}
+	}
+	hw.Procs()
+	for !dismissed() && p.seats.Load()/seated <= uint64(p.helperLimit()) {
+		if j := p.steal(func(*Worker) bool { return !dismissed() }); j != nil {
+			hw.Procs()
+			p.stopSearching(searcher)
+			w.runStolen(j, ended)
+		}
+		if !b.Pause() {
+			return
+		}
+	}
+}

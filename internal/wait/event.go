@@ -1,0 +1,71 @@
+package wait
+
+import (
+	"sync"
+
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/perturb"
+)
+
+// Event lets goroutines wait for conditions on atomic variables. Whoever makes
+// a condition true calls Notify afterwards. The zero value is ready for use.
+//
+// No wake-up is lost. A waiter counts itself and then tests its condition; a
+// notifier changes the condition and then reads the count. Atomics are
+// sequentially consistent, so at least one of them sees the other's write.
+type Event struct {
+	sleepers atomic.Int32 // written under mu
+	mu       sync.Mutex
+	cond     sync.Cond
+}
+
+// Await returns once ready does, waiting in all three stages.
+func (e *Event) Await(ready func() bool) {
+	if !Poll(ready) {
+		e.Park(func(int) bool { return ready() })
+	}
+}
+
+// Poll spins and yields until ready returns true or it is time to park. It
+// returns ready's last answer.
+func Poll(ready func() bool) bool {
+	var b Backoff
+	for !ready() {
+		if !b.Pause() {
+			return false
+		}
+	}
+	return true
+}
+
+// Park sleeps until ready returns true. Its argument is the number of waiters,
+// the caller among them, that have found their conditions false or are testing
+// them since the last Notify.
+func (e *Event) Park(ready func(sleepers int) bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.cond.L == nil {
+		e.cond.L = &e.mu
+	}
+	perturb.Point()
+	for !ready(int(e.sleepers.Inc())) {
+		perturb.Point()
+		e.cond.Wait()
+	}
+	e.sleepers.Dec()
+}
+
+// Notify makes every parked waiter test its condition again.
+func (e *Event) Notify() {
+	if e.sleepers.Load() != 0 {
+		e.broadcast()
+	}
+}
+
+func (e *Event) broadcast() {
+	e.mu.Lock()
+	e.sleepers.Store(0)
+	e.cond.Broadcast()
+	e.mu.Unlock()
+}

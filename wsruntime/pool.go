@@ -1,0 +1,76 @@
+// Package wsruntime is fork-join parallelism on a work-stealing scheduler.
+//
+// [Run] starts a computation and gives it a [Worker]. [Worker.Join] and [Both]
+// fork two calls and wait for both. [For], [Reduce], [Scan], [Filter], the sorts
+// and [Scope] are built on the same fork. All of them nest freely, and none needs
+// a cut-off.
+//
+// What the caller did before a fork happens before the forked calls, and those
+// happen before the join returns. While it waits, a join runs only work that
+// descends from its own fork, so a caller may hold a lock around it. A task may
+// block, but must not wait for a sibling: with no worker free, siblings run one
+// after the other.
+//
+// A panic in a task reaches the caller of the join as a [*PanicError], once the
+// other side has ended. A runtime.Goexit ends the goroutine that runs the task;
+// a join that waits on another goroutine panics with a PanicError that says so.
+// The pool works afterwards.
+package wsruntime
+
+import (
+	"fmt"
+
+	"github.com/forkbatch/forkbatch/internal/fault"
+	"github.com/forkbatch/forkbatch/internal/sched"
+)
+
+// PanicError is what a join panics with when a task panicked. Its field Value
+// holds the original value, which errors.Is and errors.As reach too, and its field
+// Stack holds the original stack. The message has both. The packages staticpram
+// and batch use the same type.
+type PanicError = fault.Panic
+
+// Pool bounds the number of goroutines that work on its computations. It starts
+// them on demand and they exit when idle, so an idle pool costs nothing. Create
+// one with [NewPool].
+type Pool struct{ core *sched.Pool }
+
+var defaultPool = Pool{sched.NewPool(-1)}
+
+// Run calls f on the default pool, whose size follows GOMAXPROCS. See [Pool.Run].
+func Run(f func(*Worker)) { defaultPool.Run(f) }
+
+// NewPool returns a pool of the given number of workers, counting the caller of
+// Run. It panics if workers is less than 1.
+func NewPool(workers int) *Pool {
+	if workers < 1 {
+		panic(fmt.Sprintf("wsruntime: NewPool needs at least 1 worker, got %d", workers))
+	}
+	return &Pool{sched.NewPool(workers - 1)}
+}
+
+// Run calls f on the caller's goroutine, and returns when f and all that it forked
+// have ended. Any number of goroutines may call Run at once, tasks included. Each
+// works on its own computation, and they share the pool's other workers. Run
+// panics if the pool is closed.
+func (p *Pool) Run(f func(*Worker)) {
+	switch {
+	case p.made().Closed():
+		panic("wsruntime: Run on a closed Pool")
+	case f == nil:
+		panic("wsruntime: Run with a nil function")
+	}
+	p.core.Run(func(w *sched.Worker) { f((*Worker)(w)) })
+}
+
+// Close makes later calls of Run panic, and waits for the pool's idle goroutines to
+// exit. Computations in progress still finish, on their callers. Close may be called
+// more than once, or never: a dropped pool leaks nothing.
+func (p *Pool) Close() { p.made().Close() }
+
+func (p *Pool) made() *sched.Pool {
+	if p.core == nil {
+		panic("wsruntime: zero Pool; create one with NewPool")
+	}
+	return p.core
+}
