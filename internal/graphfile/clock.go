@@ -1,9 +1,11 @@
 package graphfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -143,6 +145,17 @@ func (c *clock) readDate(text string, line int) (instant, error) {
 		return instant{day.Unix(), month.Unix()}, nil
 	}
 	return instant{}, fmt.Errorf("%s is neither a number nor a date such as 2024-01-31 12:00:00", excerpt(text))
+}
+
+// looksCut reports whether a time is shorter than every one of a run of Unix
+// times, which is what a cut within it leaves.
+func looksCut(t int64, earlier []Event) bool {
+	if len(earlier) == 0 {
+		return false
+	}
+	const unixLike = 1e8 // 1973
+	least := slices.MinFunc(earlier, func(a, b Event) int { return cmp.Compare(a.Time, b.Time) }).Time
+	return least >= unixLike && t <= least/10
 }
 
 func (c *clock) record(g *Graph, e Edge, at instant) {

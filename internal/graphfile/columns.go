@@ -9,16 +9,19 @@ import (
 	"unicode"
 )
 
+// noun may go with the word for an end, as in "source node".
+const noun = `(node|vertex|user|id|name)`
+
 // Column names, as columnName gives them.
 var (
-	sourceName = endName(`source|src|from|sender|tail|origin`, `u|i|start`, `1|a`)
-	targetName = endName(`target|tgt|dst|dest|destination|to|receiver|recipient|head`, `v|j|end`, `2|b`)
+	sourceName = endName(`source|src|from|sender|tail|origin`, `u|i|startnode|startid`, `1|a`)
+	targetName = endName(`target|tgt|dst|dest|destination|to|receiver|recipient|head`, `v|j|endnode|endid`, `2|b`)
+	nounName   = regexp.MustCompile(noun)
 	timeName   = regexp.MustCompile(`^(t|ts|when|epoch|createdat|(unix|event|start|created|creation)?(time|date|datetime)(stamp)?(s|ms|sec|seconds|utc)?|unixts)$`)
 	indexName  = regexp.MustCompile(`^(|index|idx|row|no|edge|edgeid|unnamed0)$`)
 )
 
 func endName(roles, letters, ordinals string) *regexp.Regexp {
-	const noun = `(node|vertex|user|id|name)`
 	return regexp.MustCompile(fmt.Sprintf(`^(%[1]s?(%[2]s)%[1]s{0,2}|(%[3]s)%[1]s*|%[1]s+(%[4]s)(id)?)$`,
 		noun, roles, letters, ordinals))
 }
@@ -43,7 +46,24 @@ func namesEnds(cells []string) bool {
 	return findColumn(cells, sourceName) >= 0 && findColumn(cells, targetName) >= 0
 }
 
-// noColumn is the time column of a file that has none.
+// namedEnds finds the first source column and the target that goes with it:
+// source_id with target_id, even if target_name comes first.
+func namedEnds(header []string) [2]int {
+	ends := [2]int{findColumn(header, sourceName), findColumn(header, targetName)}
+	if ends[0] == noColumn {
+		return ends
+	}
+	nouns := func(cell string) []string { return nounName.FindAllString(columnName(cell), -1) }
+	want := nouns(header[ends[0]])
+	if match := slices.IndexFunc(header, func(cell string) bool {
+		return targetName.MatchString(columnName(cell)) && slices.Equal(nouns(cell), want)
+	}); match != noColumn {
+		ends[1] = match
+	}
+	return ends
+}
+
+// noColumn stands for a column that the file does not have.
 const noColumn = -1
 
 // columns says where a row holds what, counting from 0.
@@ -58,7 +78,7 @@ func chooseColumns(header []string, body []row, time int) (columns, error) {
 	if time == noColumn {
 		time = findColumn(header, timeName)
 	}
-	c := columns{[2]int{findColumn(header, sourceName), findColumn(header, targetName)}, time}
+	c := columns{namedEnds(header), time}
 	if namesEnds(header) && !slices.Contains(c.ends[:], time) {
 		return c, nil
 	}

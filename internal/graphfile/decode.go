@@ -54,7 +54,7 @@ func decode(r io.Reader, limit int) (text string, notes []string, err error) {
 	}
 	if !utf8.ValidString(text) {
 		text = fromCodePage(text)
-		notes = append(notes, "decoded the lines that are not UTF-8 as Windows-1252")
+		notes = append(notes, "decoded the bytes that are not UTF-8 as Windows-1252")
 	}
 	text, err = tidy(text)
 	return text, notes, err
@@ -165,23 +165,20 @@ func (w wideEncoding) decode(raw string) (string, error) {
 	return text, nil
 }
 
-// fromCodePage decodes the lines that are not UTF-8. Distinct bytes stay
+// fromCodePage decodes the bytes that are not UTF-8. Distinct bytes stay
 // distinct, so another single-byte code page gives the same graph.
 func fromCodePage(raw string) string {
 	var text strings.Builder
 	text.Grow(len(raw))
-	for line := range strings.Lines(raw) {
-		if utf8.ValidString(line) {
-			text.WriteString(line)
-			continue
-		}
-		for i := range len(line) {
-			r := charmap.Windows1252.DecodeByte(line[i])
-			if r == utf8.RuneError {
-				r = rune(line[i])
+	for raw != "" {
+		r, size := utf8.DecodeRuneInString(raw)
+		if r == utf8.RuneError && size == 1 {
+			if r = charmap.Windows1252.DecodeByte(raw[0]); r == utf8.RuneError {
+				r = rune(raw[0])
 			}
-			text.WriteRune(r)
 		}
+		text.WriteRune(r)
+		raw = raw[size:]
 	}
 	return text.String()
 }

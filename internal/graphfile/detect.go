@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -37,13 +38,14 @@ func parseBareNumbers(text string, hint Format, opts Options) (*Graph, error) {
 		return asMETIS, guessed(metisErr, METIS)
 	}
 	asList, listErr := parseEdgeList(text, opts)
+	isList := listErr == nil || errors.Is(listErr, errHeaderInDoubt)
 	switch {
-	case metisErr == nil && listErr == nil:
+	case metisErr == nil && isList:
 		return nil, errorAt(m.header.line,
 			"the file is valid both as METIS and as an edge list; pass --input-format metis or --input-format edgelist")
 	case metisErr == nil:
 		return asMETIS, nil
-	case listErr != nil && len(m.lines) > 0:
+	case listErr != nil && !isList && len(m.lines) > 0:
 		return nil, fmt.Errorf("%w (nor is it valid METIS: %w)", listErr, metisErr)
 	}
 	return asList, listErr

@@ -1,12 +1,15 @@
 package graphfile
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 )
 
 const passEdgeList = "pass --input-format edgelist"
+
+var errHeaderInDoubt = errors.New("may be a header or an edge; pass --header yes or --header no")
 
 // listReader reads the rows of an edge list whose layout is known.
 type listReader struct {
@@ -104,6 +107,10 @@ func (r *listReader) readRow(cells []string, line int) error {
 	if err != nil {
 		return fmt.Errorf("column %d: %w; --time-column picks another column", r.layout.time+1, err)
 	}
+	if r.unterminated() && r.layout.time == len(cells)-1 && looksCut(at[dayFirst], r.graph.Events) && r.clock.numbers {
+		return fmt.Errorf("the time %d has fewer digits than all before it and no line ending; the file may be truncated",
+			at[dayFirst])
+	}
 	if isEdge {
 		r.clock.record(r.graph, edgeOf(ends[0], ends[1]), at)
 	}
@@ -114,7 +121,7 @@ func (r *listReader) readRow(cells []string, line int) error {
 // name with an unquoted separator, and of a file cut short.
 func (r *listReader) checkWidth(cells []string) error {
 	l := r.layout
-	width, want := filled(cells), filled(l.first.cells)
+	width, want := filled(cells), l.width
 	// An unnamed extra column at the front is how R writes row numbers.
 	if l.header != nil && len(l.header) == want-1 && r.strict() && r.number == l.first.line && cells[0] == "1" &&
 		strings.HasPrefix(l.first.text, `"`) {
@@ -138,13 +145,14 @@ func (r *listReader) checkWidth(cells []string) error {
 func (r *listReader) checkGuesses(p preamble) error {
 	if r.opts.Header == HeaderAuto && !p.marksEdgeList() {
 		if doubt, ok := r.headerInDoubt(); ok {
-			return errorAt(doubt.line, "%s may be a header or an edge; pass --header yes or --header no", excerpt(doubt.text))
+			return errorAt(doubt.line, "%s %w", excerpt(doubt.text), errHeaderInDoubt)
 		}
 	}
 	for _, ids := range slices.Compact(r.ids[:]) {
 		if err := ids.check(r.comments); err != nil {
 			return err
 		}
+		ids.noteLookalikes(r.graph)
 	}
 	return nil
 }
@@ -155,7 +163,7 @@ func (r *listReader) headerInDoubt() (row, bool) {
 	l, ids := r.layout, r.ids[0]
 	isVertex := func(cell string) bool { return ids.has(cell) && !isFigure(cell) }
 	for _, above := range l.above {
-		if filled(above.cells) <= filled(l.first.cells) &&
+		if filled(above.cells) <= l.width &&
 			(isVertex(cellAt(above.cells, l.ends[0])) || isVertex(cellAt(above.cells, l.ends[1]))) {
 			return above, true
 		}
@@ -164,7 +172,7 @@ func (r *listReader) headerInDoubt() (row, bool) {
 		return l.first, true
 	}
 	counts := naturals(l.first.cells)
-	if l.header != nil || len(counts) < 2 || len(counts) > 3 || ids.names > 0 {
+	if l.header != nil || len(counts) < 2 || len(counts) > 3 || len(ids.names) > 0 {
 		return row{}, false
 	}
 	// "VERTICES EDGES", or a matrix's "ROWS COLUMNS ENTRIES" without its banner.

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // sighting is an id and the line on which it first appears.
@@ -24,8 +26,7 @@ type idTable struct {
 
 	largest  uint64     // of the ids that are plain numbers
 	numbers  int        // distinct ids that are numbers
-	names    int        // distinct ids that are not
-	name     sighting   // the first name
+	names    []sighting // distinct ids that are not
 	marked   sighting   // the first name that would open a comment
 	respelt  []sighting // numbers with leading zeros or grouped digits
 	sep      separator
@@ -109,9 +110,7 @@ func (t *idTable) classify(s sighting) error {
 		return fmt.Errorf("the vertex %s holds a separator, but other rows use blanks; if it is a name, %s",
 			excerpt(s.id), passEdgeList)
 	}
-	if t.names++; t.names == 1 {
-		t.name = s
-	}
+	t.names = push(t.names, s)
 	if t.marked.line == 0 && isComment(s.id) {
 		t.marked = s
 	}
@@ -139,12 +138,26 @@ func (t *idTable) check(comments int) error {
 	const fewNames = 3 // a footer, a typing slip, NA
 	switch {
 	case !t.strictly:
-	case t.names > 0 && t.names <= fewNames && t.numbers > t.names:
-		return errorAt(t.name.line, "%s is not a number, unlike nearly all other vertices; if it is a vertex, %s",
-			excerpt(t.name.id), passEdgeList)
+	case len(t.names) > 0 && len(t.names) <= fewNames && t.numbers > len(t.names):
+		return errorAt(t.names[0].line, "%s is not a number, unlike nearly all other vertices; if it is a vertex, %s",
+			excerpt(t.names[0].id), passEdgeList)
 	case t.marked.line > 0 && comments > 0:
 		return errorAt(t.marked.line, "the vertex %s starts like a comment, so %s may be edges; if they are comments, %s",
 			excerpt(t.marked.id), plural(comments, "skipped line"), passEdgeList)
 	}
 	return nil
+}
+
+// noteLookalikes points out the first two names that may be one, mistyped. They
+// stay apart, because generated ids often differ in case alone.
+func (t *idTable) noteLookalikes(g *Graph) {
+	seen := make(map[string]string, len(t.names))
+	for _, s := range t.names {
+		folded := strings.ToLower(width.Fold.String(strings.TrimSuffix(s.id, ".")))
+		if earlier, ok := seen[folded]; ok {
+			g.note("kept %s on line %d apart from %s, which looks alike", excerpt(s.id), s.line, excerpt(earlier))
+			return
+		}
+		seen[folded] = s.id
+	}
 }

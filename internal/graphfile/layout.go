@@ -26,6 +26,7 @@ type layout struct {
 	above  []row    // titles, then the header if there is one
 	header []string // nil if no row names the columns
 	first  row      // the first row of data
+	width  int      // filled cells of first
 	// unsure is set if only the rest of the file can tell first from a header.
 	unsure bool
 }
@@ -49,18 +50,19 @@ func detectLayout(text string, p preamble, opts Options) (*layout, error) {
 		return nil, s.errorf("the file has no edges")
 	}
 	l.above, l.first = sample[:start], sample[start]
+	l.width = filled(l.first.cells)
 
 	names := l.header
-	if comment, _ := l.sep.split(nil, p.last); names == nil && namesEnds(comment) && len(comment) == filled(l.first.cells) {
+	if comment, _ := l.sep.split(nil, p.last); names == nil && namesEnds(comment) && len(comment) == l.width {
 		names = comment
 	}
 	time := opts.TimeColumn - 1
-	if time == noColumn && p.konect && filled(l.first.cells) > konectTime {
+	if time == noColumn && p.konect && l.width > konectTime {
 		time = konectTime
 	}
 	// Blanks within a name put the header out of step with the rows.
 	if l.sep == blanks && len(names) > len(l.first.cells) {
-		if time == noColumn && findColumn(names, timeName) >= 0 {
+		if time == noColumn && len(l.first.cells) > 2 && findColumn(names, timeName) >= 0 {
 			return nil, errorAt(l.first.line, "the row has fewer columns than the header has words; pass --time-column")
 		}
 		names = nil
@@ -104,17 +106,17 @@ func (l *layout) findData(sample []row, flag Header) int {
 		start++
 	}
 	if start > 0 && flag != HeaderNo {
-		if last := sample[start-1].cells; filled(last) >= body.width {
+		if last := sample[start-1].cells; filled(last) >= body.width || flag == HeaderYes && filled(last) > 1 {
 			l.header = last
 			return start
 		}
 	}
 	cells := sample[start].cells
-	if flag == HeaderYes && (start == 0 || len(body.figures) == 0) {
+	if flag == HeaderYes {
 		l.header = cells
 		return start + 1
 	}
-	l.unsure = flag == HeaderAuto && len(sample) > start+1 && !slices.ContainsFunc(cells, isFigure)
+	l.unsure = flag == HeaderAuto && !slices.ContainsFunc(cells, isFigure)
 	return start
 }
 
@@ -196,5 +198,5 @@ func (l *layout) note(g *Graph) {
 		g.note("took times from column %d", l.time+1)
 		used++
 	}
-	g.noteCount("ignored", filled(l.first.cells)-used, "other column")
+	g.noteCount("ignored", l.width-used, "other column")
 }

@@ -15,7 +15,9 @@ type metisReader struct {
 	prefix int   // cells of a row that hold the vertex's size and weights
 	stride int   // cells for each neighbour: 2 with edge weights
 
-	lines []int // the line of each vertex read
+	lastListing int   // the last vertex whose row is not blank
+	firstDegree int   // neighbours of the first vertex
+	lines       []int // the line of each vertex read
 	// Every edge is listed twice: in up by its lower end, in down by its higher.
 	up, down []Edge
 }
@@ -36,9 +38,9 @@ func (m *metisReader) parse() (*Graph, error) {
 	if rowsErr != nil {
 		return nil, rowsErr
 	}
-	if from, to, found := m.oneSided(); found {
-		return nil, errorAt(m.lines[from], "vertex %d lists %d, but vertex %[2]d on line %d does not list it back",
-			from+1, to+1, m.lines[to])
+	if s := m.symmetry(); s.oneSided > 0 {
+		return nil, errorAt(m.lines[s.from], "vertex %d lists %d, but vertex %[2]d on line %d does not list it back",
+			s.from+1, s.to+1, m.lines[s.to])
 	}
 	m.graph.Edges = m.up
 	return m.header.finish(m.graph, &m.scanner)
@@ -67,6 +69,12 @@ func (m *metisReader) readRows() error {
 	var cells []string
 	for uint64(len(m.lines)) < m.header.vertices {
 		if !m.scan() {
+			// Without its line ending, an isolated last vertex leaves no trace.
+			if uint64(len(m.lines))+1 == m.header.vertices && m.prefix == 0 && len(m.up) > 0 && len(m.up) == len(m.down) {
+				m.graph.note("the last vertex has no line and no edge names it; read as isolated")
+				m.lines = append(m.lines, m.number+1)
+				return nil
+			}
 			return m.errorf("the file ends after %s, but line %d promises %d; it is truncated or the count is wrong",
 				plural(len(m.lines), "vertex line"), m.header.line, m.header.vertices)
 		}
@@ -95,6 +103,12 @@ func (m *metisReader) readRow(cells []string) error {
 		return errors.New("a weight that the header's fmt calls for is missing")
 	}
 	u := int32(len(m.lines))
+	if len(cells) > 0 {
+		m.lastListing = int(u)
+	}
+	if u == 0 {
+		m.firstDegree = (len(cells) - m.prefix) / m.stride
+	}
 	for i, cell := range cells {
 		if i < m.prefix || (i-m.prefix)%m.stride != 0 {
 			if !isReal(cell) {
@@ -116,41 +130,55 @@ func (m *metisReader) readRow(cells []string) error {
 	return nil
 }
 
-// oneSided finds a vertex that lists another and is not listed back. It first
-// drops the edges to vertices whose rows were not read.
-func (m *metisReader) oneSided() (from, to int32, found bool) {
+// symmetry tells how well the rows agree with each other.
+type symmetry struct {
+	mutual, oneSided int   // edges that both ends list, and that only one does
+	from, to         int32 // the first one-sided edge: only from lists it
+}
+
+// symmetry first drops the edges to vertices whose rows were not read.
+func (m *metisReader) symmetry() symmetry {
 	unread := func(e Edge) bool { return int(e.V) >= len(m.lines) }
 	m.up = radixSort(slices.DeleteFunc(m.up, unread), Edge.key)
 	m.down = radixSort(slices.DeleteFunc(m.down, unread), Edge.key)
-	i := 0
-	for i < len(m.up) && i < len(m.down) && m.up[i] == m.down[i] {
-		i++
+	var s symmetry
+	for up, down := m.up, m.down; len(up)+len(down) > 0; {
+		var from, to int32
+		switch {
+		case len(down) == 0 || len(up) > 0 && up[0].key() < down[0].key():
+			from, to, up = up[0].U, up[0].V, up[1:]
+		case len(up) == 0 || up[0] != down[0]:
+			from, to, down = down[0].V, down[0].U, down[1:]
+		default:
+			s.mutual, up, down = s.mutual+1, up[1:], down[1:]
+			continue
+		}
+		if s.oneSided++; s.oneSided == 1 {
+			s.from, s.to = from, to
+		}
 	}
-	switch {
-	case i < len(m.up) && (i == len(m.down) || m.up[i].key() < m.down[i].key()):
-		return m.up[i].U, m.up[i].V, true
-	case i < len(m.down):
-		return m.down[i].V, m.down[i].U, true
-	}
-	return 0, 0, false
+	return s
 }
 
 // resemblesMETIS reports, after parse has failed, whether the rows read hold
 // together better than the rows of an edge list would by chance.
 func (m *metisReader) resemblesMETIS() bool {
-	rows, listed := len(m.lines), len(m.up)+len(m.down)
-	if rows == 0 {
+	if len(m.lines) == 0 {
 		return false
 	}
+	promised := 2 * float64(m.header.edges)
+	ranOut := (m.number == m.lines[len(m.lines)-1] || m.unterminated()) && float64(len(m.up)+len(m.down)) <= promised
 	// A METIS file passes for an edge list only if all its degrees are equal,
 	// and then the header's two counts give that degree.
-	promised := 2 * float64(m.header.edges)
-	fitsDegree := listed > 0 && float64(listed)*float64(m.header.vertices) == promised*float64(rows)
-	allRows := uint64(rows) == m.header.vertices
-	if _, _, found := m.oneSided(); found {
-		return fitsDegree && allRows
+	fitsDegree := m.firstDegree > 0 && float64(m.firstDegree)*float64(m.header.vertices) == promised
+	const beyondChance = 3
+	agree := func(rows int) bool {
+		m.lines = m.lines[:min(len(m.lines), rows)]
+		s := m.symmetry()
+		return fitsDegree && (s.mutual > 0 || s.oneSided == 0) ||
+			s.mutual >= beyondChance && s.mutual > s.oneSided ||
+			s.mutual > 0 && s.oneSided == 0 && ranOut
 	}
-	const beyondChance = 3 // edges that both ends list
-	ranOut := m.number == m.lines[rows-1] && float64(listed) <= promised
-	return fitsDegree || len(m.up) >= beyondChance || len(m.up) > 0 && ranOut
+	// A cut can leave blank lines at the end, or a last row with half a number.
+	return agree(m.lastListing+1) || m.unterminated() && m.lastListing > 1 && agree(m.lastListing)
 }

@@ -1,9 +1,16 @@
 package graphfile
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // commentMarks open a comment line in every format.
 const commentMarks = "#%"
+
+// lostValue matches a spreadsheet's error values, such as #REF! and #DIV/0!.
+// They stand for lost ids, and must not pass for comments.
+var lostValue = regexp.MustCompile(`^#(N/A|NV\b|[A-Z/0]+[!?]|###+[,;\t]\d)`)
 
 // scanner walks the lines of decoded text. Copying one saves its position.
 type scanner struct {
@@ -80,18 +87,19 @@ func (g *Graph) noteTitle(line int, text string) {
 	g.note("skipped a title on line %d: %s", line, excerpt(text))
 }
 
-// isComment takes a line without leading blanks.
+// isComment takes a line without leading blanks. The fence around text pasted
+// from Markdown counts as a comment.
 func isComment(line string) bool {
-	if line == "" || line[0] > '/' {
+	if line == "" {
 		return false
 	}
-	// A spreadsheet's error values stand for lost ids, and must not pass unseen.
-	for _, lost := range [...]string{"#N/A", "#REF!", "#VALUE!", "#NAME?"} {
-		if strings.HasPrefix(line, lost) {
-			return false
-		}
+	switch line[0] {
+	case '%':
+		return true
+	case '#':
+		return len(line) == 1 || line[1] == ' ' || !lostValue.MatchString(line)
 	}
-	return strings.IndexByte(commentMarks, line[0]) >= 0 || strings.HasPrefix(line, "//")
+	return strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```")
 }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }
