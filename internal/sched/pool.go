@@ -137,10 +137,15 @@ func (p *Pool) advertise() {
 // stopSearching takes units off the seats, and passes the search on.
 func (p *Pool) stopSearching(units uint64) {
 	perturb.Point()
-	seats := p.seats.Sub(units)
+	p.seats.Sub(units)
 	p.left.Notify()
+	p.Recruit()
+}
+
+// Recruit gets a helper, if one is wanted, for forks that are already on offer.
+func (p *Pool) Recruit() {
 	perturb.Point()
-	if p.wantsHelper(seats) && p.findVictim(func(*Worker) bool { return true }) {
+	if p.wantsHelper(p.seats.Load()) && p.findVictim(func(*Worker) bool { return true }) {
 		p.advertise()
 	}
 }

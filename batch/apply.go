@@ -1,0 +1,39 @@
+// Package batch turns a batched data structure into a concurrent one by parallel
+// combining, after the paper "Parallel Combining: Benefits of Explicit
+// Synchronization".
+//
+// You write an [Apply], which takes a batch of requests. [New] returns a [Combiner]
+// that any goroutine may call at any time. One caller, the combiner, gathers the
+// pending calls into a batch. The others, its clients, are the workers that apply
+// it. A call that meets no other applies itself, at about the cost of a mutex.
+//
+// For a sequential structure that is mostly read, [ReadOptimized] needs no apply.
+package batch
+
+import (
+	"github.com/forkbatch/forkbatch/internal/fault"
+	"github.com/forkbatch/forkbatch/staticpram"
+	"github.com/forkbatch/forkbatch/wsruntime"
+)
+
+// Apply is a structure's ways of applying a batch. Any one of the three is enough.
+//
+// Each must set out[i], which starts as the zero value, to the answer to in[i]. It
+// must not change in, keep either slice, or call its own Combiner. Batches never
+// overlap, and each happens before the next, so the structure needs no lock. Requests
+// from different calls are concurrent, and may take effect in any order.
+type Apply[In, Out any] struct {
+	// Sequential applies a batch on one goroutine. It is the fastest way to apply a
+	// lone call, so provide it if you can.
+	Sequential func(in []In, out []Out)
+	// Static is called by every member of a team, with the same slices. The team may
+	// have any size from 1 up.
+	Static func(p *staticpram.Proc, in []In, out []Out)
+	// Dynamic is called once. Clients steal what it forks.
+	Dynamic func(w *wsruntime.Worker, in []In, out []Out)
+}
+
+// PanicError is what calls panic with once an apply has panicked or called
+// runtime.Goexit. It is the same type as wsruntime.PanicError: Value holds the
+// original value, and Stack the original stack.
+type PanicError = fault.Panic

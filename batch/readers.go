@@ -1,0 +1,117 @@
+package batch
+
+// Readers announce themselves in counters on separate cache lines, so that reads on
+// different cores share no written memory. A reader adds itself to a counter and then
+// checks that the structure is not locked. A writer locks it and then waits for every
+// counter to drain. At least one of them sees the other. A reader never delays the
+// locking itself, so writers cannot starve.
+
+import (
+	"math/bits"
+	"math/rand/v2"
+	"unsafe"
+
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/perturb"
+	"github.com/forkbatch/forkbatch/internal/wait"
+)
+
+// Units of stripe.count.
+const (
+	inside     = 1       // readers now counted
+	entered    = 1 << 24 // reads ever begun; wraps
+	insideMask = entered - 1
+)
+
+const (
+	maxStripes = 64 // every update scans them all
+	seatBits   = 8
+	readsACall = 8 // reads are charged to a turn this many at a time
+)
+
+type stripe struct {
+	count hw.Uint64
+	_     hw.Pad
+}
+
+type readers struct {
+	stripes []stripe // a power of two of them
+	// seats maps a hash of a goroutine to its stripe. A reader that finds company
+	// moves its seat, so running goroutines soon have a stripe each.
+	seats   [1 << seatBits]atomic.Uint32
+	drained wait.Event
+}
+
+func newReaders() *readers {
+	r := &readers{stripes: make([]stripe, min(maxStripes, 2<<bits.Len(uint(hw.Procs()-1))))}
+	for i := range r.seats {
+		r.seats[i].Store(uint32(i))
+	}
+	return r
+}
+
+// seat picks the caller's seat by the address of its stack, the only thing that tells
+// goroutines apart for free. Any seat is correct, so the stack may move.
+func (r *readers) seat() *atomic.Uint32 {
+	var local byte
+	return &r.seats[uint32(uintptr(unsafe.Pointer(&local))>>11)*0x9e3779b1>>(32-seatBits)]
+}
+
+func (r *readers) at(i uint32) *stripe { return &r.stripes[i&uint32(len(r.stripes)-1)] }
+
+// leave ends a read that was counted in s.
+func (r *readers) leave(s *stripe) { r.subtract(s, inside) }
+
+func (r *readers) subtract(s *stripe, units uint64) {
+	perturb.Point()
+	s.count.Sub(units)
+	r.drained.Notify()
+}
+
+// drain waits until no read is in progress. The caller holds the lock.
+func (r *readers) drain() {
+	for i := range r.stripes {
+		if s := &r.stripes[i]; s.count.Load()&insideMask != 0 {
+			r.drained.Await(func() bool { return s.count.Load()&insideMask == 0 })
+		}
+	}
+}
+
+// total returns the number of reads begun, modulo 2^40 a stripe.
+func (r *readers) total() (n uint64) {
+	if r != nil {
+		for i := range r.stripes {
+			n += r.stripes[i].count.Load() / entered
+		}
+	}
+	return n
+}
+
+// tryRead counts the caller as a reader, if the structure is open. It returns the
+// stripe to leave, or nil.
+func (l *latch) tryRead() *stripe {
+	r := l.readers.Load()
+	if r == nil {
+		l.readers.CompareAndSwap(nil, newReaders())
+		r = l.readers.Load()
+	}
+	seat := r.seat()
+	s := r.at(seat.Load())
+	perturb.Point()
+	count := s.count.Add(entered + inside)
+	perturb.Point()
+	state := l.state.Load()
+	if !l.open(state) {
+		r.subtract(s, entered+inside)
+		return nil
+	}
+	if count&insideMask > inside {
+		seat.Store(rand.Uint32())
+	}
+	if state&queued != 0 && count/entered%readsACall == 0 {
+		l.turnEnd.Sub(readsACall * tick)
+	}
+	return s
+}
