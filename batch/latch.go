@@ -8,7 +8,7 @@ import (
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// Bits of latch.state. All but locked change only under line.mu.
+// Bits of latch.state. queued and heirAwake change only under line.mu.
 const (
 	locked    = 1 << iota // somebody holds the structure
 	queued                // the line has waiters

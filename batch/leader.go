@@ -94,7 +94,7 @@ func (l *line[C]) admit(self *waiter[C]) {
 	admitted, r, i := l.take(self, want), l.readers.Load(), uint32(0)
 	for w := admitted.head; w != nil; w, i = w.next, i+1 {
 		w.stripe = r.at(i)
-		w.stripe.count.Add(entered + inside)
+		w.stripe.begun.Inc()
 	}
 	l.finish(admitted, self, 0)
 }

@@ -18,13 +18,6 @@ import (
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// Units of stripe.count.
-const (
-	inside     = 1       // readers now counted
-	entered    = 1 << 24 // reads ever begun; wraps
-	insideMask = entered - 1
-)
-
 const (
 	maxStripes = 64 // every update scans them all
 	seatBits   = 8
@@ -32,8 +25,13 @@ const (
 )
 
 type stripe struct {
-	count hw.Uint64
-	_     hw.Pad
+	begun, ended hw.Uint64 // reads
+	_            hw.Pad
+}
+
+func (s *stripe) empty() bool {
+	ended := s.ended.Load() // first, so that equal counts were equal at one moment
+	return s.begun.Load() == ended
 }
 
 type readers struct {
@@ -62,28 +60,26 @@ func (r *readers) seat() *atomic.Uint32 {
 func (r *readers) at(i uint32) *stripe { return &r.stripes[i&uint32(len(r.stripes)-1)] }
 
 // leave ends a read that was counted in s.
-func (r *readers) leave(s *stripe) { r.subtract(s, inside) }
-
-func (r *readers) subtract(s *stripe, units uint64) {
+func (r *readers) leave(s *stripe) {
 	perturb.Point()
-	s.count.Sub(units)
+	s.ended.Inc()
 	r.drained.Notify()
 }
 
 // drain waits until no read is in progress. The caller holds the lock.
 func (r *readers) drain() {
 	for i := range r.stripes {
-		if s := &r.stripes[i]; s.count.Load()&insideMask != 0 {
-			r.drained.Await(func() bool { return s.count.Load()&insideMask == 0 })
+		if s := &r.stripes[i]; !s.empty() {
+			r.drained.Await(s.empty)
 		}
 	}
 }
 
-// total returns the number of reads begun, modulo 2^40 a stripe.
+// total returns the number of reads that have ended.
 func (r *readers) total() (n uint64) {
 	if r != nil {
 		for i := range r.stripes {
-			n += r.stripes[i].count.Load() / entered
+			n += r.stripes[i].ended.Load()
 		}
 	}
 	return n
@@ -100,17 +96,18 @@ func (l *latch) tryRead() *stripe {
 	seat := r.seat()
 	s := r.at(seat.Load())
 	perturb.Point()
-	count := s.count.Add(entered + inside)
+	count := s.begun.Inc()
 	perturb.Point()
 	state := l.state.Load()
 	if !l.open(state) {
-		r.subtract(s, entered+inside)
+		s.begun.Dec()
+		r.drained.Notify()
 		return nil
 	}
-	if count&insideMask > inside {
+	if count != s.ended.Load()+1 {
 		seat.Store(rand.Uint32())
 	}
-	if state&queued != 0 && count/entered%readsACall == 0 {
+	if state&queued != 0 && count%readsACall == 0 {
 		l.turnEnd.Sub(readsACall * tick)
 	}
 	return s

@@ -1,0 +1,65 @@
+package pq
+
+type kind uint8
+
+const (
+	push kind = iota
+	tryPop
+	pushAll
+	popN
+	popOrWait
+	stopWaiting
+	peek
+	length
+	remove
+	closeQueue
+)
+
+// request is one call. It is kept small, since every call copies it.
+type request[T any] struct {
+	kind  kind
+	item  T
+	extra *extra[T]
+}
+
+// extra is the rest of a bulk call or of a waiting Pop.
+type extra[T any] struct {
+	items []T // the argument of pushAll, or the result of popN
+	n     int // the argument of popN
+
+	delivery   chan response[T] // gets one response, or is closed if the queue breaks
+	prev, next *extra[T]        // the apply's: neighbours in the ring of waiters, or nil
+}
+
+// wants returns the number of items that r extracts, if there are enough.
+func (r *request[T]) wants() int {
+	switch r.kind {
+	case tryPop, popOrWait:
+		return 1
+	case popN:
+		return r.extra.n
+	default:
+		return 0
+	}
+}
+
+// status is how a request ended. For a length request, it is the length.
+type status int
+
+const (
+	ok status = iota
+	empty
+	closed
+)
+
+type response[T any] struct {
+	item   T
+	status status
+}
+
+func (r response[T]) err() error {
+	if r.status == closed {
+		return ErrClosed
+	}
+	return nil
+}
