@@ -1,0 +1,60 @@
+package workload
+
+import "slices"
+
+// QueueBatches makes a run's calls as ready-made batches.
+type QueueBatches struct {
+	client    *queueClient
+	hold      bool
+	take, put []int64
+	ahead     int // pushes less pops so far: 0 or 1
+	answers   digest
+}
+
+// Batches adds a source of ready-made batches to the run, in place of clients.
+func (r *QueueRun) Batches() *QueueBatches {
+	return &QueueBatches{client: r.newClient(0), hold: r.load.hold}
+}
+
+// Next returns a batch of size calls, half of each kind: room for the keys to
+// take, and the keys to put. On hold, those follow from the keys last taken.
+// The batch before it must have been applied.
+func (b *QueueBatches) Next(size int) (take, put []int64) {
+	b.settle()
+	c := b.client
+	takes := (size + b.ahead) / 2
+	b.ahead += size - 2*takes
+	b.put = b.put[:0]
+	for i := range size - takes {
+		key := randomKey(&c.rng)
+		if b.hold {
+			if i < len(b.take) {
+				c.key = b.take[i]
+			}
+			key += c.key
+		}
+		c.ledger.add(uint64(key))
+		b.put = append(b.put, key)
+	}
+	b.take = slices.Grow(b.take[:0], takes)[:takes]
+	return b.take, b.put
+}
+
+// Finish accounts for the last batch, and returns a fingerprint of all answers.
+func (b *QueueBatches) Finish() uint64 {
+	b.settle()
+	b.take = nil
+	return uint64(b.answers)
+}
+
+func (b *QueueBatches) settle() {
+	c := b.client
+	for i, key := range b.take {
+		if i > 0 && key < c.key {
+			c.err = errOrder(key, c.key)
+		}
+		c.key = key
+		c.ledger.remove(uint64(key))
+		b.answers.append(uint64(key))
+	}
+}
