@@ -1,0 +1,193 @@
+package hdt
+
+// A batch is applied in two steps. The first only reads, and runs in parallel: it answers every
+// query and inspects every update, all against the graph as the batch found it. In the second the
+// combiner goes through the batch in order, from its first update. It keeps each verdict that
+// earlier updates cannot have changed, and does the rest itself.
+
+import (
+	"cmp"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/hw"
+)
+
+// Kind says what an Op does.
+type Kind uint8
+
+// The kinds of Op. Queries come first.
+const (
+	OpConnected Kind = iota
+	OpHasEdge
+	OpAddEdge
+	OpRemoveEdge
+)
+
+// Op is one operation on the vertices U and V.
+type Op struct {
+	Kind Kind
+	U, V int
+}
+
+// Updates reports whether an operation of kind k may change the graph.
+func Updates(k Kind) bool { return k >= OpAddEdge }
+
+// verdict is what inspecting an update found.
+type verdict uint8
+
+const (
+	onForest  verdict = iota // it links or cuts
+	offForest                // it adds or removes a non-tree edge
+	noChange
+)
+
+// keptOps is the largest batch whose space is kept for the next.
+const keptOps = 4096
+
+// batch is the batch in progress. In the first step, workers write disjoint parts of the slices.
+type batch struct {
+	ops         []Op
+	out         []bool
+	verdicts    []verdict
+	firstUpdate hw.Int64 // or len(ops)
+	invalid     atomic.Bool
+	changed     []uint64 // a Bloom filter, with one hash, of the edges that the batch has changed
+	inspect     func(lo, hi int)
+}
+
+// Do applies one valid operation.
+func (g *Graph) Do(op Op) bool {
+	switch op.Kind {
+	case OpConnected:
+		return g.Connected(op.U, op.V)
+	case OpHasEdge:
+		return g.HasEdge(op.U, op.V)
+	case OpAddEdge:
+		return g.AddEdge(op.U, op.V)
+	default:
+		return g.RemoveEdge(op.U, op.V)
+	}
+}
+
+// Sequential is MustApply on the caller alone.
+func (g *Graph) Sequential(ops []Op, out []bool) { g.MustApply(ops, out) }
+
+// MustApply is Apply for operations that are known to be valid.
+func (g *Graph) MustApply(ops []Op, out []bool) {
+	if err := g.Apply(ops, out); err != nil {
+		panic(err)
+	}
+}
+
+// Apply applies ops on the back end that g.Runner is in, and sets out to the answers that they would
+// give one by one. If any is invalid, it returns an error and changes nothing.
+func (g *Graph) Apply(ops []Op, out []bool) error {
+	b := &g.batch
+	b.ops, b.out = ops, out
+	b.firstUpdate.Store(int64(len(ops)))
+	if g.Runner.Parallel() {
+		b.verdicts = slices.Grow(b.verdicts[:0], len(ops))[:len(ops)]
+	}
+	g.Runner.For(len(ops), b.inspect)
+	var err error
+	switch first := int(b.firstUpdate.Load()); {
+	case b.invalid.Swap(false):
+		err = g.explain(ops)
+	case first == len(ops):
+	case g.Runner.Parallel():
+		g.commit(first)
+	default:
+		for i := first; i < len(ops); i++ {
+			out[i] = g.Do(ops[i])
+		}
+	}
+	if b.ops, b.out = nil, nil; len(ops) > keptOps {
+		b.verdicts, b.changed = nil, nil
+	}
+	return err
+}
+
+func (g *Graph) explain(ops []Op) error {
+	for i, op := range ops {
+		if op.Kind > OpRemoveEdge {
+			return fmt.Errorf("operation %d has the unknown kind %d", i, op.Kind)
+		}
+		if err := cmp.Or(CheckVertex(op.U, g.NumVertices()), CheckVertex(op.V, g.NumVertices())); err != nil {
+			return fmt.Errorf("operation %d: %w", i, err)
+		}
+	}
+	return nil
+}
+
+// inspect is the first step. A lone combiner gains nothing by looking ahead of an update, and only
+// validates from there on.
+func (g *Graph) inspect(lo, hi int) {
+	b, n, parallel := &g.batch, uint(g.NumVertices()), g.Runner.Parallel()
+	ops, out, first := b.ops, b.out, len(b.ops)
+	for i := lo; i < hi; i++ {
+		switch op := ops[i]; {
+		case uint(op.U) >= n || uint(op.V) >= n || op.Kind > OpRemoveEdge:
+			b.invalid.Store(true)
+			return
+		case Updates(op.Kind):
+			if first = min(first, i); parallel {
+				b.verdicts[i] = g.judge(op)
+			}
+		case parallel || i < first:
+			out[i] = g.Do(op)
+		}
+	}
+	for old := b.firstUpdate.Load(); int64(first) < old && !b.firstUpdate.CompareAndSwap(old, int64(first)); {
+		old = b.firstUpdate.Load()
+	}
+}
+
+func (g *Graph) judge(op Op) verdict {
+	e := g.edges.find(op.U, op.V).edge
+	switch adds := op.Kind == OpAddEdge; {
+	case op.U == op.V || adds == (e != none):
+		return noChange
+	case adds && g.Connected(op.U, op.V) || !adds && g.edges.all[e].branch == none:
+		return offForest
+	default:
+		return onForest
+	}
+}
+
+// commit is the second step.
+func (g *Graph) commit(first int) {
+	b := &g.batch
+	words := 1 << bits.Len(uint(len(b.ops)-first)/4)
+	b.changed = slices.Grow(b.changed[:0], words)[:words]
+	clear(b.changed)
+	merged, split := false, false
+	for i := first; i < len(b.ops); i++ {
+		op := b.ops[i]
+		if op.Kind == OpConnected {
+			if b.out[i] && split || !b.out[i] && merged {
+				b.out[i] = g.Do(op)
+			}
+			continue
+		}
+		hash, before := g.edges.hash(op.U, op.V), g.components
+		word, bit := &b.changed[hash/64&uint32(words-1)], uint64(1)<<(hash%64)
+		switch fresh := *word&bit == 0; {
+		case fresh && op.Kind == OpHasEdge:
+			continue
+		case fresh && b.verdicts[i] == noChange:
+			b.out[i] = false
+		case op.Kind == OpAddEdge:
+			b.out[i] = g.addEdge(op.U, op.V, b.verdicts[i] == offForest && !split)
+		default:
+			b.out[i] = g.Do(op)
+		}
+		if b.out[i] && Updates(op.Kind) {
+			*word |= bit
+		}
+		merged, split = merged || g.components < before, split || g.components > before
+	}
+}
