@@ -52,6 +52,7 @@ type series struct {
 	contender result.Contender
 	loads     []float64
 	values    []result.Range
+	shift     vg.Length // sideways, so that no bar hides another
 }
 
 // seriesOf gives throughput for clients, and speed-up over Sequential's median
@@ -76,7 +77,7 @@ func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	var line []vg.Point
 	for i, v := range s.values {
-		at := vg.Point{X: x(s.loads[i]), Y: y(v.Median)}
+		at := vg.Point{X: x(s.loads[i]) + s.shift, Y: y(v.Median)}
 		line = append(line, at)
 		c.StrokeLine2(draw.LineStyle{Color: looks[s.contender].colour, Width: 1}, at.X, y(v.Min), at.X, y(v.Max))
 		c.DrawGlyph(glyphStyle(s.contender), at)
@@ -99,8 +100,10 @@ func chart(r result.Result) *plot.Plot {
 	p.Add(rules)
 
 	low, high := math.Inf(1), 0.0
-	for _, row := range r.Points[0].Rows {
+	rows := r.Points[0].Rows
+	for i, row := range rows {
 		s := seriesOf(r, row.Contender)
+		s.shift = vg.Length(2*i - len(rows) + 1)
 		p.Add(s)
 		for _, v := range s.values {
 			low, high = min(low, v.Min), max(high, v.Max)
@@ -110,20 +113,39 @@ func chart(r result.Result) *plot.Plot {
 		low, high = 1, 1
 	}
 
-	const margin = 1.2
 	first, last := float64(r.Points[0].Load()), float64(r.Points[len(r.Points)-1].Load())
+	margin := 1.1 * math.Pow(last/first, 0.03)
 	p.X.Scale, p.X.Min, p.X.Max = plot.LogScale{}, first/margin, last*margin
 	p.X.Tick.Marker = loadTicks(r.Points, p.X.Max/p.X.Min)
+	p.X.Label.Text, p.Y.Label.Text = "clients", "calls a second"
 	if r.Experiment == result.Batches {
 		p.X.Label.Text, p.Y.Label.Text = "calls in a batch", "speed-up over sequential"
-		p.Y.Min, p.Y.Max = 0, high*margin
-		return p
 	}
-	p.X.Label.Text, p.Y.Label.Text = "clients", "calls a second"
-	ticks := roundTicks(low/margin, high*margin)
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, ticks
-	p.Y.Min, p.Y.Max = ticks[0].Value, ticks[len(ticks)-1].Value
+
+	ticks := linearTicks(high)
+	if r.Experiment == result.Clients && high > logarithmicFrom*low {
+		p.Y.Scale, ticks = plot.LogScale{}, roundTicks(low, high)
+	}
+	// A tick at the very end of the axis can be lost to rounding.
+	p.Y.Tick.Marker, p.Y.Min, p.Y.Max = ticks, ticks[0].Value, ticks[len(ticks)-1].Value*1.001
 	return p
+}
+
+// logarithmicFrom is the ratio of the highest throughput to the lowest beyond
+// which a linear axis would flatten the slow contenders.
+const logarithmicFrom = 8
+
+// linearTicks returns a few round ticks from zero to at least high.
+func linearTicks(high float64) plot.ConstantTicks {
+	const mostSteps = 7
+	around := roundTicks(high/mostSteps, high/mostSteps)
+	step := around[len(around)-1].Value
+	ticks := make(plot.ConstantTicks, int(math.Ceil(high/step))+1)
+	for i := range ticks {
+		v := float64(i) * step
+		ticks[i] = plot.Tick{Value: v, Label: tickLabel(v)}
+	}
+	return ticks
 }
 
 // loadTicks marks each load, and labels those that have room on an axis whose
@@ -136,6 +158,9 @@ func loadTicks(points []result.Point, span float64) plot.ConstantTicks {
 		tick := plot.Tick{Value: float64(p.Load())}
 		if tick.Value >= free {
 			tick.Label, free = grouped(p.Load()), tick.Value*math.Pow(span, 1.0/mostLabels)
+			if p.Load()%1000 == 0 {
+				tick.Label = tickLabel(tick.Value)
+			}
 		}
 		ticks = append(ticks, tick)
 	}

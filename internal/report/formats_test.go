@@ -129,7 +129,8 @@ func TestSVG(t *testing.T) {
 	assert.NotContains(t, texts, "calls in a batch")
 
 	r.Results = r.Results[1:]
-	assert.Contains(t, svgTexts(t, r), "calls in a batch")
+	assert.Subset(t, svgTexts(t, r), []string{"calls in a batch", "1k", "0", "0.5", "2"})
+	assert.Contains(t, render(t, SVG, r), "sans-serif")
 	assert.Error(t, SVG(io.Discard, new(result.Report)))
 }
 

@@ -80,7 +80,13 @@ func figure(w io.Writer, results []result.Result, titled bool) error {
 			Y: legendHeight - vg.Length(i/keysAcross*keyHeight) - keyHeight/2.0,
 		})
 	}
-	_, err := svg.WriteTo(w)
+	var text strings.Builder
+	if _, err := svg.WriteTo(&text); err != nil {
+		return err
+	}
+	// A viewer without the font would fall back on one with other widths.
+	const family = "font-family:Liberation Sans"
+	_, err := io.WriteString(w, strings.ReplaceAll(text.String(), family, family+",Arial,sans-serif"))
 	return err
 }
 
