@@ -11,9 +11,10 @@ import (
 )
 
 const (
-	// staticSteps counts the barriers of a static batch: after selecting, after
-	// sifting and after inserting.
-	staticSteps = 3
+	// staticSteps counts the barriers of a static batch: two around the sifts
+	// and two that end it. On hold, each insert is paired with an extraction, so
+	// there is no insert phase.
+	staticSteps = 4
 	// dynamicSteps counts the hand-overs for each doubling of the workers: an
 	// offer, its steal and the join.
 	dynamicSteps = 3
@@ -26,9 +27,10 @@ var (
 	formula = []string{
 		"A batch has k calls, e = k/2 of them extractions; the heap has n keys; P = min(cores, k).",
 		"work  W = the back end's time for the batch on one core, measured",
-		"span  S = W (e lg e + lg n) / (e lg e + e lg n): selecting is serial, and so is one sift",
+		"span  S = W (e lg e + d lg n) / (e lg e + e lg n): selecting is serial, and so are d sifts",
+		"      d = 1 for static, whose sifts overlap, and 1 + lg e for dynamic, which joins between them",
 		"time  T = S + (W - S)/P + e h (1 - 1/P) + sync: the e roots of sifts come back from other cores",
-		fmt.Sprintf("sync    = %d b lg P for static, %d h lg P for dynamic", staticSteps, dynamicSteps),
+		fmt.Sprintf("   sync = %d b lg P for static, %d h lg P for dynamic", staticSteps, dynamicSteps),
 	}
 )
 
@@ -82,11 +84,11 @@ func (c curve) speedup(p result.Point, cores int) float64 {
 	workers := float64(min(cores, p.Batch))
 	selecting, depth := e*math.Log2(e), math.Log2(float64(c.solo.Size))
 	work := seconds(p, c.backEnd)
-	span := work * (selecting + depth) / (selecting + e*depth)
-	step := staticSteps * c.Barrier
+	sifts, step := 1.0, staticSteps*c.Barrier
 	if c.backEnd == result.Dynamic {
-		step = dynamicSteps * c.HandOver
+		sifts, step = 1+math.Log2(e), dynamicSteps*c.HandOver
 	}
+	span := work * (selecting + sifts*depth) / (selecting + e*depth)
 	total := span + (work-span)/workers + e*c.HandOver.Seconds()*(1-1/workers) + step.Seconds()*math.Log2(workers)
 	return seconds(p, result.Sequential) / total
 }

@@ -29,15 +29,16 @@ func TestFit_FollowsTheFormula(t *testing.T) {
 	require.Len(t, m.Checks, 6)
 	require.Len(t, m.Predictions, 8)
 
-	// At k = 8, W is 8 µs and S is 8 (8 + 10) / (8 + 40) = 3 µs.
+	// At k = 8, W is 8 µs and S is 8 (8 + 10) / (8 + 40) = 3 µs for static,
+	// and 8 (8 + 30) / (8 + 40) = 19/3 µs for dynamic.
 	static, dynamic := m.Checks[1], m.Checks[4]
 	assert.Equal(t, result.Setting{BackEnd: result.Static, Cores: 2}, static.Setting)
-	assert.InDelta(t, 8/(3+2.5+0.2+1.5), static.Predicted, 1e-9)
-	assert.InDelta(t, 8/(3+2.5+0.2+0.3), dynamic.Predicted, 1e-9)
+	assert.InDelta(t, 8/(3+2.5+0.2+2), static.Predicted, 1e-9)
+	assert.InDelta(t, 8/(19.0/3+5.0/6+0.2+0.3), dynamic.Predicted, 1e-9)
 	assert.InDelta(t, 1.25, static.Measured, 1e-9)
 
 	static8, dynamic8 := m.Predictions[0], m.Predictions[4]
-	assert.InDelta(t, 8/(3+0.625+0.35+4.5), static8.Speedup, 1e-9)
+	assert.InDelta(t, 8/(3+0.625+0.35+6), static8.Speedup, 1e-9)
 	assert.Equal(t, 64, static8.Crossover)
 	assert.Equal(t, 8, dynamic8.Crossover)
 }

@@ -75,7 +75,7 @@ func TestRun_CancelStopsClientsThatNeverBlock(t *testing.T) {
 }
 
 func TestLoop_DoesNotAllocate(t *testing.T) {
-	r := &race{cfg: Config{Duration: time.Hour, SampleOneIn: 2, Between: 1}, began: time.Now()}
+	r := &race{cfg: Config{Duration: time.Hour, SampleOneIn: 2, Between: 100}, began: time.Now()}
 	var (
 		counts tally
 		calls  int

@@ -2,6 +2,7 @@ package driver
 
 import (
 	"math"
+	"runtime"
 	"sync"
 	"time"
 )
@@ -27,16 +28,16 @@ func (w Work) Do() {
 	}
 }
 
-// spin runs a chain of steps that each need the one before. Inlined, its unused
-// result would let the compiler drop the arithmetic.
+// spin runs a chain of steps that each need the one before. It is not inlined, so
+// that every caller runs the code that was calibrated.
 //
 //go:noinline
-func spin(steps Work) uint64 {
+func spin(steps Work) {
 	x := uint64(steps)
 	for range steps {
 		x = x*x + 1
 	}
-	return x
+	runtime.KeepAlive(x) // or the compiler would drop the arithmetic
 }
 
 // stepsPerSecond keeps the fastest of several trials, since interference only

@@ -1,0 +1,149 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/forkbatch/forkbatch/internal/experiment"
+	"github.com/forkbatch/forkbatch/internal/experiment/result"
+	"github.com/forkbatch/forkbatch/internal/report"
+)
+
+type commands struct {
+	All     allCommand     `cmd:"" default:"withargs" help:"Run both structures. This is the default, and has every flag."`
+	PQ      queueCommand   `cmd:"" name:"pq" help:"Run the priority queue."`
+	Graph   graphCommand   `cmd:"" help:"Run the dynamic graph."`
+	Inspect inspectCommand `cmd:"" help:"Say what a graph file holds."`
+	Model   modelCommand   `cmd:"" help:"Fit a cost model, check it, and predict for 8 to 64 cores."`
+}
+
+type allCommand struct {
+	commonFlags
+	queueFlags
+	graphFlags
+}
+
+func (c *allCommand) Run(in *invocation) error { return c.compare(in, "") }
+
+type queueCommand struct {
+	commonFlags
+	queueFlags
+}
+
+func (c *queueCommand) Run(in *invocation) error {
+	return allCommand{commonFlags: c.commonFlags, queueFlags: c.queueFlags}.compare(in, result.Queue)
+}
+
+type graphCommand struct {
+	commonFlags
+	graphFlags
+}
+
+func (c *graphCommand) Run(in *invocation) error {
+	return allCommand{commonFlags: c.commonFlags, graphFlags: c.graphFlags}.compare(in, result.Graph)
+}
+
+// compare refuses whatever it can before it reads the input or measures.
+func (c allCommand) compare(in *invocation, only result.Structure) error {
+	o := c.options()
+	o.Structure, o.Paper, o.Experiments, o.Workloads = only, c.Paper, c.Experiment, c.Workload
+	o.Clients, o.BatchSizes, o.Procs, o.Sizes, o.Reads = c.Clients, c.BatchSize, c.Procs, c.Size, c.Reads
+	o.CompareCosts, o.Works, o.Window = c.CompareCost, c.Work, int64(c.Window)
+	if err := o.Validate(); err != nil {
+		return usageError{err}
+	}
+	if only != result.Queue && c.Input == "" && c.overrides() {
+		return usageError{errors.New("--input-format, --header and --time-column need --input")}
+	}
+	files := []outputFile{{"--html", c.HTML, report.HTML}, {"--svg", c.SVG, report.SVG}}
+	if err := probe(files, c.Input); err != nil {
+		return err
+	}
+	var err error
+	if c.Input != "" {
+		if o.Input, err = c.load(c.Input, in); err != nil {
+			return err
+		}
+	}
+	p, err := experiment.NewPlan(o)
+	if err != nil {
+		return usageError{err}
+	}
+	if long := p.Estimate(); c.Paper || long >= time.Minute {
+		in.tell(fmt.Sprintf("%d measurements will take %v, plus set-up and checks. Ctrl-C prints what has finished.",
+			p.Steps(), long.Round(time.Second)))
+	}
+	return in.measure(p, c.Format, files)
+}
+
+type plan interface {
+	Steps() int
+	Run(context.Context, experiment.Progress) (*result.Report, error)
+}
+
+// measure runs a plan and writes its report everywhere that it is wanted.
+func (in *invocation) measure(p plan, format string, files []outputFile) error {
+	ctx, stop := in.interruptible()
+	defer stop()
+	progress, erase := newProgress(in.stderr, p.Steps())
+	r, err := p.Run(ctx, progress)
+	erase()
+	if err != nil {
+		return err
+	}
+	r.Command = commandLine(in.args)
+	err = formats[format](in.stdout, r)
+	if len(r.Results) > 0 {
+		for _, f := range files {
+			err = errors.Join(err, f.save(r))
+		}
+	}
+	if err == nil && r.Interrupted {
+		return errInterrupted
+	}
+	return err
+}
+
+// briefFormat belongs to the commands whose output is not a list of runs.
+type briefFormat struct {
+	Format string `group:"Output" enum:"table,json" default:"table" help:"One of ${enum}."`
+}
+
+type inspectCommand struct {
+	File string `arg:"" help:"The graph file, or - for stdin."`
+	fileFlags
+	briefFormat
+}
+
+func (c *inspectCommand) Run(in *invocation) error {
+	file, err := c.load(c.File, in)
+	if err != nil {
+		return err
+	}
+	write := report.InspectionTable
+	if c.Format == "json" {
+		write = report.InspectionJSON
+	}
+	return write(in.stdout, experiment.Inspect(file))
+}
+
+type modelCommand struct {
+	Size int `group:"Axes" default:"100000" help:"Keys in the queue."`
+	timingFlags
+	briefFormat
+}
+
+func (c *modelCommand) Run(in *invocation) error {
+	o := c.options()
+	o.Sizes = []int{c.Size}
+	p, err := experiment.NewModelPlan(o)
+	if errors.Is(err, experiment.ErrOneCore) {
+		return err
+	}
+	if err != nil {
+		return usageError{err}
+	}
+	return in.measure(p, c.Format, nil)
+}

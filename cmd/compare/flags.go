@@ -1,0 +1,80 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/forkbatch/forkbatch/internal/experiment"
+	"github.com/forkbatch/forkbatch/internal/experiment/result"
+	"github.com/forkbatch/forkbatch/internal/graphfile"
+)
+
+// timingFlags belong to every command that measures.
+type timingFlags struct {
+	Duration *time.Duration `group:"Measuring" placeholder:"TIME" help:"Length of one run (default: 50ms; for model, 200ms)."`
+	Runs     *int           `group:"Measuring" placeholder:"N" help:"Runs of each contender, after a warm-up (default: 5)."`
+	Seed     uint64         `group:"Measuring" default:"1" help:"Seed of the starting state and the calls."`
+}
+
+func (f timingFlags) options() experiment.Options {
+	return experiment.Options{Duration: f.Duration, Runs: f.Runs, Seed: f.Seed}
+}
+
+// commonFlags belong to both structures.
+type commonFlags struct {
+	Experiment []result.Experiment `group:"Axes" placeholder:"NAME" help:"clients, batches (default: both)."`
+	Workload   []result.Workload   `group:"Axes" placeholder:"NAME" help:"For the queue: paper, hold. For the graph: tree, trees (default: paper, hold with 1us comparisons, and tree)."`
+	Clients    []int               `group:"Axes" placeholder:"N" help:"Calling goroutines (default: 1, procs and 64)."`
+	BatchSize  []int               `group:"Axes" placeholder:"N" help:"Calls in a ready-made batch (default: 1 to 100000, by tens)."`
+	Procs      []int               `group:"Axes" placeholder:"N" help:"Cores to use, as GOMAXPROCS (default: all)."`
+	Size       []int               `group:"Axes" placeholder:"N" help:"Keys in the queue, or vertices (default: 100000)."`
+	Work       []time.Duration     `group:"Axes" placeholder:"TIME" help:"Work that a client does between calls (default: 0)."`
+	Paper      bool                `group:"Axes" help:"Take the paper's grid and timings as the defaults."`
+	timingFlags
+	Format string `group:"Output" enum:"table,json,csv,benchstat" default:"table" help:"One of ${enum}."`
+	HTML   string `group:"Output" placeholder:"FILE" help:"Also write a self-contained page with charts."`
+	SVG    string `group:"Output" placeholder:"FILE" help:"Also write the main chart."`
+}
+
+type queueFlags struct {
+	CompareCost []time.Duration `group:"Axes" placeholder:"TIME" help:"Work added to each comparison of two keys."`
+}
+
+type graphFlags struct {
+	Reads  []int  `group:"Axes" placeholder:"PERCENT" help:"Share of the graph's calls that are queries (default: 80)."`
+	Input  string `group:"Graph files" placeholder:"FILE" help:"Take the graph's edges from a file, or from stdin if it is -."`
+	Window window `group:"Graph files" placeholder:"SPAN" help:"Replay the file's events, each edge living this long: a number in the file's unit of time, or a duration such as 168h if that is seconds."`
+	fileFlags
+}
+
+// fileFlags override what the reader of a graph file detects.
+type fileFlags struct {
+	InputFormat graphfile.Format `group:"Graph files" enum:"auto,edgelist,mtx,metis,dimacs" default:"auto" help:"One of ${enum}."`
+	Header      graphfile.Header `group:"Graph files" enum:"auto,yes,no" default:"auto" help:"Whether an edge list's first row names its columns: ${enum}."`
+	TimeColumn  int              `group:"Graph files" placeholder:"N" help:"The column of an edge list that holds times, from 1."`
+}
+
+func (f fileFlags) overrides() bool {
+	return f.InputFormat != graphfile.Auto || f.Header != graphfile.HeaderAuto || f.TimeColumn != 0
+}
+
+func (f fileFlags) load(path string, in *invocation) (*graphfile.Graph, error) {
+	return graphfile.Load(path, in.stdin, graphfile.Options{Format: f.InputFormat, Header: f.Header, TimeColumn: f.TimeColumn})
+}
+
+// window is a span in a file's unit of time.
+type window int64
+
+// UnmarshalText reads a number, or a duration as a number of seconds.
+func (w *window) UnmarshalText(text []byte) error {
+	span, err := strconv.ParseInt(string(text), 10, 64)
+	if d, notDuration := time.ParseDuration(string(text)); err != nil && notDuration == nil && d%time.Second == 0 {
+		span, err = int64(d/time.Second), nil
+	}
+	if err != nil || span <= 0 {
+		return fmt.Errorf("%q is neither a positive number nor a duration of whole seconds, such as 168h", text)
+	}
+	*w = window(span)
+	return nil
+}
