@@ -137,3 +137,9 @@ func TestSlidingWindow_EdgesArriveAndExpire(t *testing.T) {
 	interleave(run.Client, 1, 2)
 	assert.ErrorContains(t, run.Check(), "ignored 1 arrivals and expiries")
 }
+
+func TestGraphCheck_CatchesOneEdgeInPlaceOfAnother(t *testing.T) {
+	l := GraphLoad{Vertices: 3, Initial: []Edge{{0, 1}}, edges: []Edge{{0, 1}, {1, 2}}}
+	g := newPlainGraph(GraphLoad{Vertices: 3, Initial: l.edges[1:]})
+	assert.ErrorContains(t, l.Start(g, 1).Check(), "(1 counted, 1 found) are not the 1")
+}
