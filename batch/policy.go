@@ -67,6 +67,15 @@ func (p *policy) due(now time.Duration) bool {
 // choose ends a window and returns the way for the next. calls is a running total.
 // Parallel ways are considered only if multicore is true.
 func (p *policy) choose(now time.Duration, calls uint64, multicore bool) way {
+	// The clock runs backward for a structure that is used inside a synctest bubble and out.
+	if now < p.windowStart || !multicore && (p.best.parallel() || p.current.parallel()) {
+		*p = policy{ways: p.ways}
+	}
+	if !p.started {
+		for w := range p.nextTry {
+			p.nextTry[w] = now
+		}
+	}
 	elapsed, done := now-p.windowStart, int64(calls-p.windowCalls)
 	valid := p.started && elapsed > 0 && done > 0 && (p.warm || elapsed >= settled)
 	p.windowStart, p.windowCalls, p.warm, p.started = now, calls, p.started, true

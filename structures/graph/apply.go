@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/atomic"
 
+	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/hdt"
 	"github.com/forkbatch/forkbatch/staticpram"
 	"github.com/forkbatch/forkbatch/wsruntime"
@@ -105,6 +106,10 @@ func (s *state) do(r request) int {
 		return number(g.Do(r.op()))
 	}
 	return 0
+}
+
+func (s *state) applies() batch.Apply[request, int] {
+	return batch.Apply[request, int]{Sequential: s.sequential, Static: s.static, Dynamic: s.dynamic}
 }
 
 func (s *state) sequential(in []request, out []int) {

@@ -59,8 +59,7 @@ func FromEdges(n int, edges []Edge, opts ...batch.Option) *Graph {
 		}
 	}
 	s := newState(hdt.Load(n, edges))
-	apply := batch.Apply[request, int]{Sequential: s.sequential, Static: s.static, Dynamic: s.dynamic}
-	return &Graph{batch.New(apply, opts...), s, s.do}
+	return &Graph{batch.New(s.applies(), opts...), s, s.do}
 }
 
 // NumVertices returns the number of vertices.

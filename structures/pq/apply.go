@@ -6,6 +6,7 @@ package pq
 import (
 	"slices"
 
+	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/heap"
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/staticpram"
@@ -23,6 +24,10 @@ type state[T any] struct {
 	closed    bool
 	take, put []T // space for a batch, cleared after each
 	fallbacks hw.Uint64
+}
+
+func (s *state[T]) applies() batch.Apply[request[T], response[T]] {
+	return batch.Apply[request[T], response[T]]{Sequential: s.sequential, Static: s.static, Dynamic: s.dynamic}
 }
 
 func (s *state[T]) sequential(in []request[T], out []response[T]) {

@@ -51,8 +51,7 @@ func NewFunc[T any](compare func(a, b T) int, opts ...batch.Option) *Queue[T] {
 
 func newQueue[T any](h *heap.Heap[T], keys index[T], opts []batch.Option) *Queue[T] {
 	s := &state[T]{heap: h, keys: keys}
-	apply := batch.Apply[request[T], response[T]]{Sequential: s.sequential, Static: s.static, Dynamic: s.dynamic}
-	return &Queue[T]{batch.New(apply, opts...), s}
+	return &Queue[T]{batch.New(s.applies(), opts...), s}
 }
 
 func (q *Queue[T]) made() *batch.Combiner[request[T], response[T]] {

@@ -1,0 +1,76 @@
+package wait
+
+import (
+	"testing"
+	"testing/synctest"
+
+	"github.com/stretchr/testify/require"
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/testkit"
+)
+
+func TestBackoff_IsBounded(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, procs int) {
+		spins, pauses := 0, 0
+		for b := (Backoff{}); b.Spin(); {
+			spins++
+		}
+		for b := (Backoff{}); b.Pause() && pauses < 1000; {
+			pauses++
+		}
+		require.Equal(t, procs > 1, spins > 0)
+		require.Greater(t, pauses, spins)
+		require.Less(t, pauses, 50)
+	})
+}
+
+func TestMailbox_LosesNoWakeUp(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, _ int) {
+		var boxes [2]Mailbox
+		rounds, received := testkit.Scale(20000), 0
+		boxes[0].Post(1)
+		testkit.Together(2, func(me int) {
+			for range rounds {
+				received += int(boxes[me].Park())
+				boxes[1-me].Post(1)
+			}
+		})
+		require.Equal(t, 2*rounds, received)
+	})
+}
+
+func TestMailbox_MailThatArrivesWhileParking(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var m Mailbox
+		m.Post(1)
+		m.Post(4)
+		m.cond.L = (*parking)(&m)
+		m.cond.Wait()
+		require.EqualValues(t, 5, m.Take())
+		require.Zero(t, m.Peek())
+	})
+}
+
+func TestEvent_LosesNoWakeUp(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, _ int) {
+		const players = 3
+		var e Event
+		var turn atomic.Int32
+		rounds := int32(testkit.Scale(5000))
+		testkit.Together(players, func(me int) {
+			for i := range rounds {
+				e.Park(func(int) bool { return turn.Load() == i*players+int32(me) })
+				turn.Inc()
+				e.Notify()
+			}
+		})
+		require.Equal(t, players*rounds, turn.Load())
+		require.Zero(t, e.sleepers.Load())
+	})
+}
+
+func TestBubbled(t *testing.T) {
+	require.False(t, Bubbled())
+	synctest.Test(t, func(t *testing.T) { require.True(t, Bubbled()) })
+}

@@ -1,0 +1,119 @@
+package graph
+
+import (
+	"math"
+	"testing"
+	"testing/synctest"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/testkit"
+	"github.com/forkbatch/forkbatch/internal/testkit/linear"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+// Each client toggles its own edge of a star, so it knows every answer.
+func toggleSpokes(t *testing.T, mode batch.Mode, clients int) {
+	g := New(clients + 1)
+	g.combiner = batch.New(linear.Yielding(g.state.applies()), batch.WithMode(mode))
+	testkit.Together(clients, func(c int) {
+		for range testkit.Scale(5) {
+			assert.True(t, g.AddEdge(c, clients) && g.Connected(clients, c) && g.RemoveEdge(clients, c) && !g.Connected(c, clients))
+		}
+		assert.True(t, g.AddEdge(c, clients))
+	})
+	require.Equal(t, []int{1, clients}, []int{g.Components(), g.NumEdges()})
+}
+
+func TestGraph_ThousandGoroutinesExactlyOnce(t *testing.T) {
+	testkit.SetProcs(t, 2)
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) { toggleSpokes(t, mode, 1024) })
+}
+
+func TestGraph_InsideABubble(t *testing.T) {
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		synctest.Test(t, func(t *testing.T) { toggleSpokes(t, mode, 16) })
+	})
+}
+
+func TestFromEdges_DropsLoopsAndRepeats(t *testing.T) {
+	g := FromEdges(5, []Edge{{U: 0, V: 1}, {U: 1, V: 0}, {U: 2, V: 2}, {U: 1, V: 3}, {U: 3, V: 0}})
+	require.Equal(t, []int{5, 3, 3}, []int{g.NumVertices(), g.NumEdges(), g.Components()})
+	require.False(t, g.AddEdge(1, 0) || g.AddEdge(4, 4) || g.RemoveEdge(2, 2) || g.RemoveEdge(0, 4))
+	require.True(t, g.RemoveEdge(0, 1) && g.Connected(0, 1) && g.Connected(4, 4))
+	require.Zero(t, New(0).Components())
+}
+
+func TestGraph_BadArgumentsPanicInTheCallerAlone(t *testing.T) {
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		g, add := New(3, batch.WithMode(mode)), Op{Kind: OpAddEdge, U: 0, V: 1}
+		testkit.Together(4, func(int) {
+			for cause, call := range (testkit.Misuse{
+				"vertex 3 is out of range":  func() { g.AddEdge(0, 3) },
+				"vertex -1 is out of range": func() { g.Connected(-1, 0) },
+				"graph of 3 vertices":       func() { g.Neighbors(math.MaxInt) },
+				"operation 1: vertex 7":     func() { g.Apply([]Op{add, {V: 7}}) },
+				"unknown kind 9":            func() { g.Apply([]Op{add, {Kind: 9}}) },
+			}) {
+				assert.Contains(t, testkit.Watch(call).Message, cause)
+			}
+		})
+		require.Zero(t, g.NumEdges())
+		require.Equal(t, 3, g.AddVertex())
+		require.Equal(t, []bool{true, false}, g.Apply([]Op{add, {U: 0, V: 3}}))
+		require.Empty(t, g.Apply(nil))
+	})
+}
+
+func TestGraph_CallsDoNotAllocate(t *testing.T) {
+	g, right := FromEdges(3, []Edge{{U: 0, V: 1}, {U: 1, V: 2}, {U: 0, V: 2}}), true
+	require.Zero(t, testing.AllocsPerRun(100, func() {
+		right = right && g.RemoveEdge(0, 1) && g.RemoveEdge(1, 2) && !g.Connected(0, 1) && g.AddEdge(0, 1) && g.AddEdge(1, 2)
+	}))
+	require.True(t, right)
+}
+
+func TestNamed_MirrorsGraph(t *testing.T) {
+	g := NewNamed[string]()
+	require.True(t, g.AddEdge("a", "b") && g.AddEdge("b", "c") && g.AddVertex("d"))
+	require.False(t, g.AddEdge("b", "a") || g.AddVertex("a") || g.AddEdge("e", "e"))
+	require.True(t, g.Connected("a", "c") && g.HasEdge("c", "b") && g.HasVertex("e"))
+	require.False(t, g.Connected("a", "d") || g.Connected("x", "x") || g.RemoveEdge("x", "a") || g.HasVertex("x"))
+	require.ElementsMatch(t, []string{"a", "b", "c"}, g.Component("c"))
+	require.ElementsMatch(t, []string{"a", "c"}, g.Neighbors("b"))
+	require.Empty(t, g.Component("x"))
+	require.True(t, g.RemoveEdge("a", "b"))
+	require.Equal(t, []int{5, 1, 4, 2, 0}, []int{g.NumVertices(), g.NumEdges(), g.Components(), g.ComponentSize("b"), g.ComponentSize("x")})
+}
+
+// Every edge hangs a new name on the first, so a second component would be half of an AddEdge.
+func TestNamed_AddEdgeIsAtomic(t *testing.T) {
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		g := NewNamed[uint64](batch.WithMode(mode))
+		g.AddVertex(0)
+		testkit.Together(8, func(int) {
+			for i := range uint64(200) {
+				g.AddEdge(0, (i+1)<<40)
+				assert.Equal(t, 1, g.Components())
+			}
+		})
+		require.Equal(t, []int{201, 200}, []int{g.NumVertices(), g.NumEdges()})
+	})
+}
+
+func TestMisuse(t *testing.T) {
+	named := NewNamed[float64]()
+	testkit.Misuse{
+		"with New or FromEdges": func() { new(Graph).AddEdge(0, 0) },
+		"with NewNamed":         func() { new(Named[int]).AddEdge(0, 0) },
+		"got -1":                func() { New(-1) },
+		"must be from 0 to":     func() { New(math.MaxInt) },
+		"edge 1: vertex 2":      func() { FromEdges(2, []Edge{{}, {V: 2}}) },
+		"NaN":                   func() { named.AddEdge(1, math.NaN()) },
+	}.Check(t)
+	require.Zero(t, named.NumVertices())
+}

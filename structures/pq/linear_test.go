@@ -1,0 +1,191 @@
+package pq
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/testkit/linear"
+)
+
+// yieldingCompare gives thieves and teammates time to overlap with the caller.
+func yieldingCompare(a, b int) int {
+	if (a+b)%8 == 0 {
+		runtime.Gosched()
+	}
+	return cmp.Compare(a, b)
+}
+
+// pair is an item of the model. In a plain queue, the key is unused.
+type pair struct{ Key, Priority int }
+
+type model struct {
+	items  []pair // in the order in which they come out
+	closed bool
+}
+
+type call struct {
+	Method string
+	Items  []pair
+	N      int // for PopN, the count; for Pop, the yields before it is cancelled
+}
+
+type result struct {
+	Items []pair
+	N     int
+	Err   error
+}
+
+func (m model) step(c call, r result, keyed bool) (model, bool) {
+	first := func(n int) []pair { return m.items[:min(n, len(m.items))] }
+	without := func(key int) []pair {
+		return slices.DeleteFunc(slices.Clone(m.items), func(p pair) bool { return keyed && p.Key == key })
+	}
+	switch c.Method {
+	case "Push", "PushAll":
+		for i := 0; i < len(c.Items) && !m.closed; i++ {
+			m.items = append(without(c.Items[i].Key), c.Items[i])
+			slices.SortStableFunc(m.items, func(a, b pair) int { return a.Priority - b.Priority })
+		}
+		return m, errors.Is(r.Err, ErrClosed) == m.closed
+	case "Remove":
+		rest := without(c.Items[0].Key)
+		return model{rest, m.closed}, r.N == len(m.items)-len(rest)
+	case "Len":
+		return m, r.N == len(m.items)
+	case "Peek":
+		return m, slices.Equal(r.Items, first(1))
+	case "Close":
+		return model{m.items, true}, true
+	case "Pop":
+		if r.Err != nil {
+			return m, errors.Is(r.Err, context.Canceled) || errors.Is(r.Err, ErrClosed) && m.closed && len(m.items) == 0
+		}
+	}
+	want := first(map[string]int{"Pop": 1, "TryPop": 1, "PopN": c.N}[c.Method])
+	return model{m.items[len(want):], m.closed}, slices.Equal(r.Items, want) && (c.Method != "Pop" || len(want) == 1)
+}
+
+func cancelledAfter(yields int) context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	go func() {
+		for range yields {
+			runtime.Gosched()
+		}
+		cancel()
+	}()
+	return ctx
+}
+
+// do makes the call c on q, whose items convert to and from pairs.
+func do[T any](q *Queue[T], c call, item func(pair) T, toPair func(T) pair) (r result) {
+	keep := func(x T, found bool) {
+		if found {
+			r.Items = append(r.Items, toPair(x))
+		}
+	}
+	switch c.Method {
+	case "Push":
+		r.Err = q.Push(item(c.Items[0]))
+	case "PushAll":
+		var items []T
+		for _, p := range c.Items {
+			items = append(items, item(p))
+		}
+		r.Err = q.PushAll(items)
+	case "TryPop":
+		keep(q.TryPop())
+	case "Pop":
+		x, err := q.Pop(cancelledAfter(c.N * 8))
+		r.Err = err
+		keep(x, err == nil)
+	case "PopN":
+		for _, x := range q.PopN(c.N) {
+			keep(x, true)
+		}
+	case "Peek":
+		keep(q.Peek())
+	case "Len":
+		r.N = q.Len()
+	case "Close":
+		q.Close()
+	}
+	return r
+}
+
+// subject wraps q. It reuses one combiner, so that Auto gets past its first choice.
+func subject[T any](q *Queue[T], mode batch.Mode, keyed bool, do func(call) result) linear.Subject[model, call, result] {
+	q.combiner = batch.New(linear.Yielding(q.state.applies()), batch.WithMode(mode))
+	return linear.Subject[model, call, result]{
+		Do:    do,
+		Stats: q.combiner.Stats,
+		Reset: func(r *rand.Rand) (m model) {
+			q.state.closed = false
+			q.PopN(math.MaxInt)
+			for range r.IntN(2) * r.IntN(24) {
+				c := call{Method: "Push", Items: []pair{drawPair(r, keyed)}}
+				m, _ = m.step(c, do(c), keyed)
+			}
+			return m
+		},
+	}
+}
+
+func drawPair(r *rand.Rand, keyed bool) pair {
+	if keyed {
+		return pair{r.IntN(12), r.IntN(4)}
+	}
+	return pair{0, r.IntN(30)}
+}
+
+func check(t *testing.T, keyed bool, methods []string, build func(batch.Mode) linear.Subject[model, call, result]) {
+	methods = append(methods, "Push", "Push", "Push", "TryPop", "TryPop", "Pop", "Pop", "Peek", "Len")
+	linear.Spec[model, call, result]{
+		New:   build,
+		Step:  func(m model, c call, r result) (model, bool) { return m.step(c, r, keyed) },
+		Equal: func(a, b model) bool { return a.closed == b.closed && slices.Equal(a.items, b.items) },
+		Draw: func(r *rand.Rand) call {
+			c := call{Method: methods[r.IntN(len(methods))], N: r.IntN(5), Items: []pair{drawPair(r, keyed)}}
+			if r.IntN(60) == 0 {
+				c.Method = "Close"
+			}
+			for c.Method == "PushAll" && len(c.Items) < c.N {
+				c.Items = append(c.Items, drawPair(r, keyed))
+			}
+			return c
+		},
+	}.Check(t)
+}
+
+func TestQueue_Linearizable(t *testing.T) {
+	check(t, false, []string{"PushAll", "PopN"}, func(mode batch.Mode) linear.Subject[model, call, result] {
+		q := NewFunc(yieldingCompare)
+		return subject(q, mode, false, func(c call) result {
+			return do(q, c, func(p pair) int { return p.Priority }, func(x int) pair { return pair{0, x} })
+		})
+	})
+}
+
+func TestKeyed_Linearizable(t *testing.T) {
+	type item = keyed[int, int]
+	check(t, true, []string{"Remove", "Push"}, func(mode batch.Mode) linear.Subject[model, call, result] {
+		q := NewKeyedFunc[int](yieldingCompare)
+		return subject(q.queue, mode, true, func(c call) (r result) {
+			if c.Method != "Remove" {
+				return do(q.queue, c,
+					func(p pair) item { return item{key: p.Key, priority: p.Priority} },
+					func(x item) pair { return pair{x.key, x.priority} })
+			}
+			if q.Remove(c.Items[0].Key) {
+				r.N = 1
+			}
+			return r
+		})
+	})
+}

@@ -1,0 +1,254 @@
+package wsruntime
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/atomic"
+	"go.uber.org/goleak"
+
+	"github.com/forkbatch/forkbatch/internal/testkit"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func nothing(*Worker) {}
+
+func fib(w *Worker, n int) int {
+	if n < 2 {
+		return n
+	}
+	a, b := Both(w, fib, n-1, n-2)
+	return a + b
+}
+
+func fibJoin(w *Worker, n int) int {
+	if n < 2 {
+		return n
+	}
+	var a, b int
+	w.Join(func(w *Worker) { a = fibJoin(w, n-1) }, func(w *Worker) { b = fibJoin(w, n-2) })
+	return a + b
+}
+
+func eachPool(t *testing.T, f func(t *testing.T, p *Pool)) {
+	for _, workers := range []int{1, 2, 64} {
+		t.Run(fmt.Sprintf("workers=%d", workers), func(t *testing.T) {
+			p := NewPool(workers)
+			defer p.Close()
+			f(t, p)
+		})
+	}
+}
+
+func requireWorks(t *testing.T, p *Pool) {
+	p.Run(func(w *Worker) { require.Equal(t, 2*610, fib(w, 15)+fibJoin(w, 15)) })
+}
+
+// joinStolen is Join, with b certain to run on another worker.
+func joinStolen(w *Worker, a, b func(*Worker)) {
+	started := make(chan struct{})
+	w.Join(func(w *Worker) { <-started; a(w) }, func(w *Worker) { close(started); b(w) })
+}
+
+func TestJoin_EveryTaskExactlyOnce(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, _ int) {
+		eachPool(t, func(t *testing.T, p *Pool) {
+			testkit.Together(4, func(int) {
+				for range testkit.Scale(10) {
+					p.Run(func(w *Worker) { assert.Equal(t, 6765+377, fib(w, 20)+fibJoin(w, 14)) })
+				}
+			})
+		})
+	})
+}
+
+// Each round forks at another moment in the life of the last round's helper.
+func TestJoin_TwoLeavesRunInParallel(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, _ int) {
+		p, met := NewPool(2), 0
+		rounds := testkit.Scale(1000)
+		for i := range rounds {
+			p.Run(func(w *Worker) { joinStolen(w, nothing, func(*Worker) { met++ }) })
+			for range i % 100 {
+				runtime.Gosched()
+			}
+		}
+		require.Equal(t, rounds, met)
+	})
+}
+
+// In a bubble, a sleep ends only when every other goroutine has parked or left.
+func TestJoin_ParkedJoinerWakesForDescendants(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ran := false
+		NewPool(2).Run(func(w *Worker) {
+			joinStolen(w, nothing, func(w *Worker) {
+				time.Sleep(time.Second)
+				joinStolen(w, nothing, func(*Worker) { ran = true })
+			})
+		})
+		require.True(t, ran)
+	})
+}
+
+func TestJoin_JoinerRacesWithANewDescendant(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, _ int) {
+		p, ran := NewPool(2), 0
+		rounds := testkit.Scale(1000)
+		for i := range rounds {
+			p.Run(func(w *Worker) {
+				joinStolen(w, nothing, func(w *Worker) {
+					for range i % 60 {
+						runtime.Gosched()
+					}
+					joinStolen(w, nothing, func(*Worker) { ran++ })
+				})
+			})
+		}
+		require.Equal(t, rounds, ran)
+	})
+}
+
+func TestJoin_AllWorkersAreRecruited(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start := time.Now()
+		NewPool(8).Run(func(w *Worker) {
+			For(w, 0, 16, func(_ *Worker, lo, hi int) { time.Sleep(time.Duration(hi-lo) * time.Second) })
+		})
+		require.GreaterOrEqual(t, time.Since(start), 2*time.Second, "more workers than the pool has")
+		require.LessOrEqual(t, time.Since(start), 4*time.Second)
+	})
+}
+
+func TestJoin_WaitingJoinRunsOnlyDescendants(t *testing.T) {
+	p := NewPool(2)
+	release, stolen := make(chan struct{}), make(chan struct{})
+	var released, early atomic.Bool
+	testkit.Together(2, func(caller int) {
+		p.Run(func(w *Worker) {
+			if caller == 0 {
+				joinStolen(w, func(*Worker) { <-stolen }, func(*Worker) { <-release })
+				return
+			}
+			testkit.Until(func() bool { steals, _ := p.core.Totals(); return steals > 0 })
+			w.Join(func(*Worker) {
+				close(stolen)
+				time.Sleep(20 * time.Millisecond)
+				released.Store(true)
+				close(release)
+			}, func(*Worker) { early.Store(!released.Load()) })
+		})
+	})
+	require.False(t, early.Load(), "the waiting join ran another caller's task")
+}
+
+func TestFor_LockHeldAroundNestedLoop(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, _ int) {
+		var mu sync.Mutex
+		var once [8]sync.Once
+		var sum atomic.Int32
+		inner := func(w *Worker) {
+			For(w, 0, 50, func(_ *Worker, lo, hi int) { runtime.Gosched(); sum.Add(int32(hi - lo)) })
+		}
+		NewPool(8).Run(func(w *Worker) {
+			For(w, 0, 64, func(w *Worker, lo, hi int) {
+				for i := lo; i < hi; i++ {
+					once[i%8].Do(func() { inner(w) })
+					mu.Lock()
+					inner(w)
+					mu.Unlock()
+				}
+			})
+		})
+		require.EqualValues(t, (64+8)*50, sum.Load())
+	})
+}
+
+func TestJoin_Panics(t *testing.T) {
+	errLeft, errRight := errors.New("left"), errors.New("right")
+	for name, sides := range map[string][2]error{"left": {errLeft}, "right": {nil, errRight}, "both": {errLeft, errRight}} {
+		for how, join := range map[string]func(w *Worker, a, b func(*Worker)){"inline": (*Worker).Join, "stolen": joinStolen} {
+			t.Run(name+"/"+how, func(t *testing.T) {
+				p := NewPool(map[string]int{"inline": 1, "stolen": 2}[how])
+				var ended [2]bool
+				side := func(i int) func(*Worker) {
+					return func(*Worker) {
+						time.Sleep(time.Duration(i) * time.Millisecond)
+						if ended[i] = true; sides[i] != nil {
+							raiseHere(sides[i])
+						}
+					}
+				}
+				e := testkit.Watch(func() { p.Run(func(w *Worker) { join(w, side(0), side(1)) }) })
+				require.Equal(t, [2]bool{true, true}, ended)
+				require.Equal(t, map[bool]error{true: errLeft, false: errRight}[sides[0] != nil], e.Panic.Value)
+				require.ErrorIs(t, e.Panic, e.Panic.Value.(error))
+				require.Contains(t, e.Message, "raiseHere")
+				requireWorks(t, p)
+			})
+		}
+	}
+}
+
+func raiseHere(err error) { panic(err) }
+
+func TestJoin_RecoverInsideATask(t *testing.T) {
+	NewPool(2).Run(func(w *Worker) {
+		require.Panics(t, func() { joinStolen(w, nothing, func(*Worker) { panic("planted") }) })
+		require.Equal(t, 610, fibJoin(w, 15))
+	})
+}
+
+func TestBoth_PanicAtEveryLeaf(t *testing.T) {
+	eachPool(t, func(t *testing.T, p *Pool) {
+		for bad := 64; bad < 128; bad++ {
+			var visit func(*Worker, int) bool
+			visit = func(w *Worker, v int) bool {
+				if v == bad {
+					panic(v)
+				} else if v < 64 {
+					Both(w, visit, 2*v, 2*v+1)
+				}
+				return true
+			}
+			require.Equal(t, bad, testkit.Watch(func() { p.Run(func(w *Worker) { visit(w, 1) }) }).Panic.Value)
+		}
+		requireWorks(t, p)
+	})
+}
+
+func TestJoin_Goexit(t *testing.T) {
+	p, exit := NewPool(2), func(*Worker) { runtime.Goexit() }
+	run := func(f func(*Worker)) testkit.Ending { return testkit.Watch(func() { p.Run(f) }) }
+	ended := false
+	slow := func(*Worker) { time.Sleep(time.Millisecond); ended = true }
+
+	require.True(t, run(func(w *Worker) { joinStolen(w, exit, slow) }).Exited(), "on the caller")
+	require.True(t, ended)
+	require.Contains(t, run(func(w *Worker) { joinStolen(w, nothing, exit) }).Message, "Goexit", "on a helper")
+	require.True(t, run(func(w *Worker) {
+		joinStolen(w, nothing, func(w *Worker) { joinStolen(w, nothing, exit) })
+	}).Exited(), "on the caller, while it helps its thief")
+	require.True(t, run(func(w *Worker) { joinStolen(w, nothing, nothing) }).Returned, "the helper's seat is free again")
+}
+
+func TestBoth_FastPathDoesNotAllocate(t *testing.T) {
+	NewPool(1).Run(func(w *Worker) {
+		var under func(offers int) func(*Worker)
+		under = func(offers int) func(*Worker) {
+			if offers == 0 {
+				return func(w *Worker) { require.Zero(t, testing.AllocsPerRun(10, func() { fib(w, 15) })) }
+			}
+			return func(w *Worker) { w.Join(under(offers-1), nothing) }
+		}
+		under(enoughOffered)(w)
+	})
+}
