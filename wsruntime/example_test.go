@@ -1,0 +1,56 @@
+package wsruntime_test
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/forkbatch/forkbatch/wsruntime"
+)
+
+func Example() {
+	words := []string{"steal", "fork", "join", "deque"}
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		sizes := make([]int, len(words))
+		wsruntime.Sort(w, words)
+		wsruntime.For(w, 0, len(words), func(_ *wsruntime.Worker, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				sizes[i] = len(words[i])
+			}
+		})
+		fmt.Println(words, sizes)
+	})
+	// Output: [deque fork join steal] [5 4 4 5]
+}
+
+func fib(w *wsruntime.Worker, n int) int {
+	if n < 2 {
+		return n
+	}
+	a, b := wsruntime.Both(w, fib, n-1, n-2)
+	return a + b
+}
+
+// Recursion needs no cut-off.
+func ExampleBoth() {
+	wsruntime.Run(func(w *wsruntime.Worker) { fmt.Println(fib(w, 25)) })
+	// Output: 75025
+}
+
+func ExampleScope() {
+	fields := []string{"12", "x", "7"}
+	numbers := make([]int, len(fields))
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		err := wsruntime.Scope(context.Background(), w, func(g *wsruntime.Group) error {
+			for i, field := range fields {
+				g.Go(w, func(*wsruntime.Worker) (err error) {
+					numbers[i], err = strconv.Atoi(field)
+					return err
+				})
+			}
+			return nil
+		})
+		fmt.Println(err)
+	})
+	// Output: strconv.Atoi: parsing "x": invalid syntax
+}
