@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/experiment/baseline"
 	"github.com/forkbatch/forkbatch/internal/experiment/result"
 	"github.com/forkbatch/forkbatch/internal/experiment/workload"
 	"github.com/forkbatch/forkbatch/internal/graphfile"
@@ -57,7 +58,7 @@ func (s graphSubject) concurrent(name result.Contender, clients int) trial {
 		g workload.Graph
 	)
 	if name.IsLock() {
-		g = &lockedGraph{Graph: s.newCore(), shared: name == result.RWMutex}
+		g = baseline.NewGraph(s.newCore(), name == result.RWMutex)
 	} else {
 		combined := graph.FromEdges(s.load.Vertices, widen[graph.Edge](s.load.Initial), batch.WithMode(modes[name]))
 		g, t.stats = combined, func() pq.Stats { return pq.Stats{Stats: combined.Stats()} }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/experiment/baseline"
 	"github.com/forkbatch/forkbatch/internal/experiment/driver"
 	"github.com/forkbatch/forkbatch/internal/experiment/result"
 	"github.com/forkbatch/forkbatch/internal/experiment/workload"
@@ -66,9 +67,13 @@ func (s queueSubject) concurrent(name result.Contender, _ int) trial {
 	)
 	switch name {
 	case result.Mutex:
-		q = &lockedHeap{heap: s.newHeap(c)}
+		q = baseline.NewHeap(s.newHeap(c))
 	case result.MutexStd:
-		q = newLockedStdHeap(s.load.Keys, c)
+		var cost *driver.Work
+		if s.cost > 0 {
+			cost = &c.cost
+		}
+		q = baseline.NewStdHeap(s.load.Keys, cost)
 	default:
 		mode := batch.WithMode(modes[name])
 		combined := pq.New[int64](mode)
@@ -93,7 +98,7 @@ type queueBatches struct {
 func (s queueSubject) batched() batchTrial {
 	c := new(comparer)
 	h := s.newHeap(c)
-	run := s.load.Start(&lockedHeap{heap: h})
+	run := s.load.Start(baseline.NewHeap(h))
 	source := run.Batches()
 	return queueBatches{batchLoop[int64, int64]{h, source.Next}, source, c.charge(s.cost, run)}
 }

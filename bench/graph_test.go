@@ -1,0 +1,156 @@
+package bench
+
+import (
+	"flag"
+	"fmt"
+	"runtime"
+	"testing"
+
+	"github.com/forkbatch/forkbatch/internal/experiment/baseline"
+	"github.com/forkbatch/forkbatch/internal/experiment/driver"
+	"github.com/forkbatch/forkbatch/internal/experiment/workload"
+	"github.com/forkbatch/forkbatch/internal/graphfile"
+	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/testkit"
+	"github.com/forkbatch/forkbatch/structures/graph"
+)
+
+var graphPath = flag.String("graph", "", "a graph file for BenchmarkGraphLoad")
+
+const paperVertices = 100_000
+
+func paperLoad(vertices, trees, reads int) workload.GraphLoad {
+	return workload.RandomUpdates(vertices, workload.RandomTrees(vertices, trees, 1), reads, 1)
+}
+
+func edgesOf(load workload.GraphLoad) (edges []graph.Edge) {
+	for _, e := range load.Initial {
+		edges = append(edges, graph.Edge{U: int(e.U), V: int(e.V)})
+	}
+	return edges
+}
+
+// grown adds the edges one by one, as the paper does, so that no contender starts with packed tours.
+func (c crowd) grown(name string, load workload.GraphLoad, build func(n int) workload.Graph) contender {
+	return contender{name, func() figures {
+		g := build(load.Vertices)
+		for _, e := range load.Initial {
+			g.AddEdge(int(e.U), int(e.V))
+		}
+		return closedLoop(c.b, c.clients, 0, load.Start(g, c.clients).Client)
+	}}
+}
+
+func auto(n int) workload.Graph { return graph.New(n) }
+
+// floor does a workload's memory accesses and no more: a map of edges, and two array reads for a query.
+type floor struct {
+	workload.Graph
+	edges  map[[2]int32]struct{}
+	labels []int32
+}
+
+func (f *floor) Connected(u, v int) bool { return f.labels[u] == f.labels[v] }
+
+func (f *floor) AddEdge(u, v int) bool {
+	before := len(f.edges)
+	f.edges[[2]int32{int32(u), int32(v)}] = struct{}{}
+	return len(f.edges) > before
+}
+
+func (f *floor) RemoveEdge(u, v int) bool {
+	before := len(f.edges)
+	delete(f.edges, [2]int32{int32(u), int32(v)})
+	return len(f.edges) < before
+}
+
+func eachPaperLoad(b *testing.B, f func(b *testing.B, trees, reads int)) {
+	for _, trees := range []int{1, 10} {
+		for _, reads := range []int{50, 80, 100} {
+			b.Run(fmt.Sprintf("trees=%d/reads=%d", trees, reads), func(b *testing.B) { f(b, trees, reads) })
+		}
+	}
+}
+
+func BenchmarkGraph(b *testing.B) {
+	eachPaperLoad(b, func(b *testing.B, trees, reads int) {
+		load := paperLoad(paperVertices, trees, reads)
+		eachCrowd(b, 0, []int{1, 2, 64, 1024}, func(b *testing.B, c crowd) {
+			contenders := []contender{
+				c.grown("Auto", load, auto),
+				c.grown("Mutex", load, func(n int) workload.Graph { return baseline.NewGraph(hdt.New(n), false) }),
+				c.grown("RWMutex", load, func(n int) workload.Graph { return baseline.NewGraph(hdt.New(n), true) }),
+			}
+			if c.clients == 1 {
+				contenders = append(contenders, c.grown("floor", load, func(n int) workload.Graph {
+					return &floor{edges: map[[2]int32]struct{}{}, labels: make([]int32, n)}
+				}))
+			}
+			sideBySide(b, contenders...)
+		})
+	})
+}
+
+func BenchmarkGraphScale(b *testing.B) {
+	eachPaperLoad(b, func(b *testing.B, trees, reads int) {
+		c := crowd{b: b, clients: 1}
+		sideBySide(b, c.grown("1e5", paperLoad(paperVertices, trees, reads), auto), c.grown("1e6", paperLoad(10*paperVertices, trees, reads), auto))
+	})
+}
+
+// BenchmarkGraphBulk reports the time a query, for a call of 10^5.
+func BenchmarkGraphBulk(b *testing.B) {
+	r, ops := driver.NewRand(1, 0), make([]graph.Op, 100_000)
+	for i := range ops {
+		ops[i] = graph.Op{Kind: graph.OpConnected, U: r.IntN(paperVertices), V: r.IntN(paperVertices)}
+	}
+	for _, trees := range []int{1, 10} {
+		b.Run(fmt.Sprint("trees=", trees), func(b *testing.B) {
+			g := graph.FromEdges(paperVertices, edgesOf(paperLoad(paperVertices, trees, 100)))
+			apply := timed("Apply", len(ops), nil, func() { g.Apply(ops) })
+			sideBySide(b, on(1, apply), on(2, apply))
+		})
+	}
+}
+
+// BenchmarkGraphLoad reports the time an edge.
+func BenchmarkGraphLoad(b *testing.B) {
+	if *graphPath == "" {
+		b.Skip("needs -graph FILE")
+	}
+	file, err := graphfile.Load(*graphPath, nil, graphfile.Options{})
+	must(b, err)
+	var edges []graph.Edge
+	for _, e := range file.Edges {
+		edges = append(edges, graph.Edge{U: int(e.U), V: int(e.V)})
+	}
+	sideBySide(b,
+		timed("FromEdges", len(edges), runtime.GC, func() { graph.FromEdges(file.Vertices, edges) }),
+		timed("AddEdge", len(edges), runtime.GC, func() {
+			g := graph.New(file.Vertices)
+			for _, e := range edges {
+				g.AddEdge(e.U, e.V)
+			}
+		}),
+	)
+}
+
+// BenchmarkGraphMemory reports bytes for each vertex and edge, as updates to ten trees go on.
+func BenchmarkGraphMemory(b *testing.B) {
+	for _, vertices := range []int{paperVertices, 10 * paperVertices} {
+		b.Run(fmt.Sprint("vertices=", vertices), func(b *testing.B) {
+			load := paperLoad(vertices, 10, 0)
+			edges := edgesOf(load)
+			before, g := testkit.LiveBytes(), graph.FromEdges(vertices, edges)
+			update, done := load.Start(g, 1).Client(0), 0
+			b.ReportMetric(0, "ns/op")
+			for _, millions := range []int{10, 50, 100} {
+				for ; done < millions*1_000_000; done++ {
+					update()
+				}
+				b.ReportMetric(float64(testkit.LiveBytes()-before)/float64(vertices+g.NumEdges()), fmt.Sprintf("after%03dM:bytes", millions))
+			}
+			runtime.KeepAlive(edges)
+		})
+	}
+}
