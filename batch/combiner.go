@@ -211,3 +211,9 @@ func (c *Combiner[In, Out]) serve(ctx context.Context, w *waiter[call[In, Out]])
 	}
 	return o != withdrawn, reusable
 }
+
+// This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.
+var (
+	_ Combiner[int, int]
+	_ ReadOptimized[int]
+)

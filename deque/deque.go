@@ -70,8 +70,12 @@ func (d *Deque[T]) Pop() (item T, ok bool) {
 // Len returns the number of items. Any goroutine may call it. While others push
 // or take, the answer is an estimate.
 func (d *Deque[T]) Len() int {
-	return int(max(0, int64(d.bottom.Load()-d.top.Load())))
+	return max(0, int(d.bottom.Load()-d.top.Load()))
 }
 
 // Stealer returns the thieves' end of d.
 func (d *Deque[T]) Stealer() Stealer[T] { return Stealer[T]{d} }
+
+// Generic code is compiled in the package that instantiates it, which can inline a helper from further
+// down only if each package between has inlined that too. This instantiation passes the helpers on.
+var _ Deque[int]

@@ -242,13 +242,11 @@ func TestJoin_Goexit(t *testing.T) {
 
 func TestBoth_FastPathDoesNotAllocate(t *testing.T) {
 	NewPool(1).Run(func(w *Worker) {
-		var under func(offers int) func(*Worker)
-		under = func(offers int) func(*Worker) {
-			if offers == 0 {
-				return func(w *Worker) { require.Zero(t, testing.AllocsPerRun(10, func() { fib(w, 15) })) }
-			}
-			return func(w *Worker) { w.Join(under(offers-1), nothing) }
+		under := func(w *Worker) { require.Zero(t, testing.AllocsPerRun(10, func() { fib(w, 15) })) }
+		for range 3 {
+			inner := under
+			under = func(w *Worker) { w.Join(inner, nothing) }
 		}
-		under(enoughOffered)(w)
+		under(w)
 	})
 }

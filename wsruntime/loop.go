@@ -39,7 +39,7 @@ type loop func(w *Worker, lo, hi int)
 // Run is lazy binary splitting: the far half goes on offer only when nothing is.
 func (body loop) Run(w *sched.Worker, s sched.Span) {
 	for offered := false; longer(s.Lo, s.Hi, s.Grain); {
-		if w.Offered() == 0 {
+		if w.Offered() == 0 && longer(s.Lo, s.Hi, 2*s.Grain-1) {
 			if offered {
 				// A thief took the last offer, and may soon be idle for a whole chunk.
 				s.Grain = min(s.Grain, grain((*Worker)(w), s.Lo, middle(s.Lo, s.Hi)))

@@ -9,6 +9,10 @@ type Worker sched.Worker
 
 func (w *Worker) core() *sched.Worker { return (*sched.Worker)(w) }
 
+// sated exists so that this package inlines Sated. Only then can the compiler inline it into a Both
+// that is instantiated in a package which does not import sched.
+func (w *Worker) sated() bool { return w.core().Sated() }
+
 // call adapts a function to the scheduler, without an allocation.
 type call func(*Worker)
 
@@ -26,11 +30,6 @@ func (w *Worker) Join(a, b func(*Worker)) {
 	w.core().Finish(mark, func() { a(w) })
 }
 
-// enoughOffered is the number of forks on offer at which Both stops publishing.
-// They are the oldest, and so the largest. With fewer, an unbalanced search left
-// thieves idle; with more, too many forks were published.
-const enoughOffered = 3
-
 // Both returns f(w, a) and f(w, b). It is the fork for fine-grained recursion:
 // while the worker has enough older work on offer, Both is two plain calls and
 // allocates nothing.
@@ -41,7 +40,7 @@ const enoughOffered = 3
 // first skips the second, and becomes a [*PanicError] only at a published fork or
 // at Run.
 func Both[A, R any](w *Worker, f func(*Worker, A) R, a, b A) (R, R) {
-	if w.core().Offered() < enoughOffered {
+	if !w.sated() {
 		return publish(w, f, a, b)
 	}
 	return f(w, a), f(w, b)

@@ -18,6 +18,9 @@ type order[T any] struct {
 	sorter    quick.Sorter[T]
 }
 
+// The constructors are not inlined, because the copies of their closures would lose that.
+
+//go:noinline
 func naturalOrder[T cmp.Ordered]() order[T] {
 	return order[T]{
 		less:     func(a, b T) bool { return cmp.Less(a, b) },
@@ -30,6 +33,7 @@ func naturalOrder[T cmp.Ordered]() order[T] {
 	}
 }
 
+//go:noinline
 func customOrder[T any](compare func(a, b T) int) order[T] {
 	return order[T]{
 		less:     func(a, b T) bool { return compare(a, b) < 0 },

@@ -31,6 +31,10 @@ type Sorter[E any] struct {
 }
 
 // Ordered returns the Sorter for cmp.Compare.
+//
+// It is not inlined because the copies of its closures would not have the comparison inlined.
+//
+//go:noinline
 func Ordered[E cmp.Ordered]() Sorter[E] {
 	return Sorter[E]{
 		compare: cmp.Compare[E],
@@ -42,6 +46,10 @@ func Ordered[E cmp.Ordered]() Sorter[E] {
 }
 
 // Func returns the Sorter for compare.
+//
+// It is not inlined because the copies of its closures would not have the comparison inlined.
+//
+//go:noinline
 func Func[E any](compare func(a, b E) int) Sorter[E] {
 	return Sorter[E]{
 		compare: compare,

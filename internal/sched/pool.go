@@ -31,7 +31,7 @@ const (
 )
 
 // worthStealing is about what a steal costs its victim in cache misses. A helper
-// that gets less work than this slows down, and so leaves tiny loops alone.
+// that gets less work than this rests for a while, and so leaves tiny loops alone.
 const worthStealing = 2 * time.Microsecond
 
 // Pool is a set of computations and the helpers that they share.
@@ -161,14 +161,11 @@ func (p *Pool) Enlist(dismissed func() bool) {
 		p.stopSearching(seated + searcher)
 	}()
 	var b wait.Backoff
+	rest := false
 	ended := func(busy time.Duration) {
 		p.helperWork.Add(int64(busy))
 		p.seats.Add(searcher)
-		if busy >= worthStealing {
-			b = wait.Backoff{}
-		} else {
-			b.Slow()
-		}
+		b, rest = wait.Backoff{}, busy < worthStealing
 	}
 	hw.Procs()
 	for !dismissed() && p.seats.Load()/seated <= uint64(p.helperLimit()) {
@@ -176,6 +173,9 @@ func (p *Pool) Enlist(dismissed func() bool) {
 			hw.Procs()
 			p.stopSearching(searcher)
 			w.runStolen(j, ended)
+			if rest {
+				wait.Poll(dismissed)
+			}
 		}
 		if !b.Pause() {
 			return

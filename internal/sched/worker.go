@@ -45,6 +45,8 @@ type Worker struct {
 	nesting int           // stolen jobs on the goroutine's stack
 	waited  time.Duration // time in joins with nothing to run
 
+	extra, calm int // see Sated
+
 	shard *shard // where thieves find the worker; nil until it has work for them
 	slot  int    // index in the shard, guarded by the shard's lock
 	home  uint32 // picks the shard
@@ -64,7 +66,7 @@ func hire(p *Pool) *Worker {
 
 func (w *Worker) retire() {
 	w.unlist()
-	w.pool, w.waited = nil, 0
+	w.pool, w.waited, w.extra = nil, 0, 0
 	if cap(w.forks) <= maxKeptForks {
 		workers.Put(w)
 	}
@@ -72,6 +74,19 @@ func (w *Worker) retire() {
 
 // Offered returns the number of forks that thieves could take from w.
 func (w *Worker) Offered() int { return w.deque.Len() }
+
+// Forks on offer are a worker's oldest, and in a balanced recursion its largest, so a few are enough.
+// In a lopsided one they are small, thieves keep coming back, and more must be offered. So each steal
+// raises the number by one, up to maxExtra, and each run of calmForks unstolen forks lowers it again.
+// A fixed 3 gave two workers 1.5× on a 9:1 tree, and a fixed 6 made n-queens twice as slow.
+const (
+	enough    = 3
+	maxExtra  = 4
+	calmForks = 64
+)
+
+// Sated reports whether w has enough forks on offer.
+func (w *Worker) Sated() bool { return w.deque.Len() >= enough+w.extra }
 
 // Procs returns the most workers that w's computation can have.
 func (w *Worker) Procs() int { return w.active().helperLimit() + 1 }
@@ -134,10 +149,14 @@ func (w *Worker) finish(mark int, f func()) (failure *fault.Panic) {
 		if j, ok := w.deque.Pop(); ok {
 			task, span := j.task, j.span
 			w.recycle(j)
+			if w.calm++; w.calm == calmForks {
+				w.extra, w.calm = max(0, w.extra-1), 0
+			}
 			task.Run(w, span)
 			continue
 		}
 		j := w.forks[len(w.forks)-1]
+		w.extra, w.calm = min(w.extra+1, maxExtra), 0
 		w.await(j)
 		if failure == nil {
 			failure = j.failure

@@ -54,16 +54,13 @@ func (b *Backoff) Spin() bool {
 		return false
 	}
 	if hw.RecentProcs() == 1 {
-		b.Slow()
+		b.gap = lastGap / 2 // only yielding can help, and a few yields are enough
 		return false
 	}
 	b.gap = max(b.gap+b.gap/4, firstGap)
 	Delay(b.gap)
 	return true
 }
-
-// Slow skips to the long gaps, for a poll that costs other cores a cache miss.
-func (b *Backoff) Slow() { b.gap = max(b.gap, lastGap/2) }
 
 // Delay keeps the core busy, and off shared memory, for some turns of a loop.
 func Delay(turns int) {

@@ -160,3 +160,6 @@ func (q *Queue[T]) Close() { q.made().Do(request[T]{kind: closeQueue}) }
 
 // Stats returns the counts so far. It does not wait for a batch in progress.
 func (q *Queue[T]) Stats() Stats { return Stats{q.made().Stats(), q.state.fallbacks.Load()} }
+
+// This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.
+var _ Queue[int]
