@@ -2,7 +2,6 @@ package batch
 
 import (
 	"context"
-	"runtime"
 
 	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/wait"
@@ -20,15 +19,11 @@ const (
 // worthRetrying waits briefly for a caller who found the structure taken, and reports
 // whether it should try once more before it publishes its call.
 func (l *line[C]) worthRetrying() bool {
-	s := l.state.Load()
-	if !l.adaptive || l.currentWay().parallel() || !l.open(s&^locked) || l.probe() {
-		return false
+	way, quietLooks := l.currentWay(), 0
+	if way == takeTurns {
+		quietLooks = 2
 	}
-	// Two callers who never park would keep all other goroutines off their two cores.
-	if s&queued == 0 {
-		runtime.Gosched()
-	}
-	return true
+	return l.adaptive && !way.parallel() && l.open(l.state.Load()&^locked) && l.probe(quietLooks)
 }
 
 // await publishes w and waits: the paper's client code. It calls help when the
@@ -74,46 +69,83 @@ func (l *line[C]) readMail(w *waiter[C], help func(*waiter[C])) outcome {
 	}
 }
 
-// maxDeferrals bounds how often an heir tries to step back from a dense turn before it
-// takes the lock after all. A try fails if it falls between two calls, as half do.
-const maxDeferrals = 4
+// maxDeferrals bounds how often an heir tries to step back from a turn in progress before it takes the
+// lock after all. It can do so only at a moment when somebody holds the lock.
+const maxDeferrals = 16
+
+// heirLooks is how many looks, about 6 µs, an heir must find a turn unused before it takes over. The turn's
+// owner may only be in the system call that woke the heir.
+const heirLooks = 11
+
+// watchMargin is how many looks before the end of a turn its heir stops watching.
+const watchMargin = 3
+
+// watch keeps the heir awake through a long turn, since waking it again and again costs the turn's owner a
+// system call each time. It stops a little before the turn ends, so that it is parked by then, and returns
+// the deferrals to use for that: none, if the owner has gone.
+func (l *line[C]) watch() (deferrals int) {
+	for before, calls := l.progress(), uint32(0); l.waiting.Load() == 1 && !l.overdue(); {
+		if int64(l.turnEnd.Load()-l.state.Load()) < watchMargin*int64(calls)*tick {
+			break
+		}
+		wait.Rest()
+		now := l.progress()
+		if calls, before = now-before, now; calls == 0 {
+			return 0
+		}
+	}
+	return maxDeferrals
+}
 
 // inherit has the heir w take the lock, or else step back while somebody holds it.
 func (l *line[C]) inherit(w *waiter[C]) bool {
-	for deferrals := 0; ; deferrals++ {
-		s := l.state.Load()
-		inTurn := l.currentWay() == takeTurns && l.open(s&^locked)
-		dense := inTurn && l.probe()
-		if inTurn && l.overdue() {
+	deferrals := 0
+	if l.currentWay() == takeTurns && l.open(l.state.Load()&^locked) {
+		if !l.probe(heirLooks) {
+			deferrals = l.watch()
+		}
+		if l.overdue() {
 			l.endTurn()
 		}
-		wait.Lock(&l.mu)
-		if l.heir != w {
-			l.mu.Unlock()
+	}
+	wait.Lock(&l.mu)
+	defer l.mu.Unlock()
+	if l.heir != w {
+		return false
+	}
+	l.heir = nil
+	for b := (wait.Backoff{}); ; deferrals-- {
+		perturb.Point()
+		if l.state.Sub(heirAwake)&locked != 0 {
 			return false
 		}
-		s = l.state.Sub(heirAwake)
-		perturb.Point()
-		if dense && s&locked == 0 && deferrals < maxDeferrals {
-			l.state.Add(heirAwake)
-			l.mu.Unlock()
-			continue
+		if deferrals == 0 {
+			return l.tryLock()
 		}
-		l.heir = nil
-		lead := s&locked == 0 && l.tryLock()
-		l.mu.Unlock()
-		return lead
+		l.state.Add(heirAwake)
+		b.Spin()
 	}
 }
 
 // beginRead waits until the caller may read, and returns the stripe that it must leave.
-func (l *line[C]) beginRead() *stripe {
-	if l.worthRetrying() {
-		if s := l.tryRead(); s != nil {
-			return s
+func (l *line[C]) beginRead() (s *stripe) {
+	for insists := false; s == nil; insists = true {
+		if insists {
+			s = l.tryRead()
+		}
+		if s == nil && l.worthRetrying() {
+			s = l.tryRead()
+		}
+		if s == nil {
+			s = l.awaitRead(insists)
 		}
 	}
+	return s
+}
+
+func (l *line[C]) awaitRead(insists bool) *stripe {
 	w := l.newWaiter(0)
+	w.insists = insists
 	if o, _ := l.await(context.Background(), w, nil); o == leads {
 		l.admit(w)
 	}

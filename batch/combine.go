@@ -3,6 +3,7 @@ package batch
 import (
 	"slices"
 
+	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
@@ -16,7 +17,11 @@ func (c *Combiner[In, Out]) combine(self *waiter[call[In, Out]]) {
 	if way == takeTurns {
 		batch = c.take(self, nil)
 	} else {
-		c.linger(way.parallel())
+		// Auto takes a sequential batch as it finds it, since callers that work between calls would be
+		// kept waiting for nothing.
+		if way.parallel() || !c.adaptive {
+			c.linger(way.parallel())
+		}
 		batch = c.gather(self)
 	}
 	if batch.len == 1 && self.call.weight == 1 {
@@ -98,6 +103,8 @@ func (c *Combiner[In, Out]) applyBatch(way way, batch chain[call[In, Out]], self
 	c.lastBatch = wait.Now() - start
 	if bulk {
 		c.policy.observeBulk(weight, max(c.lastBatch, one.CombinerWork+one.ClientWork))
+	} else {
+		c.policy.limit.observe(len(in), hw.RecentProcs(), c.lastBatch)
 	}
 	wait.Lock(&c.mu)
 	c.stats.add(one)

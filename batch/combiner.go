@@ -152,7 +152,7 @@ func (c *Combiner[In, Out]) DoRead(in In, read func(In) Out) Out {
 	if s == nil {
 		s = c.beginRead()
 	}
-	defer c.readers.Load().leave(s)
+	defer s.leave()
 	return read(in)
 }
 

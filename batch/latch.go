@@ -8,13 +8,22 @@ import (
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// Bits of latch.state. queued and heirAwake change only under line.mu.
+// Fields of latch.state. queued and heirAwake change only under line.mu.
 const (
-	locked    = 1 << iota // somebody holds the structure
-	queued                // the line has waiters
-	heirAwake             // one of them has been woken to take the structure
-	expecting             // the last batch's callers should be gathered again
-	tick                  // the rest counts lone calls, and wraps
+	// The low bits count claims on the lock. Whoever raises them from 0 holds it, and anybody else takes
+	// the claim back at once. One blind add fetches the cache line once; a load and a compare-and-swap
+	// would fetch it twice.
+	claim  = 1
+	locked = 1<<20 - 1
+
+	queued    = 1 << 20 // the line has waiters
+	heirAwake = 1 << 21 // one of them has been woken to take the structure
+	expecting = 1 << 22 // the last batch's callers should be gathered again
+
+	tick     = 1 << 23 // the rest counts lone calls, and wraps
+	tickMask = 1<<64/tick - 1
+	// When these bits come round to zero, the count is saved, long before it can wrap.
+	saveMask = (1<<32 - 1) * tick
 )
 
 // latch is the part of a line that an uncontended call touches.
@@ -32,13 +41,6 @@ func (l *latch) open(s uint64) bool {
 	return s&(locked|queued|expecting) == 0 || s&locked == 0 && int64(l.turnEnd.Load()-s) > 0
 }
 
-// tryEnter takes the structure, if it is open.
-func (l *latch) tryEnter() bool {
-	s := l.state.Load()
-	perturb.Point()
-	return l.open(s) && l.state.CompareAndSwap(s, s|locked)
-}
-
 // tryLock takes the structure unless it is held, whoever is waiting.
 func (l *latch) tryLock() bool {
 	for {
@@ -47,7 +49,7 @@ func (l *latch) tryLock() bool {
 			return false
 		}
 		perturb.Point()
-		if l.state.CompareAndSwap(s, s|locked) {
+		if l.state.CompareAndSwap(s, s+claim) {
 			return true
 		}
 	}
@@ -55,41 +57,46 @@ func (l *latch) tryLock() bool {
 
 // exclude makes the holder of the lock the structure's only user.
 func (l *latch) exclude() {
-	if r := l.readers.Load(); r != nil {
-		l.wrote = true
-		r.drain()
+	if l.readers.Load() != nil {
+		l.drain()
 	}
 }
 
 // endTurn stops callers from going ahead of the waiters.
 func (l *latch) endTurn() { l.turnEnd.Store(l.state.Load() &^ (tick - 1)) }
 
-// A probe stays off the state's cache line for probeGap turns, about 0.6 µs, and then
-// counts the calls made meanwhile. From denseCalls up, they come faster than the line
-// can move between cores, so a second caller would only slow the first.
-const (
-	probeGap   = 2048
-	denseCalls = 3
-	maxProbes  = 4
-)
+// progress counts lone calls and reads. Only small differences of it mean anything.
+func (l *latch) progress() uint32 {
+	return uint32(l.state.Load()/tick + l.readers.Load().total())
+}
 
-// probe waits briefly for the structure to fall free. It returns true if instead
-// another caller is using it densely.
-func (l *latch) probe() (dense bool) {
+// steadyCalls calls during a probe show that another caller is using the structure steadily.
+const steadyCalls = 3
+
+// probe spins until the structure is free and, for the given number of looks, unused. It reports whether
+// that happened. A free moment between two calls of a steady user is not worth taking when turns are best:
+// the structure is in that user's cache, and moving it costs far more than a call.
+func (l *latch) probe(quietLooks int) (free bool) {
 	if hw.RecentProcs() == 1 {
-		return false
+		return true
 	}
-	before := l.state.Load()
-	for range maxProbes {
-		wait.Delay(probeGap)
-		now := l.state.Load()
-		if now&locked == 0 && !l.open(now) {
-			return false
-		}
-		if dense = now/tick-before/tick >= denseCalls; dense || now&locked == 0 {
-			break
-		}
-		before = now
+	var start uint32
+	if quietLooks > 0 {
+		start = l.progress()
 	}
-	return dense
+	before, quiet := start, 0
+	for b := wait.Shared(); b.Spin(); {
+		s := l.state.Load()
+		if quietLooks > 0 {
+			if now := l.progress(); now == before {
+				quiet++
+			} else if before, quiet = now, 0; now-start >= steadyCalls && l.open(s&^locked) {
+				return false
+			}
+		}
+		if s&locked == 0 && (quiet >= quietLooks || !l.open(s)) {
+			return true
+		}
+	}
+	return false
 }

@@ -12,8 +12,10 @@ import (
 type pace struct {
 	policy    policy
 	batched   uint64        // the weight of all calls that were not lone calls
+	quiet     int           // turns of readers since the last update
 	turn      int           // calls in the current turn
-	turnStart hw.Int64      // when it began; heirs read this
+	turnStart time.Duration // when it began
+	turnLimit hw.Int64      // when heirs, who read this, should end it
 	expected  int           // callers that were in line, or in the batch, when it ended
 	lastBatch time.Duration // how long that batch took
 }
@@ -26,21 +28,22 @@ func (l *line[C]) lead() way {
 	now := wait.Now()
 	if l.policy.due(now) {
 		calls := l.state.Load()/tick + l.batched + l.readers.Load().total()
-		l.way.Store(uint32(l.policy.choose(now, calls, hw.Procs() > 1)))
+		l.way.Store(uint32(l.policy.choose(now, calls, int(l.waiting.Load()+l.returning.Load()), hw.Procs() > 1)))
 	}
 	if l.currentWay() != takeTurns {
 		l.endTurn()
 		return l.currentWay()
 	}
-	last := now - time.Duration(l.turnStart.Swap(int64(now)))
-	l.turn = nextTurn(l.turn, last, int(l.waiting.Load()))
+	aim := turnTime(int(l.waiting.Load()))
+	l.turn, l.turnStart = nextTurn(l.turn, now-l.turnStart, aim), now
+	l.turnLimit.Store(int64(now + 2*aim))
 	l.turnEnd.Store(l.state.Load()&^(tick-1) + uint64(l.turn)*tick)
 	return takeTurns
 }
 
 // overdue reports whether the turn has outlasted its plan, as when calls become heavy.
 func (l *line[C]) overdue() bool {
-	return wait.Now()-time.Duration(l.turnStart.Load()) > 2*longestTurn
+	return int64(wait.Now()) > l.turnLimit.Load()
 }
 
 // take is the paper's getRequests. It returns the leader's own waiter and the others
@@ -71,15 +74,26 @@ func (l *line[C]) take(self *waiter[C], want func(*waiter[C]) (take, stop bool))
 	return taken
 }
 
+// batchLimit returns the most requests for the next batch.
+func (l *line[C]) batchLimit() int {
+	if l.adaptive {
+		return min(l.maxBatch, l.policy.limit.requests(hw.RecentProcs()))
+	}
+	return l.maxBatch
+}
+
 // gather takes the queued updates that fit in a batch.
 func (l *line[C]) gather(self *waiter[C]) chain[C] {
-	requests := 0
+	requests, limit := 0, l.batchLimit()
 	return l.take(self, func(w *waiter[C]) (take, stop bool) {
-		stop = requests > 0 && w.size > l.maxBatch-requests
+		stop = requests > 0 && w.size > limit-requests
 		requests += w.size
 		return !w.reads(), stop
 	})
 }
+
+// After quietTurns turns with no update, the reads have the structure to themselves.
+const quietTurns = 16
 
 // admit is the combiner code of the paper's read-optimized structure, for a leader
 // that reads: it counts the queued reads as begun and starts them, each on its own
@@ -87,14 +101,21 @@ func (l *line[C]) gather(self *waiter[C]) chain[C] {
 // only to queue again.
 func (l *line[C]) admit(self *waiter[C]) {
 	var want func(*waiter[C]) (take, stop bool)
-	if l.lead() != takeTurns || !l.wrote {
+	if l.quiet++; l.wrote {
+		l.quiet, l.wrote = 0, false
+	}
+	if l.lead() != takeTurns || l.quiet >= quietTurns {
 		want = func(w *waiter[C]) (take, stop bool) { return w.reads(), false }
 	}
-	l.wrote = false
 	admitted, r, i := l.take(self, want), l.readers.Load(), uint32(0)
+	// With no update in line, readers are only told to try again. Were they counted, the next update
+	// would wait for each to get a core, and all would queue behind it again: a convoy.
+	contested := l.waiting.Load() > 0
 	for w := admitted.head; w != nil; w, i = w.next, i+1 {
-		w.stripe = r.at(i)
-		w.stripe.begun.Inc()
+		if w == self || w.insists || contested {
+			w.stripe = r.at(i)
+			w.stripe.begun.Inc()
+		}
 	}
 	l.finish(admitted, self, 0)
 }
@@ -125,7 +146,7 @@ func (l *line[C]) linger(parallel bool) {
 	var b wait.Backoff
 	for range maxLingerPolls {
 		waiting, returning := int(l.waiting.Load()), int(l.returning.Load())
-		if waiting >= min(l.expected, l.maxBatch) {
+		if waiting >= min(l.expected, l.batchLimit()) {
 			return
 		}
 		if returning < waiting && (!parallel || wait.Now() > until) {

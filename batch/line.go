@@ -47,6 +47,7 @@ type waiter[C any] struct {
 	prev, next *waiter[C]
 	queued     bool
 	size       int     // requests that it brings; 0 for a read
+	insists    bool    // a read that has been sent away once, and must be counted
 	stripe     *stripe // where a leader has counted a read
 	call       C
 }
@@ -91,6 +92,7 @@ type line[C any] struct {
 	queue    chain[C]   // under mu
 	requests int        // under mu: the sum of the queued sizes
 	heir     *waiter[C] // under mu
+	lone     uint64     // under mu: see loneCalls
 	waiting  atomic.Int32
 	// returning counts callers that have been released and have not yet had a core.
 	returning atomic.Int32
@@ -117,14 +119,24 @@ func (l *line[C]) newWaiter(size int) *waiter[C] {
 
 func (l *line[C]) recycle(w *waiter[C]) {
 	var zero C
-	w.prev, w.next, w.call = nil, nil, zero
+	w.prev, w.next, w.stripe, w.call = nil, nil, nil, zero
 	l.spare.Put(w)
 }
 
-// unlock releases the lock, and adds the given units to the state.
+// tryEnter takes the structure, if it is open.
+func (l *line[C]) tryEnter() bool {
+	perturb.Point()
+	if l.open(l.state.Add(claim) - claim) {
+		return true
+	}
+	l.unlock(0)
+	return false
+}
+
+// unlock gives up a claim on the lock, and adds the given units to the state.
 func (l *line[C]) unlock(units uint64) {
 	perturb.Point()
-	if l.state.Add(units-locked)&(queued|heirAwake) == queued {
+	if s := l.state.Add(units - claim); s&(locked|queued|heirAwake) == queued || s&saveMask == 0 {
 		l.wake()
 	}
 }
@@ -132,8 +144,15 @@ func (l *line[C]) unlock(units uint64) {
 func (l *line[C]) wake() {
 	perturb.Point()
 	wait.Lock(&l.mu)
+	l.loneCalls()
 	l.appoint()
 	l.mu.Unlock()
+}
+
+// loneCalls returns the full count of ticks. The caller holds mu.
+func (l *line[C]) loneCalls() uint64 {
+	l.lone += (l.state.Load()/tick - l.lone) & tickMask
+	return l.lone
 }
 
 // appoint wakes an heir if there are waiters and none is awake. The caller holds mu.
@@ -162,7 +181,7 @@ func (l *line[C]) publish(w *waiter[C]) (lead bool) {
 	// A caller that is running may lead in place of the head, which may be parked, if
 	// their calls would share the batch.
 	head := l.queue.head
-	if w == head || l.currentWay() != takeTurns && !w.reads() && !head.reads() && l.requests <= l.maxBatch {
+	if w == head || l.currentWay() != takeTurns && w.reads() == head.reads() && (w.reads() || l.requests <= l.maxBatch) {
 		return l.tryLock()
 	}
 	if l.state.Load()&locked == 0 {

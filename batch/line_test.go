@@ -53,7 +53,7 @@ func TestLine_ATurnIsBounded(t *testing.T) {
 		func() bool {
 			s := l.tryRead()
 			if s != nil {
-				l.readers.Load().leave(s)
+				s.leave()
 			}
 			return s != nil
 		},

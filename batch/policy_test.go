@@ -38,7 +38,7 @@ func (s *simulation) run(w workload, length time.Duration, multicore bool) float
 	}
 	for end := s.now + length; s.now < end; {
 		if s.due(s.now) {
-			s.choose(s.now, s.calls, multicore)
+			s.choose(s.now, s.calls, 64, multicore)
 		}
 		n := 64.0
 		if s.current == takeTurns {
@@ -53,7 +53,7 @@ func (s *simulation) run(w workload, length time.Duration, multicore bool) float
 func TestPolicy_FollowsAChangingWorkload(t *testing.T) {
 	s := simulate()
 	for i, w := range []workload{cheap, parallel, cheap, flush, manyCore, cheap, manyCore, parallel} {
-		require.Greater(t, s.run(w, time.Second, true), 0.9, "phase %d", i)
+		require.Greater(t, s.run(w, 5*time.Second, true), 0.9, "phase %d", i)
 	}
 }
 
@@ -100,10 +100,10 @@ func TestNextTurn_SettlesOnItsAim(t *testing.T) {
 		call    time.Duration
 		waiters int
 		aim     time.Duration
-	}{{20, 1, longestTurn}, {20, 500, roundTime / 500}, {20, 1e6, shortestTurn}, {time.Millisecond, 8, time.Millisecond}} {
+	}{{100, 2, pairTurn}, {20, 8, longestTurn}, {20, 500, roundTime / 500}, {20, 1e6, shortestTurn}, {time.Millisecond, 8, time.Millisecond}} {
 		for _, calls := range []int{0, maxTurnCalls} {
 			for range 20 {
-				calls = nextTurn(calls, time.Duration(calls)*c.call, c.waiters)
+				calls = nextTurn(calls, time.Duration(calls)*c.call, turnTime(c.waiters))
 			}
 			require.InEpsilon(t, float64(c.aim), float64(time.Duration(calls)*c.call), 0.05)
 		}

@@ -21,11 +21,12 @@ import (
 const (
 	maxStripes = 64 // every update scans them all
 	seatBits   = 8
-	readsACall = 8 // reads are charged to a turn this many at a time
+	readsACall = 16 // reads are charged to a turn this many at a time
 )
 
 type stripe struct {
 	begun, ended hw.Uint64 // reads
+	drained      *wait.Event
 	_            hw.Pad
 }
 
@@ -36,23 +37,24 @@ func (s *stripe) empty() bool {
 
 type readers struct {
 	stripes []stripe // a power of two of them
-	// seats maps a hash of a goroutine to its stripe. A reader that finds company
+	// seats maps a hash of a goroutine to its stripe. A reader that sees another arrive
 	// moves its seat, so running goroutines soon have a stripe each.
-	seats   [1 << seatBits]atomic.Uint32
+	seats   [1 << seatBits]atomic.Pointer[stripe]
 	drained wait.Event
 }
 
 func newReaders() *readers {
 	r := &readers{stripes: make([]stripe, min(maxStripes, 2<<bits.Len(uint(hw.Procs()-1))))}
 	for i := range r.seats {
-		r.seats[i].Store(uint32(i))
+		r.seats[i].Store(r.at(uint32(i)))
+		r.at(uint32(i)).drained = &r.drained
 	}
 	return r
 }
 
 // seat picks the caller's seat by the address of its stack, the only thing that tells
 // goroutines apart for free. Any seat is correct, so the stack may move.
-func (r *readers) seat() *atomic.Uint32 {
+func (r *readers) seat() *atomic.Pointer[stripe] {
 	var local byte
 	return &r.seats[uint32(uintptr(unsafe.Pointer(&local))>>11)*0x9e3779b1>>(32-seatBits)]
 }
@@ -60,14 +62,16 @@ func (r *readers) seat() *atomic.Uint32 {
 func (r *readers) at(i uint32) *stripe { return &r.stripes[i&uint32(len(r.stripes)-1)] }
 
 // leave ends a read that was counted in s.
-func (r *readers) leave(s *stripe) {
+func (s *stripe) leave() {
 	perturb.Point()
 	s.ended.Inc()
-	r.drained.Notify()
+	s.drained.Notify()
 }
 
 // drain waits until no read is in progress. The caller holds the lock.
-func (r *readers) drain() {
+func (l *latch) drain() {
+	r := l.readers.Load()
+	l.wrote = true
 	for i := range r.stripes {
 		if s := &r.stripes[i]; !s.empty() {
 			r.drained.Await(s.empty)
@@ -94,7 +98,7 @@ func (l *latch) tryRead() *stripe {
 		r = l.readers.Load()
 	}
 	seat := r.seat()
-	s := r.at(seat.Load())
+	s := seat.Load()
 	perturb.Point()
 	count := s.begun.Inc()
 	perturb.Point()
@@ -104,8 +108,8 @@ func (l *latch) tryRead() *stripe {
 		r.drained.Notify()
 		return nil
 	}
-	if count != s.ended.Load()+1 {
-		seat.Store(rand.Uint32())
+	if s.begun.Load() != count {
+		seat.Store(r.at(rand.Uint32()))
 	}
 	if state&queued != 0 && count%readsACall == 0 {
 		l.turnEnd.Sub(readsACall * tick)

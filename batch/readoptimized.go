@@ -39,7 +39,7 @@ func (r *ReadOptimized[T]) Read(f func(T)) {
 	if s == nil {
 		s = r.beginRead()
 	}
-	defer r.readers.Load().leave(s)
+	defer s.leave()
 	f(r.structure)
 }
 

@@ -67,9 +67,8 @@ func (s *Stats) add(t Stats) {
 func (c *Combiner[In, Out]) Stats() Stats {
 	c.mustBeMade()
 	wait.Lock(&c.mu)
-	s := c.stats
+	s, lone := c.stats, c.loneCalls()
 	c.mu.Unlock()
-	lone := c.state.Load() / tick
 	one := int(min(lone, 1))
 	s.add(Stats{
 		Calls: lone, Batches: lone, Sequential: lone, LargestBatch: one, LargestTeam: one,

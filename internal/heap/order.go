@@ -2,6 +2,7 @@ package heap
 
 import (
 	"cmp"
+	"unsafe"
 
 	"github.com/forkbatch/forkbatch/internal/quick"
 )
@@ -12,7 +13,7 @@ import (
 // function literal, the compiler inlines the comparison. So one source serves both orders.
 type order[T any] struct {
 	less      func(a, b T) bool
-	siftDown  func(a []T, v int, x T)
+	siftDown  func(a []T, v int, x T) (touched byte)
 	siftUp    func(a []T, x T)
 	pushFront func(h *Heap[T], x T) (T, bool)
 	sorter    quick.Sorter[T]
@@ -24,7 +25,7 @@ type order[T any] struct {
 func naturalOrder[T cmp.Ordered]() order[T] {
 	return order[T]{
 		less:     func(a, b T) bool { return cmp.Less(a, b) },
-		siftDown: func(a []T, v int, x T) { siftDownBy(func(a, b T) bool { return cmp.Less(a, b) })(a, v, x) },
+		siftDown: func(a []T, v int, x T) byte { return siftDownBy(func(a, b T) bool { return cmp.Less(a, b) })(a, v, x) },
 		siftUp:   func(a []T, x T) { siftUpBy(func(a, b T) bool { return cmp.Less(a, b) })(a, x) },
 		pushFront: func(h *Heap[T], x T) (T, bool) {
 			return pushFrontBy(func(a, b T) bool { return cmp.Less(a, b) })(h, x)
@@ -36,9 +37,11 @@ func naturalOrder[T cmp.Ordered]() order[T] {
 //go:noinline
 func customOrder[T any](compare func(a, b T) int) order[T] {
 	return order[T]{
-		less:     func(a, b T) bool { return compare(a, b) < 0 },
-		siftDown: func(a []T, v int, x T) { siftDownBy(func(a, b T) bool { return compare(a, b) < 0 })(a, v, x) },
-		siftUp:   func(a []T, x T) { siftUpBy(func(a, b T) bool { return compare(a, b) < 0 })(a, x) },
+		less: func(a, b T) bool { return compare(a, b) < 0 },
+		siftDown: func(a []T, v int, x T) byte {
+			return siftDownBy(func(a, b T) bool { return compare(a, b) < 0 })(a, v, x)
+		},
+		siftUp: func(a []T, x T) { siftUpBy(func(a, b T) bool { return compare(a, b) < 0 })(a, x) },
 		pushFront: func(h *Heap[T], x T) (T, bool) {
 			return pushFrontBy(func(a, b T) bool { return compare(a, b) < 0 })(h, x)
 		},
@@ -49,10 +52,17 @@ func customOrder[T any](compare func(a, b T) int) order[T] {
 // siftDownBy fills node top, whose subtrees are heaps, with x. Most items belong near the
 // leaves, so it moves the hole all the way down, with one comparison and no branch a level,
 // and then lets x climb. It touches nothing outside top's subtree.
-func siftDownBy[T any](less func(a, b T) bool) func(a []T, top int, x T) {
-	return func(a []T, top int, x T) {
+//
+// Without branches the processor cannot run ahead to the next cache miss, and Go has no prefetch. So the
+// loop reads a byte of the nodes four levels down, and returns their sum to keep the reads alive. That
+// halves the time on a heap that outgrows the cache; three and five levels measured alike.
+func siftDownBy[T any](less func(a, b T) bool) func(a []T, top int, x T) (touched byte) {
+	return func(a []T, top int, x T) (touched byte) {
 		v := uint(top)
 		for c := 2 * v; c+1 < uint(len(a)); c = 2 * v {
+			if far := v * 16; far+8 < uint(len(a)) {
+				touched += *(*byte)(unsafe.Pointer(&a[far])) + *(*byte)(unsafe.Pointer(&a[far+8]))
+			}
 			right := uint(0)
 			if less(a[c+1], a[c]) {
 				right = 1
@@ -69,6 +79,7 @@ func siftDownBy[T any](less func(a, b T) bool) func(a []T, top int, x T) {
 			v /= 2
 		}
 		a[v] = x
+		return touched
 	}
 }
 

@@ -20,16 +20,21 @@ import (
 
 // Gaps between polls, in turns of an empty loop (about 0.3 ns each). Each gap is
 // a quarter longer than the last, so a waiter reacts within a fifth of the time
-// that it has already waited. In all it spins for 5 µs and yields for 25 µs:
+// that it has already waited. In all it spins for 8 µs and yields for 22 µs:
 // less than a wake-up costs, and 0.3% of a core if it happens every 10 ms.
 const (
-	firstGap = 96
-	yieldGap = 4096
-	lastGap  = 20000
+	firstGap  = 96
+	sharedGap = 400
+	yieldGap  = 5500
+	lastGap   = 20000
 )
 
 // Backoff paces a polling loop. The zero value is a fresh wait.
 type Backoff struct{ gap int }
+
+// Shared returns a Backoff for polling a word that its owner keeps writing, so that each poll costs the
+// owner a cache miss. It starts at 0.15 µs; at 0.6 µs, two callers fell into step and halved their rate.
+func Shared() Backoff { return Backoff{gap: sharedGap} }
 
 // Pause waits before the next poll. It returns false, without waiting, once the
 // caller should park or give up.
@@ -60,6 +65,12 @@ func (b *Backoff) Spin() bool {
 	b.gap = max(b.gap+b.gap/4, firstGap)
 	Delay(b.gap)
 	return true
+}
+
+// Rest yields, and then waits out two of the longest gaps, about 12 µs.
+func Rest() {
+	runtime.Gosched()
+	Delay(2 * lastGap)
 }
 
 // Delay keeps the core busy, and off shared memory, for some turns of a loop.
