@@ -45,7 +45,7 @@ const (
 	noChange
 )
 
-// keptOps is the largest batch whose space is kept for the next.
+// A batch's space is kept for the next if it has at most keptOps operations, or one for each vertex.
 const keptOps = 4096
 
 // batch is the batch in progress. In the first step, workers write disjoint parts of the slices.
@@ -105,7 +105,7 @@ func (g *Graph) Apply(ops []Op, out []bool) error {
 			out[i] = g.Do(ops[i])
 		}
 	}
-	if b.ops, b.out = nil, nil; len(ops) > keptOps {
+	if b.ops, b.out = nil, nil; len(ops) > max(keptOps, g.NumVertices()) {
 		b.verdicts, b.changed = nil, nil
 	}
 	return err

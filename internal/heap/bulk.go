@@ -1,14 +1,14 @@
 package heap
 
-// Large batches. The paper's combiner selects and sorts alone, which at this size would be
-// most of the work. These algorithms are loops over one level at a time, whose nodes have
-// disjoint subtrees, so one source serves every back end.
+// Large extractions. The paper's combiner selects the smallest items alone, which at this size would be
+// most of the work. Here the selection is a filter and a sort, both of them parallel loops.
 
 import (
 	"math/bits"
 	"slices"
 
 	"github.com/forkbatch/forkbatch/internal/quick"
+	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
 const (
@@ -25,41 +25,8 @@ const (
 	maxSearches = 6
 )
 
-func (h *Heap[T]) forLevel(n int, body func(lo, hi int)) {
-	if n < minLevel {
-		body(0, n)
-	} else {
-		h.Runner.For(n, body)
-	}
-}
-
-// insertBulk appends the items, and heapifies their ancestors, in O(len(items) + log² m).
-func (h *Heap[T]) insertBulk(items []T) {
-	first := len(h.a)
-	h.grow(len(items))
-	h.Runner.For(len(items), func(lo, hi int) { copy(h.a[first+lo:], items[lo:hi]) })
-	h.heapify(first)
-}
-
-// heapify is Floyd's construction, for the ancestors of the nodes from first on.
-func (h *Heap[T]) heapify(first int) {
-	for lo, hi := max(1, first/2), h.size()/2; hi >= 1; lo, hi = max(1, lo/2), min(hi/2, lo-1) {
-		// No node in (hi/2, hi] is an ancestor of another.
-		for top := hi; top >= lo; top /= 2 {
-			from := max(lo, top/2+1)
-			h.forLevel(top-from+1, func(i, j int) {
-				for v := from + i; v < from+j; v++ {
-					h.siftDown(h.a, v, h.a[v])
-				}
-			})
-		}
-	}
-}
-
-// extractBulk fills take from the start, and returns the part that is left to fill.
-//
-// It extracts every node up to a sampled threshold. Any that are too many go straight back
-// into their holes, and any shortfall is the next round's.
+// extractBulk fills take from the start, and returns the part that is left to fill. It extracts every node
+// up to a sampled threshold. Any that are too many go back, and any shortfall is the next round's.
 func (h *Heap[T]) extractBulk(take []T) []T {
 	for len(take) >= BulkSize {
 		holes := h.selectAbout(len(take))
@@ -67,26 +34,53 @@ func (h *Heap[T]) extractBulk(take []T) []T {
 			break
 		}
 		items := make([]T, len(holes))
-		h.Runner.For(len(holes), func(lo, hi int) {
-			for i := lo; i < hi; i++ {
-				items[i] = h.a[holes[i]]
-			}
-		})
-		h.sort(items)
+		for i, v := range holes {
+			items[i] = h.a[v]
+		}
+		holes = h.fill(holes, nil)
+		if w := h.Runner.Worker(); w != nil {
+			w.Join(func(*wsruntime.Worker) { h.sort(items) }, func(w *wsruntime.Worker) {
+				h.siftByLevel(holes, func(n int, body func(lo, hi int)) {
+					wsruntime.For(w, 0, n, func(_ *wsruntime.Worker, lo, hi int) { body(lo, hi) })
+				})
+			})
+		} else {
+			h.sort(items)
+			h.siftByLevel(holes, h.Runner.For)
+		}
 		n := copy(take, items)
 		take = take[n:]
-		for holes = h.fill(holes, items[n:]); len(holes) > 0; {
-			start, _ := slices.BinarySearch(holes, 1<<(bits.Len(uint(holes[len(holes)-1]))-1))
-			level := holes[start:]
-			h.forLevel(len(level), func(lo, hi int) {
-				for _, v := range level[lo:hi] {
-					h.siftDown(h.a, v, h.a[v])
-				}
-			})
-			holes = holes[:start]
-		}
+		h.insertBulk(items[n:])
 	}
 	return take
+}
+
+// siftByLevel repairs the holes a level at a time, from the deepest. Those of one level have disjoint
+// subtrees, and so need no locks. At this size that is a third faster than the DAG of dynamic.go, since it
+// goes through memory in order.
+func (h *Heap[T]) siftByLevel(holes []int, loop loop) {
+	for len(holes) > 0 {
+		start, _ := slices.BinarySearch(holes, 1<<(bits.Len(uint(holes[len(holes)-1]))-1))
+		level := holes[start:]
+		loop.when(len(level) >= minLevel, len(level), func(lo, hi int) {
+			for _, v := range level[lo:hi] {
+				h.siftDown(h.a, v, h.a[v])
+			}
+		})
+		holes = holes[:start]
+	}
+}
+
+// loop calls body on ranges that cover [0, n), in parallel.
+type loop func(n int, body func(lo, hi int))
+
+// when runs the loop in parallel only if that is worth a step.
+func (l loop) when(worth bool, n int, body func(lo, hi int)) {
+	if worth {
+		l(n, body)
+	} else {
+		body(0, n)
+	}
 }
 
 // selectAbout returns the nodes of roughly the k smallest items, in ascending order of node,
@@ -132,7 +126,7 @@ func (h *Heap[T]) quantile(k, n int, node func(i int) int) int {
 // nodesUpTo returns, in ascending order, the root and the nodes that are not after threshold.
 // It stops, incomplete, after the level at which they come to more than limit.
 func (h *Heap[T]) nodesUpTo(threshold, limit int) (nodes []int, complete bool) {
-	nodes = append(make([]int, 0, limit), 1)
+	nodes = append(make([]int, 0, limit/4*3), 1)
 	for start := 0; start < len(nodes); {
 		if len(nodes) > limit {
 			return nodes, false
@@ -142,24 +136,11 @@ func (h *Heap[T]) nodesUpTo(threshold, limit int) (nodes []int, complete bool) {
 		// Each block writes its children into its own part of the spare capacity.
 		nodes = slices.Grow(nodes, 2*len(level))
 		room, found := nodes[start:start+2*len(level)], make([][]int, (len(level)+block-1)/block)
-		scan := func(lo, hi int) {
+		loop(h.Runner.For).when(len(found) > 1, len(found), func(lo, hi int) {
 			for b := lo; b < hi; b++ {
-				children := room[2*b*block:][:0]
-				for _, v := range level[b*block : min((b+1)*block, len(level))] {
-					for c := 2 * v; c < min(2*v+2, len(h.a)); c++ {
-						if h.before(c, threshold) {
-							children = append(children, c)
-						}
-					}
-				}
-				found[b] = children
+				found[b] = h.childrenUpTo(h.a, level[b*block:min((b+1)*block, len(level))], threshold, room[2*b*block:])
 			}
-		}
-		if len(found) == 1 {
-			scan(0, 1)
-		} else {
-			h.Runner.For(len(found), scan)
-		}
+		})
 		for _, children := range found {
 			nodes = append(nodes, children...)
 		}

@@ -49,6 +49,9 @@ func (h *Heap[T]) Exchange(take, put []T) {
 	default:
 		h.insertPhase(put)
 	}
+	if cap(h.holes) > 2*BulkSize {
+		h.holes, h.candidates, h.firstChild = nil, nil, nil
+	}
 }
 
 // extractMinPhase returns the inserts that were not paired with an extraction.
@@ -62,9 +65,6 @@ func (h *Heap[T]) extractMinPhase(take, put []T) []T {
 		h.siftStatic()
 	default:
 		h.siftDynamic()
-	}
-	if cap(h.holes) > 2*BulkSize {
-		h.holes, h.candidates, h.firstChild = nil, nil, nil
 	}
 	return put[paired:]
 }

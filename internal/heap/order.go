@@ -12,11 +12,12 @@ import (
 // Each loop below returns a closure because, where that is called on the spot with a
 // function literal, the compiler inlines the comparison. So one source serves both orders.
 type order[T any] struct {
-	less      func(a, b T) bool
-	siftDown  func(a []T, v int, x T) (touched byte)
-	siftUp    func(a []T, x T)
-	pushFront func(h *Heap[T], x T) (T, bool)
-	sorter    quick.Sorter[T]
+	less         func(a, b T) bool
+	siftDown     func(a []T, v int, x T) (touched byte)
+	siftUp       func(a []T, x T)
+	pushFront    func(h *Heap[T], x T) (T, bool)
+	childrenUpTo func(a []T, parents []int, threshold int, room []int) []int
+	sorter       quick.Sorter[T]
 }
 
 // The constructors are not inlined, because the copies of their closures would lose that.
@@ -29,6 +30,9 @@ func naturalOrder[T cmp.Ordered]() order[T] {
 		siftUp:   func(a []T, x T) { siftUpBy(func(a, b T) bool { return cmp.Less(a, b) })(a, x) },
 		pushFront: func(h *Heap[T], x T) (T, bool) {
 			return pushFrontBy(func(a, b T) bool { return cmp.Less(a, b) })(h, x)
+		},
+		childrenUpTo: func(a []T, parents []int, threshold int, room []int) []int {
+			return childrenUpToBy(func(a, b T) bool { return cmp.Less(a, b) })(a, parents, threshold, room)
 		},
 		sorter: quick.Ordered[T](),
 	}
@@ -44,6 +48,9 @@ func customOrder[T any](compare func(a, b T) int) order[T] {
 		siftUp: func(a []T, x T) { siftUpBy(func(a, b T) bool { return compare(a, b) < 0 })(a, x) },
 		pushFront: func(h *Heap[T], x T) (T, bool) {
 			return pushFrontBy(func(a, b T) bool { return compare(a, b) < 0 })(h, x)
+		},
+		childrenUpTo: func(a []T, parents []int, threshold int, room []int) []int {
+			return childrenUpToBy(func(a, b T) bool { return compare(a, b) < 0 })(a, parents, threshold, room)
 		},
 		sorter: quick.Func(compare),
 	}
@@ -116,5 +123,30 @@ func pushFrontBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) (spill T, 
 		}
 		f[i] = x
 		return spill, ok
+	}
+}
+
+// childrenUpToBy writes into room, and returns, the children of parents that are not after the node threshold
+// in the order of Heap.before.
+func childrenUpToBy[T any](less func(a, b T) bool) func(a []T, parents []int, threshold int, room []int) []int {
+	return func(a []T, parents []int, threshold int, room []int) []int {
+		n, t := 0, a[threshold]
+		for _, v := range parents {
+			for c := 2 * v; c < min(2*v+2, len(a)); c++ {
+				var keep bool
+				if c <= threshold {
+					keep = !less(t, a[c])
+				} else {
+					keep = less(a[c], t)
+				}
+				step := 0
+				if keep {
+					step = 1
+				}
+				room[n] = c
+				n += step
+			}
+		}
+		return room[:n]
 	}
 }

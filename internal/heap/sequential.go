@@ -132,7 +132,7 @@ func (h *Heap[T]) Retain(keep func(T) bool) {
 		}
 	}
 	h.truncate(m)
-	h.heapify(1)
+	h.heapify(h.a[1:])
 }
 
 // flushFront moves the front into the nodes, where the batched algorithms expect all items.
