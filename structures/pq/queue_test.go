@@ -3,6 +3,7 @@ package pq
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -167,7 +168,7 @@ func TestClose_RacesExactlyOnce(t *testing.T) {
 						}
 						if x, err := q.Pop(ctx); err == nil {
 							moved[c] = append(moved[c], x)
-						} else if ctx.Err() == nil || err != context.Cause(ctx) {
+						} else if !errors.Is(err, context.Canceled) {
 							assert.ErrorIs(t, err, ErrClosed)
 							return
 						}

@@ -1,0 +1,10 @@
+// Package forkbatch is the root of a library for fork-join parallelism, and for making batched data
+// structures concurrent by parallel combining. It has no API of its own. Import one of these:
+//
+//   - wsruntime: fork-join on a work-stealing scheduler, with loops and sorts
+//   - batch: a combiner for a structure of your own, and a read-optimized wrapper
+//   - structures/pq: a strict concurrent priority queue
+//   - structures/graph: a concurrent graph with fully dynamic connectivity
+//   - staticpram: a fixed team of processes that meet in synchronization steps
+//   - deque: a Chase–Lev work-stealing deque
+package forkbatch

@@ -1,0 +1,50 @@
+package forkbatch
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func read(t *testing.T, patterns ...string) map[string]string {
+	texts := map[string]string{}
+	for _, pattern := range patterns {
+		paths, err := filepath.Glob(pattern)
+		require.NoError(t, err)
+		for _, path := range paths {
+			text, err := os.ReadFile(path)
+			require.NoError(t, err)
+			texts[path] = string(text)
+		}
+	}
+	return texts
+}
+
+func TestDocs_SnippetsComeFromExamples(t *testing.T) {
+	squeeze := func(s string) string { return strings.Join(strings.Fields(s), " ") }
+	var examples string
+	for _, text := range read(t, "*/example*_test.go", "structures/*/example*_test.go") {
+		examples += squeeze(text)
+	}
+	snippets := 0
+	for path, text := range read(t, "README.md", "docs/*.md") {
+		for _, match := range regexp.MustCompile("(?s)```go\r?\n(.*?)```").FindAllStringSubmatch(text, -1) {
+			snippets++
+			require.True(t, strings.Contains(examples, squeeze(match[1])), "%s has a snippet that no example has:\n%s", path, match[1])
+		}
+	}
+	require.GreaterOrEqual(t, snippets, 4)
+}
+
+func TestDocs_LinksResolve(t *testing.T) {
+	for path, text := range read(t, "README.md", "docs/*.md") {
+		for _, match := range regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`).FindAllStringSubmatch(text, -1) {
+			_, err := os.Stat(filepath.Join(filepath.Dir(path), match[1]))
+			require.NoError(t, err, path)
+		}
+	}
+}

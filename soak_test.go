@@ -1,0 +1,99 @@
+package forkbatch
+
+import (
+	"context"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/testkit"
+	"github.com/forkbatch/forkbatch/structures/graph"
+	"github.com/forkbatch/forkbatch/structures/pq"
+	"github.com/forkbatch/forkbatch/wsruntime"
+)
+
+const soakSize = 2000
+
+// soaked is one of each structure. Every call leaves them within a bounded size.
+type soaked struct {
+	queue *pq.Queue[int]
+	keyed *pq.Keyed[int, int]
+	graph *graph.Graph
+	table *batch.ReadOptimized[map[int]int]
+}
+
+func (s soaked) call(t *testing.T) {
+	u, n := rand.IntN(soakSize), rand.Int()
+	v := (u + 1 + rand.IntN(4)) % soakSize
+	switch dice := rand.IntN(200); {
+	case dice == 0:
+		wsruntime.Run(func(w *wsruntime.Worker) { wsruntime.Sort(w, rand.Perm(soakSize)) })
+	case dice == 1:
+		assert.NoError(t, s.queue.PushAll(s.queue.PopN(2*u)))
+	case dice == 2:
+		s.graph.Apply(slices.Repeat([]graph.Op{{U: u, V: v}, {Kind: graph.OpAddEdge, U: u, V: v}}, 50))
+	case dice < 50:
+		ctx, cancel := context.WithTimeout(t.Context(), time.Duration(u)*time.Microsecond/10)
+		if _, err := s.queue.Pop(ctx); err == nil {
+			assert.NoError(t, s.queue.Push(n))
+		}
+		cancel()
+	case dice < 70:
+		assert.NoError(t, s.keyed.Set(u, n))
+	case dice < 80:
+		s.keyed.TryPop()
+	case dice < 105:
+		s.graph.AddEdge(u, v)
+	case dice < 130:
+		s.graph.RemoveEdge(u, v)
+	case dice < 170:
+		s.graph.Connected(u, v)
+	case dice < 175:
+		s.table.Update(func(m map[int]int) { m[u] = -u })
+	default:
+		s.table.Read(func(m map[int]int) { assert.Contains(t, []int{0, -u}, m[u]) })
+	}
+}
+
+// TestSoak mixes every kind of call in waves of short-lived goroutines, for the duration in FORKBATCH_SOAK
+// or else for a few waves, and checks that memory stays flat.
+func TestSoak(t *testing.T) {
+	var length time.Duration
+	if text := os.Getenv("FORKBATCH_SOAK"); text != "" {
+		var err error
+		length, err = time.ParseDuration(text)
+		require.NoError(t, err)
+	}
+	var all []soaked
+	for _, mode := range []batch.Mode{batch.Auto, batch.Sequential, batch.Static, batch.Dynamic} {
+		o := batch.WithMode(mode)
+		s := soaked{pq.New[int](o), pq.NewKeyed[int, int](o), graph.New(soakSize, o), batch.NewReadOptimized(map[int]int{})}
+		require.NoError(t, s.queue.PushAll(rand.Perm(2*soakSize)))
+		all = append(all, s)
+	}
+	var live []int64
+	for start := time.Now(); len(live) < 4 || time.Since(start) < length; {
+		for _, s := range all {
+			clients := 1 << rand.IntN(10)
+			testkit.Together(clients, func(int) {
+				for range 8192 / clients {
+					s.call(t)
+				}
+			})
+			require.Equal(t, 2*soakSize, s.queue.Len())
+		}
+		live = append(live, testkit.LiveBytes())
+	}
+	half := len(live) / 2
+	early, late := slices.Max(live[:half]), slices.Max(live[half:])
+	t.Logf("%d waves: at most %d bytes in the first half, and %d in the second", len(live), early, late)
+	require.Less(t, late, early+2<<20)
+	goleak.VerifyNone(t)
+}
