@@ -4,6 +4,9 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/forkbatch/forkbatch/internal/testkit"
+	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
 // These tests play several callers on one goroutine, to pin down interleavings that are too narrow to hit.
@@ -77,4 +80,24 @@ func TestLine_UpdatesDoNotPassAWaitingRead(t *testing.T) {
 	l.unlock(tick)
 	require.False(t, l.tryEnter())
 	require.False(t, l.publish(l.newWaiter(1)))
+}
+
+// The holder has unlocked while another's claim was counted, and so has left the wake-up to that caller.
+func TestLine_AClaimThatIsTakenBackAppointsAnHeir(t *testing.T) {
+	l, ws := queueBehindAHolder(t, 1)
+	l.state.Add(tick - claim)
+	require.False(t, l.tryEnter())
+	require.Equal(t, mailHeir, ws[0].mail.Peek())
+}
+
+func TestCrew_ALateClientLeavesTheNextBatchAlone(t *testing.T) {
+	var c *Combiner[int, int]
+	c = New(Apply[int, int]{Dynamic: func(w *wsruntime.Worker, _, _ []int) {
+		w.Join(func(*wsruntime.Worker) {
+			testkit.Together(1, func(int) { c.crew.play(role{epoch: c.crew.epoch.Load() - 1}) })
+		}, func(*wsruntime.Worker) {})
+	}})
+	c.Do(0)
+	steals, _ := c.crew.pool.Totals()
+	require.Zero(t, steals)
 }

@@ -7,7 +7,8 @@
 //
 // A team does not hang. If a process panics or calls runtime.Goexit, the others stop
 // at their next wait, and the caller of [Run] panics with a [*PanicError]. The same
-// happens if every process that is left waits for a step that cannot complete.
+// happens if every process that is left waits for a step that cannot complete. Process 0
+// is the caller's goroutine, so a Goexit there ends the caller, once the others have stopped.
 package staticpram
 
 import (

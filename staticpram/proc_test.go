@@ -1,6 +1,7 @@
 package staticpram
 
 import (
+	"runtime"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -122,6 +123,18 @@ func TestRun_FailureWhileOthersAreParkedAtABarrier(t *testing.T) {
 			})
 		}
 	})
+}
+
+func TestRun_GoexitDoesNotHideAPanic(t *testing.T) {
+	e := testkit.Watch(func() {
+		Run(2, func(p *Proc) {
+			if p.ID() == 0 {
+				runtime.Goexit()
+			}
+			panic("planted")
+		})
+	})
+	require.Contains(t, e.Message, "planted")
 }
 
 func TestRun_ReportsDeadlock(t *testing.T) {

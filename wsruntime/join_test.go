@@ -118,14 +118,22 @@ func TestJoin_JoinerRacesWithANewDescendant(t *testing.T) {
 }
 
 func TestJoin_AllWorkersAreRecruited(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		start := time.Now()
-		NewPool(8).Run(func(w *Worker) {
-			For(w, 0, 16, func(_ *Worker, lo, hi int) { time.Sleep(time.Duration(hi-lo) * time.Second) })
+	work := func(_ *Worker, lo, hi int) int { time.Sleep(time.Duration(hi-lo) * time.Second); return 0 }
+	for _, workers := range []int{2, 8, 64} {
+		synctest.Test(t, func(t *testing.T) {
+			seconds := func(f func(*Worker)) float64 {
+				start := time.Now()
+				NewPool(workers).Run(f)
+				return time.Since(start).Seconds()
+			}
+			loop := func(n int) func(*Worker) {
+				return func(w *Worker) { For(w, 0, n, func(w *Worker, lo, hi int) { work(w, lo, hi) }) }
+			}
+			require.EqualValues(t, 1, seconds(loop(workers)))
+			require.EqualValues(t, 1, seconds(func(w *Worker) { Reduce(w, 0, workers, work, func(int, int) int { return 0 }) }))
+			require.GreaterOrEqual(t, seconds(loop(workers+1)), 2.0, "more workers than the pool has")
 		})
-		require.GreaterOrEqual(t, time.Since(start), 2*time.Second, "more workers than the pool has")
-		require.LessOrEqual(t, time.Since(start), 4*time.Second)
-	})
+	}
 }
 
 func TestJoin_WaitingJoinRunsOnlyDescendants(t *testing.T) {
@@ -238,6 +246,27 @@ func TestJoin_Goexit(t *testing.T) {
 		joinStolen(w, nothing, func(w *Worker) { joinStolen(w, nothing, exit) })
 	}).Exited(), "on the caller, while it helps its thief")
 	require.True(t, run(func(w *Worker) { joinStolen(w, nothing, nothing) }).Returned, "the helper's seat is free again")
+}
+
+func TestJoin_GoexitDoesNotHideAPanic(t *testing.T) {
+	exit, raise := func(*Worker) { runtime.Goexit() }, func(*Worker) { panic("planted") }
+	for workers, join := range map[int]func(w *Worker, a, b func(*Worker)){1: (*Worker).Join, 2: joinStolen} {
+		for _, sides := range [][2]func(*Worker){{exit, raise}, {raise, exit}} {
+			e := testkit.Watch(func() { NewPool(workers).Run(func(w *Worker) { join(w, sides[0], sides[1]) }) })
+			require.Contains(t, e.Message, "planted")
+		}
+	}
+}
+
+func TestJoin_CapturedOuterWorkerPanics(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		e := testkit.Watch(func() {
+			NewPool(2).Run(func(outer *Worker) {
+				joinStolen(outer, nothing, func(*Worker) { synctest.Wait(); outer.Join(nothing, nothing) })
+			})
+		})
+		require.Contains(t, e.Message, "the one that it was given")
+	})
 }
 
 func TestBoth_FastPathDoesNotAllocate(t *testing.T) {

@@ -2,6 +2,7 @@ package wsruntime
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/forkbatch/forkbatch/internal/sched"
 )
@@ -36,24 +37,31 @@ func For(w *Worker, lo, hi int, body func(w *Worker, lo, hi int)) {
 
 type loop func(w *Worker, lo, hi int)
 
-// Run is lazy binary splitting: the far half goes on offer only when nothing is.
-func (body loop) Run(w *sched.Worker, s sched.Span) {
+// spread returns how many times to halve a range to have a part for each worker.
+func spread(w *Worker) int { return max(1, bits.Len(uint(w.core().Procs()-1))) }
+
+// Run is lazy binary splitting: far halves go on offer only when nothing is. It then offers enough for
+// every worker to get a part at once, since the next chunk may take long.
+func (body loop) Run(core *sched.Worker, s sched.Span) {
+	w := (*Worker)(core)
 	for offered := false; longer(s.Lo, s.Hi, s.Grain); {
-		if w.Offered() == 0 && longer(s.Lo, s.Hi, 2*s.Grain-1) {
-			if offered {
-				// A thief took the last offer, and may soon be idle for a whole chunk.
-				s.Grain = min(s.Grain, grain((*Worker)(w), s.Lo, middle(s.Lo, s.Hi)))
-			}
-			offered = true
-			mid := middle(s.Lo, s.Hi)
-			w.Fork(body, sched.Span{Lo: mid, Hi: s.Hi, Grain: s.Grain})
-			s.Hi = mid
+		if core.Offered() > 0 || !longer(s.Lo, s.Hi, 2*s.Grain-1) {
+			body(w, s.Lo, s.Lo+s.Grain)
+			s.Lo += s.Grain
 			continue
 		}
-		body((*Worker)(w), s.Lo, s.Lo+s.Grain)
-		s.Lo += s.Grain
+		if offered {
+			// A thief took the last offer, and may soon be idle for a whole chunk.
+			s.Grain = min(s.Grain, grain(w, s.Lo, middle(s.Lo, s.Hi)))
+		}
+		offered = true
+		for n := spread(w); n > 0 && longer(s.Lo, s.Hi, 2*s.Grain-1); n-- {
+			mid := middle(s.Lo, s.Hi)
+			core.Fork(body, sched.Span{Lo: mid, Hi: s.Hi, Grain: s.Grain})
+			s.Hi = mid
+		}
 	}
-	body((*Worker)(w), s.Lo, s.Hi)
+	body(w, s.Lo, s.Hi)
 }
 
 // Reduce splits [lo, hi) into ranges, calls leaf on each in parallel, and merges
@@ -64,7 +72,7 @@ func Reduce[R any](w *Worker, lo, hi int, leaf func(w *Worker, lo, hi int) R, co
 	if leaf == nil || combine == nil {
 		panic("wsruntime: Reduce with a nil function")
 	}
-	type span struct{ lo, hi int }
+	type span struct{ lo, hi, spread int }
 	hi = max(lo, hi)
 	size := grain(w, lo, hi)
 	var reduce func(*Worker, span) R
@@ -73,7 +81,11 @@ func Reduce[R any](w *Worker, lo, hi int, leaf func(w *Worker, lo, hi int) R, co
 			return leaf(w, s.lo, s.hi)
 		}
 		mid := middle(s.lo, s.hi)
-		return combine(Both(w, reduce, span{s.lo, mid}, span{mid, s.hi}))
+		left, right := span{s.lo, mid, s.spread - 1}, span{mid, s.hi, s.spread - 1}
+		if s.spread > 0 {
+			return combine(publish(w, reduce, left, right))
+		}
+		return combine(Both(w, reduce, left, right))
 	}
-	return reduce(w, span{lo, hi})
+	return reduce(w, span{lo, hi, spread(w)})
 }

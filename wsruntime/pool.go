@@ -14,7 +14,7 @@
 // A panic in a task reaches the caller of the join as a [*PanicError], once the
 // other side has ended. A runtime.Goexit ends the goroutine that runs the task;
 // a join that waits on another goroutine panics with a PanicError that says so.
-// The pool works afterwards.
+// A panic that a Goexit overtakes is raised by Run. The pool works afterwards.
 package wsruntime
 
 import (
@@ -33,11 +33,14 @@ type PanicError = fault.Panic
 // Pool bounds the number of goroutines that work on its computations. It starts
 // them on demand and they exit when idle, so an idle pool costs nothing. Create
 // one with [NewPool].
+//
+// Inside a testing/synctest bubble, each call of Run has that many to itself.
 type Pool struct{ core *sched.Pool }
 
 var defaultPool = Pool{sched.NewPool(-1)}
 
-// Run calls f on the default pool, whose size follows GOMAXPROCS. See [Pool.Run].
+// Run calls f on the default pool, whose size follows GOMAXPROCS, from the next
+// steal on. See [Pool.Run].
 func Run(f func(*Worker)) { defaultPool.Run(f) }
 
 // NewPool returns a pool of the given number of workers, counting the caller of
@@ -63,8 +66,8 @@ func (p *Pool) Run(f func(*Worker)) {
 	p.core.Run(func(w *sched.Worker) { f((*Worker)(w)) })
 }
 
-// Close makes later calls of Run panic, and waits for the pool's idle goroutines to
-// exit. Computations in progress still finish, on their callers. Close may be called
+// Close makes later calls of Run panic, nested ones too, and waits for the pool's idle
+// goroutines to exit. Computations in progress still finish, on their callers. Close may be called
 // more than once, or never: a dropped pool leaks nothing.
 func (p *Pool) Close() { p.made().Close() }
 

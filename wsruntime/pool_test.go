@@ -101,6 +101,15 @@ func TestClose_RacesWithRun(t *testing.T) {
 	})
 }
 
+func TestClose_InsideABubbleAfterUseOutside(t *testing.T) {
+	for range 20 {
+		p := NewPool(2)
+		p.Run(func(w *Worker) { w.Join(nothing, nothing) })
+		synctest.Test(t, func(*testing.T) { p.Close() })
+		require.Panics(t, func() { p.Run(nothing) })
+	}
+}
+
 func TestClose_FromATask(t *testing.T) {
 	p := NewPool(2)
 	p.Run(func(w *Worker) {

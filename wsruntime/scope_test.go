@@ -5,6 +5,8 @@ import (
 	"errors"
 	"runtime"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -55,6 +57,26 @@ func TestScope_AChainKeepsTheStackBounded(t *testing.T) {
 			g.Go(w, link)
 		}))
 		require.Zero(t, left)
+	})
+}
+
+// Each task is stolen from the last, so the workers' stacks fill up and others must take their places.
+func TestScope_AChainStaysParallel(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start, left := time.Now(), 1000
+		require.NoError(t, scope(t.Context(), NewPool(4), func(w *Worker, g *Group) {
+			var link func(w *Worker) error
+			link = func(w *Worker) error {
+				assert.Less(t, stackDepth(), 1000)
+				if left--; left > 0 {
+					g.Go(w, link)
+				}
+				time.Sleep(time.Second)
+				return nil
+			}
+			g.Go(w, link)
+		}))
+		require.InDelta(t, 250, time.Since(start).Seconds(), 50)
 	})
 }
 

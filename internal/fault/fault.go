@@ -42,3 +42,15 @@ func Capture(recovered any) *Panic {
 	}
 	return &Panic{Value: recovered, Stack: debug.Stack()}
 }
+
+// Graver returns the one of a and b that a caller most needs to see: a panic before a Goexit, and a
+// before b. Either may be nil.
+func Graver(a, b *Panic) *Panic {
+	if a == nil || !IsPanic(a) && IsPanic(b) {
+		return b
+	}
+	return a
+}
+
+// IsPanic reports whether p is a panic, and not nil or a Goexit.
+func IsPanic(p *Panic) bool { return p != nil && !errors.Is(p, errGoexit) }

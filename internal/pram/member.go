@@ -3,6 +3,7 @@ package pram
 import (
 	"go.uber.org/atomic"
 
+	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
@@ -32,9 +33,9 @@ func (m *Member) Await(ready func() bool) {
 				return true
 			}
 			if sleepers >= running {
-				panic(errDeadlock)
+				t.fail(fault.Capture(errDeadlock))
 			}
-			return false
+			return sleepers >= running
 		})
 	}
 	m.idle += wait.Now() - start

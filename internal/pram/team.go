@@ -66,12 +66,21 @@ func (t *Team) Run(program func(*Member), start func(id int)) {
 	for id := 1; id < len(t.members); id++ {
 		start(id)
 	}
-	func() {
-		defer t.join()
-		t.Play(0, program)
+	returned := false
+	defer func() {
+		// If the caller is exiting, that must not hide a panic of another member.
+		t.join()
+		if failure := t.failure.Load(); returned && failure != nil || fault.IsPanic(failure) {
+			panic(failure)
+		}
 	}()
-	if failure := t.failure.Load(); failure != nil {
-		panic(failure)
+	t.Play(0, program)
+	returned = true
+}
+
+func (t *Team) fail(p *fault.Panic) {
+	for old := t.failure.Load(); !t.failure.CompareAndSwap(old, fault.Graver(old, p)); {
+		old = t.failure.Load()
 	}
 }
 
@@ -89,7 +98,7 @@ func (t *Team) Play(id int, program func(*Member)) {
 	start, returned := wait.Now(), false
 	defer func() {
 		if !returned {
-			t.failure.CompareAndSwap(nil, fault.Capture(recover()))
+			t.fail(fault.Capture(recover()))
 		}
 		m.work = wait.Now() - start - m.idle
 		perturb.Point()

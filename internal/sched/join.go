@@ -54,6 +54,13 @@ func (j *job) descends(ancestor *job) bool {
 // await returns when the stolen job j has ended.
 func (w *Worker) await(j *job) {
 	since := wait.Now()
+	w.idle = true
+	if w.nesting >= maxNesting {
+		// This stack is full, so another goroutine works in its place.
+		w.pool.lent.Inc()
+		w.pool.Recruit()
+		defer w.pool.lent.Dec()
+	}
 	search := func() *job {
 		if w.nesting >= maxNesting {
 			return nil
@@ -77,15 +84,15 @@ func (w *Worker) await(j *job) {
 			}
 			j.joiner.asleep.Store(false)
 			if mail&jobDone != 0 {
-				w.waited += wait.Now() - since
+				w.waited, w.idle = w.waited+wait.Now()-since, false
 				return
 			}
 		}
 		b = wait.Backoff{}
 		if found != nil {
-			w.waited += wait.Now() - since
+			w.waited, w.idle = w.waited+wait.Now()-since, false
 			w.runStolen(found, func(time.Duration) {})
-			since = wait.Now()
+			since, w.idle = wait.Now(), true
 		}
 	}
 }

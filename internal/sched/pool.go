@@ -18,6 +18,7 @@ import (
 
 	"go.uber.org/atomic"
 
+	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/wait"
@@ -38,9 +39,12 @@ const worthStealing = 2 * time.Microsecond
 type Pool struct {
 	seats   hw.Uint64    // helpers in all, and those of them that are searching
 	limit   atomic.Int32 // the most helpers, or followProcs
+	lent    atomic.Int32 // extra seats, for joiners that can take no more tasks
 	closed  atomic.Bool
-	roster  []shard     // a power of two of them
-	recruit func() bool // nil to start goroutines
+	asked   atomic.Uint32 // calls of Recruit
+	roster  []shard       // a power of two of them
+	recruit func() bool
+	spawns  bool // recruit starts goroutines
 	_       hw.Pad
 
 	steals     hw.Uint64
@@ -54,6 +58,7 @@ const followProcs = -1
 // helpers. If that is negative, it follows GOMAXPROCS.
 func NewPool(helpers int) *Pool {
 	p := &Pool{roster: make([]shard, 1<<bits.Len(uint(runtime.NumCPU()-1)))}
+	p.recruit, p.spawns = p.spawn, true
 	p.SetHelpers(max(helpers, followProcs))
 	return p
 }
@@ -63,14 +68,16 @@ func NewPool(helpers int) *Pool {
 // false. The pool has no seats until SetHelpers gives it some.
 func NewPoolFunc(recruit func() bool) *Pool {
 	p := NewPool(0)
-	p.recruit = recruit
+	p.recruit, p.spawns = recruit, false
 	return p
 }
 
 // SetHelpers changes the number of seats.
 func (p *Pool) SetHelpers(n int) { p.limit.Store(int32(min(n, 1<<30))) }
 
-func (p *Pool) helperLimit() int {
+func (p *Pool) helperLimit() int { return p.size() + int(p.lent.Load()) }
+
+func (p *Pool) size() int {
 	if n := p.limit.Load(); n != followProcs {
 		return int(n)
 	}
@@ -82,7 +89,7 @@ func (p *Pool) helperLimit() int {
 // must not cross the edge of a synctest bubble, so a computation inside one gets
 // helpers of its own.
 func (p *Pool) forCaller() *Pool {
-	if p.recruit == nil && wait.Bubbled() {
+	if p.spawns && wait.Bubbled() {
 		return NewPool(int(p.limit.Load()))
 	}
 	return p
@@ -91,7 +98,13 @@ func (p *Pool) forCaller() *Pool {
 // Run calls f as the root of a computation, on the caller's goroutine.
 func (p *Pool) Run(f func(*Worker)) {
 	w := hire(p)
-	defer w.retire()
+	defer func() {
+		// A Goexit must not hide a panic of another task.
+		exiting := w.exiting
+		if w.retire(); fault.IsPanic(exiting) {
+			panic(exiting)
+		}
+	}()
 	w.Finish(0, func() { f(w) })
 }
 
@@ -107,7 +120,10 @@ func (p *Pool) Closed() bool { return p.closed.Load() }
 // One that has a task leaves when it ends, so a task may call Close.
 func (p *Pool) Close() {
 	p.closed.Store(true)
-	p.left.Await(func() bool { return p.seats.Load()&searcherMask == 0 })
+	// A bubble must not wait for goroutines outside it, and waits for its own.
+	if !wait.Bubbled() {
+		p.left.Await(func() bool { return p.seats.Load()&searcherMask == 0 })
+	}
 }
 
 func (p *Pool) wantsHelper(seats uint64) bool {
@@ -122,16 +138,24 @@ func (p *Pool) advertise() {
 		if !p.wantsHelper(seats) {
 			return
 		}
-		if p.seats.CompareAndSwap(seats, seats+seated+searcher) {
-			break
+		asked := p.asked.Load()
+		if !p.seats.CompareAndSwap(seats, seats+seated+searcher) {
+			continue
+		}
+		if p.recruit() {
+			return
+		}
+		// A Recruit meanwhile may have had somebody, and taken this seat for a searcher.
+		if p.seats.Sub(seated + searcher); p.asked.Load() == asked {
+			return
 		}
 	}
-	if p.recruit == nil {
-		go p.Enlist(p.Closed)
-		wait.Nudge()
-	} else if !p.recruit() {
-		p.seats.Sub(seated + searcher)
-	}
+}
+
+func (p *Pool) spawn() bool {
+	go p.Enlist(p.Closed)
+	wait.Nudge()
+	return true
 }
 
 // stopSearching takes units off the seats, and passes the search on.
@@ -144,6 +168,7 @@ func (p *Pool) stopSearching(units uint64) {
 
 // Recruit gets a helper, if one is wanted, for forks that are already on offer.
 func (p *Pool) Recruit() {
+	p.asked.Inc()
 	perturb.Point()
 	if p.wantsHelper(p.seats.Load()) && p.findVictim(func(*Worker) bool { return true }) {
 		p.advertise()

@@ -45,13 +45,17 @@ type Worker struct {
 	nesting int           // stolen jobs on the goroutine's stack
 	waited  time.Duration // time in joins with nothing to run
 
-	extra, calm int // see Sated
+	exiting     *fault.Panic // during a Goexit, what the frames that it has left would have raised
+	idle        bool         // in a join with nothing to run, so that only another goroutine could be calling
+	extra, calm int          // see Sated
 
 	shard *shard // where thieves find the worker; nil until it has work for them
 	slot  int    // index in the shard, guarded by the shard's lock
 	home  uint32 // picks the shard
 	_     hw.Pad
 }
+
+const errShared = "wsruntime: Worker used by two goroutines; a task must use the one that it was given"
 
 // maxKeptForks bounds the memory that an idle worker holds on to.
 const maxKeptForks = 1024
@@ -66,7 +70,7 @@ func hire(p *Pool) *Worker {
 
 func (w *Worker) retire() {
 	w.unlist()
-	w.pool, w.waited, w.extra = nil, 0, 0
+	w.pool, w.exiting, w.waited, w.extra = nil, nil, 0, 0
 	if cap(w.forks) <= maxKeptForks {
 		workers.Put(w)
 	}
@@ -89,7 +93,7 @@ const (
 func (w *Worker) Sated() bool { return w.deque.Len() >= enough+w.extra }
 
 // Procs returns the most workers that w's computation can have.
-func (w *Worker) Procs() int { return w.active().helperLimit() + 1 }
+func (w *Worker) Procs() int { return w.active().size() + 1 }
 
 // Waited returns the time that w has spent in joins with nothing to run.
 func (w *Worker) Waited() time.Duration { return w.waited }
@@ -106,6 +110,9 @@ func (w *Worker) active() *Pool {
 
 // Fork offers task to thieves. The innermost Finish joins it.
 func (w *Worker) Fork(task Task, s Span) {
+	if w.idle {
+		panic(errShared)
+	}
 	if w.shard == nil {
 		w.pool = w.active().forCaller()
 		w.list()
@@ -125,28 +132,32 @@ func (w *Worker) Fork(task Task, s Span) {
 // Finish runs f and then joins every fork from mark on, newest first. All of
 // them end even if some panic; Finish then panics with the first *fault.Panic.
 func (w *Worker) Finish(mark int, f func()) {
-	if failure := w.finish(mark, f); failure != nil {
+	if failure := w.finish(mark, f, nil); failure != nil {
 		panic(failure)
 	}
 }
 
-func (w *Worker) finish(mark int, f func()) (failure *fault.Panic) {
-	returned := false
+func (w *Worker) finish(mark int, f func(), earlier *fault.Panic) (failure *fault.Panic) {
+	failure, returned := earlier, false
 	defer func() {
 		if returned {
 			return
 		}
-		if p := fault.Capture(recover()); failure == nil {
-			failure = p
+		// The rest is joined here and not after the return, since a Goexit never returns.
+		recovered := recover()
+		failure = w.finish(mark, func() {}, fault.Graver(failure, fault.Capture(recovered)))
+		if recovered == nil {
+			w.exiting = fault.Graver(w.exiting, failure)
 		}
-		// Here and not after the return, since a Goexit never returns.
-		_ = w.finish(mark, func() {})
 	}()
 	f()
 	for len(w.forks) > mark {
 		// Thieves take the oldest first, so an empty deque means that the
 		// newest fork was stolen.
 		if j, ok := w.deque.Pop(); ok {
+			if j != w.forks[len(w.forks)-1] {
+				panic(errShared)
+			}
 			task, span := j.task, j.span
 			w.recycle(j)
 			if w.calm++; w.calm == calmForks {
@@ -158,10 +169,7 @@ func (w *Worker) finish(mark int, f func()) (failure *fault.Panic) {
 		j := w.forks[len(w.forks)-1]
 		w.extra, w.calm = min(w.extra+1, maxExtra), 0
 		w.await(j)
-		if failure == nil {
-			failure = j.failure
-		}
-		j.failure = nil
+		failure, j.failure = fault.Graver(failure, j.failure), nil
 		w.recycle(j)
 	}
 	returned = true
@@ -185,13 +193,13 @@ func (w *Worker) runStolen(j *job, ended func(busy time.Duration)) {
 	returned := false
 	defer func() {
 		if !returned {
-			j.failure = fault.Capture(nil)
+			j.failure = w.exiting
 		}
 		w.nesting--
 		w.setCurrent(outer)
 		ended(wait.Now() - start - (w.waited - waited))
 		j.joiner.mail.Post(jobDone)
 	}()
-	j.failure = w.finish(w.Mark(), func() { j.task.Run(w, j.span) })
+	j.failure = w.finish(w.Mark(), func() { j.task.Run(w, j.span) }, nil)
 	returned = true
 }

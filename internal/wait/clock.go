@@ -1,12 +1,29 @@
 package wait
 
-import "time"
+import (
+	"time"
+
+	"github.com/forkbatch/forkbatch/internal/hw"
+)
 
 var origin = time.Now()
 
 // Now reads the monotonic clock. Only differences of readings mean anything.
 func Now() time.Duration { return time.Since(origin) }
 
-// Bubbled reports whether the caller runs in a testing/synctest bubble. The
-// fake clock of a bubble starts in the year 2000, before this process did.
-func Bubbled() bool { return Now() < 0 }
+// lastReal is a recent reading of the real clock.
+var lastReal hw.Int64
+
+// Bubbled reports whether the caller runs in a testing/synctest bubble, whose time has no monotonic
+// reading. That test reads two clocks, so it is skipped when the time is within a second of a real one.
+func Bubbled() bool {
+	now := Now()
+	if (now - time.Duration(lastReal.Load())).Abs() < time.Second {
+		return false
+	}
+	if t := time.Now(); t == t.Round(0) {
+		return true
+	}
+	lastReal.Store(int64(now))
+	return false
+}

@@ -3,6 +3,7 @@ package wait
 import (
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"go.uber.org/atomic"
@@ -72,5 +73,9 @@ func TestEvent_LosesNoWakeUp(t *testing.T) {
 
 func TestBubbled(t *testing.T) {
 	require.False(t, Bubbled())
-	synctest.Test(t, func(t *testing.T) { require.True(t, Bubbled()) })
+	synctest.Test(t, func(t *testing.T) {
+		require.True(t, Bubbled())
+		time.Sleep(100 * 365 * 24 * time.Hour)
+		require.True(t, Bubbled())
+	})
 }

@@ -62,7 +62,7 @@ func (s *state[T]) apply(in []request[T], out []response[T]) {
 	returned := false
 	defer func() {
 		for !returned && s.waiters.first != nil {
-			close(s.waiters.shift())
+			s.waiters.deliver(response[T]{status: empty})
 		}
 	}()
 	wanted, size := 0, s.len()
@@ -187,11 +187,11 @@ func (s *state[T]) serveWaiters() {
 			item, live = s.keys.claim(item)
 		}
 		if live {
-			s.waiters.shift() <- response[T]{item: item}
+			s.waiters.deliver(response[T]{item: item})
 		}
 	}
 	for s.closed && s.waiters.first != nil {
-		s.waiters.shift() <- response[T]{status: closed}
+		s.waiters.deliver(response[T]{status: closed})
 	}
 }
 

@@ -112,24 +112,23 @@ func (q *Queue[T]) Pop(ctx context.Context) (item T, err error) {
 
 // awaitItem joins the queue's waiters. Its first step is a pop, since an item may have come.
 func (q *Queue[T]) awaitItem(ctx context.Context) (response[T], error) {
-	w := &extra[T]{delivery: make(chan response[T], 1)}
+	w := &extra[T]{woken: make(chan struct{})}
 	r, err := q.combiner.DoContext(ctx, request[T]{kind: popOrWait, extra: w})
 	if err != nil || r.status != empty {
 		return r, err
 	}
-	delivered := false
 	select {
-	case r, delivered = <-w.delivery:
+	case <-w.woken:
+		if w.delivery.status != empty {
+			return w.delivery, nil
+		}
+		// A comparison has panicked, and the next call learns the cause.
 	case <-ctx.Done():
 	}
-	// If a comparison panicked, the channel was closed, and this call learns the cause.
-	if !delivered {
-		if q.combiner.Do(request[T]{kind: stopWaiting, extra: w}).status == ok {
-			return r, ctx.Err()
-		}
-		r = <-w.delivery
+	if q.combiner.Do(request[T]{kind: stopWaiting, extra: w}).status == ok {
+		return r, ctx.Err()
 	}
-	return r, nil
+	return w.delivery, nil
 }
 
 // Drain returns an iterator that pops items until it finds the queue empty. It does not wait,

@@ -27,8 +27,9 @@ type extra[T any] struct {
 	items []T // the argument of pushAll, or the result of popN
 	n     int // the argument of popN
 
-	delivery   chan response[T] // gets one response, or is closed if the queue breaks
-	prev, next *extra[T]        // the apply's: neighbours in the ring of waiters, or nil
+	woken      chan struct{} // closed when the wait is over
+	delivery   response[T]   // written before that; still empty if the queue broke
+	prev, next *extra[T]     // the apply's: neighbours in the ring of waiters, or nil
 }
 
 // wants returns the number of items that r extracts, if there are enough.

@@ -27,9 +27,10 @@ func (ws *waiters[T]) remove(w *extra[T]) bool {
 	return true
 }
 
-// shift removes the first waiter, and returns its channel.
-func (ws *waiters[T]) shift() chan<- response[T] {
+// deliver ends the first waiter's wait.
+func (ws *waiters[T]) deliver(r response[T]) {
 	w := ws.first
 	ws.remove(w)
-	return w.delivery
+	w.delivery = r
+	close(w.woken)
 }
