@@ -12,11 +12,11 @@ import (
 //
 // A call takes effect during its batch. What the caller did before the call happens
 // before the apply, and the apply happens before the call returns. Waiting calls are
-// served in order of arrival, and only a bounded number of others go ahead of each.
+// served in order of arrival, apart from a bounded number that go ahead of each.
 //
 // If an apply panics or calls runtime.Goexit, the structure may be half-updated. Every
 // call in that batch, and every later call, then panics with a [*PanicError] that holds
-// the cause.
+// the cause. The caller on whose goroutine a Goexit ran exits instead.
 type Combiner[In, Out any] struct {
 	// The lone call in progress. These belong to the holder of the lock, and come first
 	// so as to share its cache line.

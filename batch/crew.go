@@ -29,6 +29,7 @@ type crew[In, Out any] struct {
 
 	mu     sync.Mutex
 	idle   []*waiter[call[In, Out]] // under mu: clients to recruit
+	team   bool                     // under mu: the batch is Static
 	borrow bool                     // under mu: the batch may start goroutines
 	epoch  atomic.Uint32            // written under mu when a batch ends
 }
@@ -73,7 +74,7 @@ func (c *crew[In, Out]) run(way way, batch chain[call[In, Out]], self *waiter[ca
 			c.idle = append(c.idle, w)
 		}
 	}
-	c.borrow = len(c.idle) < size-1
+	c.team, c.borrow = way == byTeam, len(c.idle) < size-1
 	c.mu.Unlock()
 	defer c.dismiss()
 
@@ -129,6 +130,9 @@ func (c *crew[In, Out]) recruit(r role) bool {
 	defer c.mu.Unlock()
 	r.epoch = c.epoch.Load()
 	switch last := len(c.idle) - 1; {
+	case c.team && r.team == nil:
+		// A thief that is still leaving an earlier batch must not take a member of this one's team.
+		return false
 	case last >= 0:
 		w := c.idle[last]
 		c.idle[last], c.idle = nil, c.idle[:last]

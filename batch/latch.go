@@ -29,8 +29,8 @@ const (
 // latch is the part of a line that an uncontended call touches.
 type latch struct {
 	state hw.Uint64
-	// turnEnd is the value of state up to which calls may go ahead of the waiters. The
-	// waiter who takes the structure sets it, and reads, which do not tick, lower it.
+	// turnEnd is the value of state up to which calls may go ahead of the waiters. A
+	// leader who starts a turn sets it, and reads, which do not tick, lower it.
 	turnEnd hw.Uint64
 	readers atomic.Pointer[readers] // nil until the first read
 	wrote   bool                    // under the lock: an update ran in this turn

@@ -90,7 +90,7 @@ type line[C any] struct {
 
 	mu       sync.Mutex
 	queue    chain[C]   // under mu
-	requests int        // under mu: the sum of the queued sizes
+	requests int64      // under mu: the sum of the queued sizes
 	heir     *waiter[C] // under mu
 	lone     uint64     // under mu: see loneCalls
 	waiting  atomic.Int32
@@ -155,9 +155,9 @@ func (l *line[C]) loneCalls() uint64 {
 	return l.lone
 }
 
-// appoint wakes an heir if there are waiters and none is awake. The caller holds mu.
+// appoint wakes an heir if there are waiters, none is awake, and the lock is free. The caller holds mu.
 func (l *line[C]) appoint() {
-	if l.heir == nil && l.queue.head != nil {
+	if l.heir == nil && l.queue.head != nil && l.state.Load()&locked == 0 {
 		l.heir = l.queue.head
 		l.state.Add(heirAwake)
 		l.heir.mail.Post(mailHeir)
@@ -173,20 +173,21 @@ func (l *line[C]) publish(w *waiter[C]) (lead bool) {
 	}
 	l.queue.push(w)
 	w.queued = true
-	l.requests += w.size
+	l.requests += int64(w.size)
 	if l.waiting.Inc() == 1 {
+		if l.currentWay() != takeTurns {
+			l.endTurn() // the count of calls may have wrapped past the last turn's end
+		}
 		l.state.Add(queued)
 	}
 	perturb.Point()
 	// A caller that is running may lead in place of the head, which may be parked, if
 	// their calls would share the batch.
 	head := l.queue.head
-	if w == head || l.currentWay() != takeTurns && w.reads() == head.reads() && (w.reads() || l.requests <= l.maxBatch) {
+	if w == head || l.currentWay() != takeTurns && w.reads() == head.reads() && (w.reads() || l.requests <= int64(l.maxBatch)) {
 		return l.tryLock()
 	}
-	if l.state.Load()&locked == 0 {
-		l.appoint()
-	}
+	l.appoint()
 	return false
 }
 
@@ -194,7 +195,7 @@ func (l *line[C]) publish(w *waiter[C]) (lead bool) {
 func (l *line[C]) dequeue(w *waiter[C]) {
 	l.queue.remove(w)
 	w.queued = false
-	l.requests -= w.size
+	l.requests -= int64(w.size)
 	if l.heir == w {
 		l.heir = nil
 		l.state.Sub(heirAwake)
@@ -218,9 +219,7 @@ func (l *line[C]) withdraw(w *waiter[C]) bool {
 	l.dequeue(w)
 	l.shortened()
 	perturb.Point()
-	if l.state.Load()&locked == 0 {
-		l.appoint()
-	}
+	l.appoint()
 	return true
 }
 

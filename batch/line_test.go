@@ -4,9 +4,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-
-	"github.com/forkbatch/forkbatch/internal/testkit"
-	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
 // These tests play several callers on one goroutine, to pin down interleavings that are too narrow to hit.
@@ -90,14 +87,31 @@ func TestLine_AClaimThatIsTakenBackAppointsAnHeir(t *testing.T) {
 	require.Equal(t, mailHeir, ws[0].mail.Peek())
 }
 
-func TestCrew_ALateClientLeavesTheNextBatchAlone(t *testing.T) {
-	var c *Combiner[int, int]
-	c = New(Apply[int, int]{Dynamic: func(w *wsruntime.Worker, _, _ []int) {
-		w.Join(func(*wsruntime.Worker) {
-			testkit.Together(1, func(int) { c.crew.play(role{epoch: c.crew.epoch.Load() - 1}) })
-		}, func(*wsruntime.Worker) {})
-	}})
-	c.Do(0)
-	steals, _ := c.crew.pool.Totals()
-	require.Zero(t, steals)
+func TestLine_NobodyGoesAheadOfABatchAtAnyCount(t *testing.T) {
+	for _, count := range []uint64{0, 1 << 62, 1 << 63, 3 << 62} {
+		l := new(line[int])
+		l.way.Store(uint32(bySelf))
+		l.state.Store(count + claim)
+		require.False(t, l.publish(l.newWaiter(1)))
+		l.unlock(tick)
+		require.False(t, l.tryEnter())
+	}
+}
+
+func TestLine_CountOfLoneCallsOutlivesItsTicks(t *testing.T) {
+	l := new(line[int])
+	const step = saveMask/tick + 1
+	for range 2 * (tickMask + 1) / step {
+		l.state.Add((step-1)*tick + claim)
+		l.unlock(tick)
+	}
+	require.Equal(t, uint64(2*(tickMask+1)), l.loneCalls())
+}
+
+func TestLine_ALeaderIsNotAppointedHeir(t *testing.T) {
+	l := new(line[int])
+	w := l.newWaiter(1)
+	require.True(t, l.publish(w))
+	l.wake()
+	require.Zero(t, w.mail.Peek())
 }

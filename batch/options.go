@@ -56,7 +56,7 @@ func WithMode(m Mode) Option {
 	return Option{func(c *config) { c.mode = m }}
 }
 
-// WithMaxBatch limits the requests in a batch; by default there is no limit. A call of
+// WithMaxBatch limits the requests in a batch; by default only Auto sets a limit. A call of
 // [Combiner.DoAll] is never split, so a larger one is a batch of its own. It panics if
 // n is less than 1.
 func WithMaxBatch(n int) Option {

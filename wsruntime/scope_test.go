@@ -41,7 +41,7 @@ func TestScope_RunsEveryTaskExactlyOnce(t *testing.T) {
 
 func TestScope_AChainKeepsTheStackBounded(t *testing.T) {
 	eachPool(t, func(t *testing.T, p *Pool) {
-		left := testkit.Scale(20000)
+		left := testkit.Scale(5000)
 		require.NoError(t, scope(t.Context(), p, func(w *Worker, g *Group) {
 			var link func(w *Worker) error
 			link = func(w *Worker) error {

@@ -27,6 +27,10 @@ const (
 // below it; a chain of tasks that each spawn the next would not.
 const maxNesting = 64
 
+// maxAncestors bounds the walk up from a job, which would make such a chain quadratic. A joiner that
+// is further up only misses the chance to help.
+const maxAncestors = 256
+
 // joiner is how the owner of a stolen job waits for it.
 type joiner struct {
 	asleep atomic.Bool // set by the owner, cleared by whoever wakes it
@@ -36,7 +40,7 @@ type joiner struct {
 // wakeJoiners tells those who wait for j or its ancestors that there is a
 // descendant to steal. The caller is running j, so none of them has ended.
 func (j *job) wakeJoiners() {
-	for ; j != nil; j = j.parent {
+	for n := 0; j != nil && n < maxAncestors; j, n = j.parent, n+1 {
 		if j.joiner.asleep.Load() && j.joiner.asleep.Swap(false) && j.joiner.mail.Post(jobWork) {
 			wait.Nudge()
 		}
@@ -45,10 +49,10 @@ func (j *job) wakeJoiners() {
 
 // descends reports whether j is ancestor, or was forked under it.
 func (j *job) descends(ancestor *job) bool {
-	for j != nil && j != ancestor {
+	for n := 0; j != nil && j != ancestor && n < maxAncestors; n++ {
 		j = j.parent
 	}
-	return j != nil
+	return j == ancestor
 }
 
 // await returns when the stolen job j has ended.

@@ -86,8 +86,12 @@ func (q *Queue[T]) PopN(n int) []T {
 	if n < 0 {
 		panic(fmt.Sprintf("pq: PopN of a negative count, %d", n))
 	}
-	e := &extra[T]{n: n}
-	q.made().DoWeighted(request[T]{kind: popN, extra: e}, max(1, n))
+	e, weight := &extra[T]{n: n}, n
+	if n > keptItems {
+		// A count that means "all" is no measure of the work.
+		weight = min(n, q.Len())
+	}
+	q.made().DoWeighted(request[T]{kind: popN, extra: e}, max(1, weight))
 	return e.items
 }
 

@@ -80,6 +80,13 @@ func TestQueue_BulkCalls(t *testing.T) {
 	})
 }
 
+func TestPopN_OfEverythingIsWeighedByTheItems(t *testing.T) {
+	q := New[int](batch.WithMode(batch.Dynamic))
+	require.NoError(t, q.Push(1))
+	require.Equal(t, []int{1}, q.PopN(math.MaxInt))
+	require.Zero(t, q.Stats().Dynamic)
+}
+
 func TestQueue_FallbacksAreCounted(t *testing.T) {
 	q := New[int](batch.WithMode(batch.Static))
 	require.NoError(t, q.PushAll([]int{3, 1, 2}))
