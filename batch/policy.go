@@ -39,10 +39,10 @@ const (
 	// Turns gain by keeping the structure in one cache, so they are not judged before it has warmed up.
 	// That does not matter for heavy calls.
 	warmUp    = 10 * time.Millisecond
-	heavyCall = 10 * time.Microsecond
+	heavyCall = 5 * time.Microsecond
 	// margin is the least gain that is not noise between windows.
 	margin = 1.05
-	// Turns are the fairest way and the easiest to underrate, so another must beat them by this much.
+	// Turns are the fairest way and the easiest to underrate, so on cheap calls another must beat them by this much.
 	turnsMargin = 1.15
 	// Trials of a way are spaced so that they lose about one part in regretShare.
 	regretShare = 300
@@ -75,9 +75,11 @@ type policy struct {
 
 func (p *policy) onTrial() bool { return p.current != p.best }
 
+func heavy(rate float64) bool { return rate*float64(heavyCall) < 1 }
+
 // warm reports whether a window of the current way, with the given rate, is fair to it.
 func (p *policy) warm(now time.Duration, rate float64) bool {
-	return p.current != takeTurns || now-p.since >= warmUp || rate*float64(heavyCall) < 1
+	return p.current != takeTurns || now-p.since >= warmUp || heavy(rate)
 }
 
 // due reports whether choose should be called.
@@ -142,9 +144,11 @@ func (p *policy) startTrial(now time.Duration, multicore bool) {
 func (p *policy) judge(now time.Duration, rate float64) {
 	p.windows++
 	last, bar := p.lastTrial, p.rate()*margin
-	if p.best == takeTurns {
+	switch {
+	case heavy(p.rate()):
+	case p.best == takeTurns:
 		bar = p.rate() * turnsMargin
-	} else if p.current == takeTurns {
+	case p.current == takeTurns:
 		bar = p.rate() / margin
 	}
 	p.lastTrial = rate
