@@ -2,7 +2,7 @@ package batch
 
 import "time"
 
-// A round, in which every waiter has a turn, aims to last roundTime: under half a mutex's tail with 1,024
+// A round, in which every waiter has a turn, aims to last roundTime: about half a mutex's tail with 1,024
 // callers. A turn lasts at least shortestTurn, a few times the cost of passing it on.
 //
 // A turn is cheapest when it passes on one core, where the structure is cached. The heir waits in that

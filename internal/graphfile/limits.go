@@ -1,14 +1,18 @@
 package graphfile
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/forkbatch/forkbatch/internal/hdt"
+)
 
 // Limits on one file. Memory follows the size of the text, never a count that
 // the text claims.
 const (
 	// MaxBytes bounds the text after decompression: over 10^8 typical edges.
 	MaxBytes = 2_000_000_000
-	// MaxVertices bounds the vertex count, so that a vertex fits an int32.
-	MaxVertices = 1_000_000_000
+	// MaxVertices is the most that the library's graph holds.
+	MaxVertices = hdt.MaxVertices
 	// MaxUnlisted bounds how far a claimed vertex count may exceed the length
 	// of the text in bytes. Callers allocate for every vertex, and a few bytes
 	// must not make them allocate gigabytes for vertices that no edge names.

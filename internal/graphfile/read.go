@@ -53,6 +53,9 @@ func read(r io.Reader, name string, opts Options) (*Graph, error) {
 	if g.Format != EdgeList && (opts.TimeColumn > 0 || opts.Header == HeaderYes) {
 		return nil, fmt.Errorf("--time-column and --header yes apply to edge lists, and the format is %s", g.Format)
 	}
+	if g.Vertices > MaxVertices {
+		return nil, fmt.Errorf("the file has %d vertices, over the limit of %d", g.Vertices, MaxVertices)
+	}
 	g.Name = name
 	g.Notes = append(notes, g.Notes...)
 	if !strings.HasSuffix(text, "\n") {

@@ -98,8 +98,8 @@ func TestRead_HugeClaimsAllocateNothing(t *testing.T) {
 		"METIS":        {"1000000000000 1\n2\n1\n", 1, "over the limit"},
 		"DIMACS":       {"p edge 1000000000000 1\ne 1 2\n", 1, "over the limit"},
 		"SNAP":         {"# Nodes: 1000000000000 Edges: 1\n1 2\n", 1, "over the limit"},
-		"KONECT":       {"% bip unweighted\n% 1 900000000 900000000\n1 2\n", 2, "over the limit"},
-		"for its size": {"p edge 900000000 1\ne 1 2\n", 1, "for a file of 25 bytes"},
+		"KONECT":       {"% bip unweighted\n% 1 200000000 200000000\n1 2\n", 2, "over the limit"},
+		"for its size": {"p edge 200000000 1\ne 1 2\n", 1, "for a file of 25 bytes"},
 		"edges":        {"p edge 2 1000000000000\ne 1 2\n", 2, "truncated"},
 	})
 	runtime.ReadMemStats(&after)
