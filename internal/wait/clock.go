@@ -1,6 +1,7 @@
 package wait
 
 import (
+	"strings"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/hw"
@@ -15,13 +16,13 @@ func Now() time.Duration { return time.Since(origin) }
 var lastReal hw.Int64
 
 // Bubbled reports whether the caller runs in a testing/synctest bubble, whose time has no monotonic
-// reading. That test reads two clocks, so it is skipped when the time is within a second of a real one.
+// reading. That test is slow, so it is skipped when the time is within a second of a real one.
 func Bubbled() bool {
 	now := Now()
 	if (now - time.Duration(lastReal.Load())).Abs() < time.Second {
 		return false
 	}
-	if t := time.Now(); t == t.Round(0) {
+	if !strings.Contains(time.Now().String(), " m=") {
 		return true
 	}
 	lastReal.Store(int64(now))
