@@ -62,8 +62,11 @@ func (l *latch) exclude() {
 	}
 }
 
+// allow lets the given number of calls, from now, go ahead of the waiters.
+func (l *latch) allow(calls int) { l.turnEnd.Store(l.state.Load()&^(tick-1) + uint64(calls)*tick) }
+
 // endTurn stops callers from going ahead of the waiters.
-func (l *latch) endTurn() { l.turnEnd.Store(l.state.Load() &^ (tick - 1)) }
+func (l *latch) endTurn() { l.allow(0) }
 
 // progress counts lone calls and reads. Only small differences of it mean anything.
 func (l *latch) progress() uint32 {

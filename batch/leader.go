@@ -37,7 +37,7 @@ func (l *line[C]) lead() way {
 	aim := turnTime(int(l.waiting.Load()))
 	l.turn, l.turnStart = nextTurn(l.turn, now-l.turnStart, aim), now
 	l.turnLimit.Store(int64(now + 2*aim))
-	l.turnEnd.Store(l.state.Load()&^(tick-1) + uint64(l.turn)*tick)
+	l.allow(l.turn)
 	return takeTurns
 }
 

@@ -33,8 +33,8 @@ type Op struct {
 	U, V int
 }
 
-// Updates reports whether an operation of kind k may change the graph.
-func Updates(k Kind) bool { return k >= OpAddEdge }
+// updates reports whether an operation of kind k may change the graph.
+func updates(k Kind) bool { return k >= OpAddEdge }
 
 // verdict is what inspecting an update found.
 type verdict uint8
@@ -133,7 +133,7 @@ func (g *Graph) inspect(lo, hi int) {
 		case uint(op.U) >= n || uint(op.V) >= n || op.Kind > OpRemoveEdge:
 			b.invalid.Store(true)
 			return
-		case Updates(op.Kind):
+		case updates(op.Kind):
 			if first = min(first, i); parallel {
 				b.verdicts[i] = g.judge(op)
 			}
@@ -185,7 +185,7 @@ func (g *Graph) commit(first int) {
 		default:
 			b.out[i] = g.Do(op)
 		}
-		if b.out[i] && Updates(op.Kind) {
+		if b.out[i] && updates(op.Kind) {
 			*word |= bit
 		}
 		merged, split = merged || g.components < before, split || g.components > before
