@@ -11,7 +11,7 @@ import (
 	"github.com/sourcegraph/conc/iter"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/forkbatch/forkbatch/internal/experiment/driver"
+	"github.com/forkbatch/forkbatch/internal/lab/driver"
 	"github.com/forkbatch/forkbatch/wsruntime"
 )
 

@@ -6,11 +6,11 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/forkbatch/forkbatch/internal/experiment/baseline"
-	"github.com/forkbatch/forkbatch/internal/experiment/driver"
-	"github.com/forkbatch/forkbatch/internal/experiment/workload"
-	"github.com/forkbatch/forkbatch/internal/graphfile"
 	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/lab/baseline"
+	"github.com/forkbatch/forkbatch/internal/lab/driver"
+	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
+	"github.com/forkbatch/forkbatch/internal/lab/workload"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/structures/graph"
 )

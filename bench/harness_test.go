@@ -15,9 +15,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/forkbatch/forkbatch/internal/experiment/driver"
-	"github.com/forkbatch/forkbatch/internal/experiment/result"
 	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/lab/driver"
+	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 var (

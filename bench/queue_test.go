@@ -10,9 +10,9 @@ import (
 	"github.com/Workiva/go-datastructures/queue"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/experiment/baseline"
-	"github.com/forkbatch/forkbatch/internal/experiment/driver"
-	"github.com/forkbatch/forkbatch/internal/experiment/workload"
+	"github.com/forkbatch/forkbatch/internal/lab/baseline"
+	"github.com/forkbatch/forkbatch/internal/lab/driver"
+	"github.com/forkbatch/forkbatch/internal/lab/workload"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/structures/pq"
 )

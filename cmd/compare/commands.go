@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/forkbatch/forkbatch/internal/experiment"
-	"github.com/forkbatch/forkbatch/internal/experiment/result"
-	"github.com/forkbatch/forkbatch/internal/report"
+	"github.com/forkbatch/forkbatch/internal/lab/experiment"
+	"github.com/forkbatch/forkbatch/internal/lab/report"
+	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 type commands struct {

@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/forkbatch/forkbatch/internal/experiment"
-	"github.com/forkbatch/forkbatch/internal/experiment/result"
-	"github.com/forkbatch/forkbatch/internal/graphfile"
+	"github.com/forkbatch/forkbatch/internal/lab/experiment"
+	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
+	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 // timingFlags belong to every command that measures.

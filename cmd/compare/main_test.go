@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/forkbatch/forkbatch/internal/experiment/result"
+	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/forkbatch/forkbatch/internal/experiment/result"
-	"github.com/forkbatch/forkbatch/internal/report"
+	"github.com/forkbatch/forkbatch/internal/lab/report"
+	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 type writer func(io.Writer, *result.Report) error

@@ -8,8 +8,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/forkbatch/forkbatch/internal/experiment"
-	"github.com/forkbatch/forkbatch/internal/experiment/result"
+	"github.com/forkbatch/forkbatch/internal/lab/experiment"
+	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 // newProgress draws a bar if w is a terminal. The bar has no goroutine of its

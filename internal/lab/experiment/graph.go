@@ -1,0 +1,108 @@
+package experiment
+
+import (
+	"slices"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/lab/baseline"
+	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
+	"github.com/forkbatch/forkbatch/internal/lab/result"
+	"github.com/forkbatch/forkbatch/internal/lab/workload"
+	"github.com/forkbatch/forkbatch/structures/graph"
+	"github.com/forkbatch/forkbatch/structures/pq"
+)
+
+// treesOf is the number of random trees in the paper's edge sets.
+var treesOf = map[result.Workload]int{result.Tree: 1, result.Trees: 10}
+
+// graphSubject builds the graphs of one case.
+type graphSubject struct{ load workload.GraphLoad }
+
+func newGraphSubject(c result.Case, input *graphfile.Graph, seed uint64) graphSubject {
+	var edges []workload.Edge
+	switch c.Workload {
+	case result.Replay:
+		events := make([]workload.Event, len(input.Events))
+		for i, e := range input.Events {
+			events[i] = workload.Event{Edge: workload.Edge(e.Edge), Time: e.Time}
+		}
+		return graphSubject{workload.SlidingWindow(c.Size, events, c.Window, c.Reads, seed)}
+	case result.File:
+		for _, e := range input.Edges {
+			edges = append(edges, workload.Edge(e))
+		}
+	default:
+		edges = workload.RandomTrees(c.Size, treesOf[c.Workload], seed)
+	}
+	return graphSubject{workload.RandomUpdates(c.Size, edges, c.Reads, seed)}
+}
+
+// widen converts edges to the type that a graph's constructor takes.
+func widen[Wide ~struct{ U, V int }, Narrow ~struct{ U, V int32 }](edges []Narrow) []Wide {
+	wide := make([]Wide, len(edges))
+	for i := range edges {
+		e := workload.Edge(edges[i])
+		wide[i] = Wide{int(e.U), int(e.V)}
+	}
+	return wide
+}
+
+func (s graphSubject) newCore() *hdt.Graph {
+	return hdt.Load(s.load.Vertices, widen[hdt.Edge](s.load.Initial))
+}
+
+func (s graphSubject) concurrent(name result.Contender, clients int) trial {
+	var (
+		t trial
+		g workload.Graph
+	)
+	if name.IsLock() {
+		g = baseline.NewGraph(s.newCore(), name == result.RWMutex)
+	} else {
+		combined := graph.FromEdges(s.load.Vertices, widen[graph.Edge](s.load.Initial), batch.WithMode(modes[name]))
+		g, t.stats = combined, func() pq.Stats { return pq.Stats{Stats: combined.Stats()} }
+	}
+	run := s.load.Start(g, clients)
+	t.client, t.check = run.Client, run.Check
+	return t
+}
+
+var coreKinds = [...]hdt.Kind{workload.Query: hdt.OpConnected, workload.Add: hdt.OpAddEdge, workload.Remove: hdt.OpRemoveEdge}
+
+// graphBatches cuts one client's calls into batches.
+type graphBatches struct {
+	batchLoop[hdt.Op, bool]
+	run     *workload.GraphRun
+	calls   []workload.Op
+	ops     []hdt.Op
+	answers []bool
+}
+
+func (s graphSubject) batched() batchTrial {
+	g := s.newCore()
+	b := &graphBatches{run: s.load.Start(g, 1)}
+	b.batchLoop = batchLoop[hdt.Op, bool]{g, b.nextBatch}
+	return b
+}
+
+// nextBatch records the answers to the last batch, and makes another.
+func (b *graphBatches) nextBatch(size int) ([]hdt.Op, []bool) {
+	stream := b.run.Stream(0)
+	for i, call := range b.calls {
+		stream.Record(call, b.answers[i])
+	}
+	b.calls, b.ops = b.calls[:0], b.ops[:0]
+	for range size {
+		call := stream.Next()
+		b.calls = append(b.calls, call)
+		b.ops = append(b.ops, hdt.Op{Kind: coreKinds[call.Kind], U: int(call.U), V: int(call.V)})
+	}
+	b.answers = slices.Grow(b.answers[:0], size)[:size]
+	return b.ops, b.answers
+}
+
+func (b *graphBatches) finish() (uint64, error) {
+	b.nextBatch(0)
+	return b.run.Stream(0).Answers(), b.run.Check()
+}

@@ -1,0 +1,30 @@
+package experiment
+
+import (
+	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
+	"github.com/forkbatch/forkbatch/internal/lab/result"
+	"github.com/forkbatch/forkbatch/structures/graph"
+)
+
+// Inspect loads a file's graph into the concurrent graph, and takes the counts
+// from there.
+func Inspect(file *graphfile.Graph) result.Inspection {
+	g := graph.FromEdges(file.Vertices, widen[graph.Edge](file.Edges))
+	in := result.Inspection{
+		File:       file.Name,
+		Format:     string(file.Format),
+		Vertices:   g.NumVertices(),
+		Edges:      g.NumEdges(),
+		Components: g.Components(),
+		Loops:      file.Loops,
+		Repeats:    file.Repeats,
+		Notes:      file.Notes,
+	}
+	for v := range in.Vertices {
+		in.Largest = max(in.Largest, g.ComponentSize(v))
+	}
+	if n := len(file.Events); n > 0 {
+		in.Timeline = &result.Timeline{Events: n, First: file.Events[0].Time, Last: file.Events[n-1].Time}
+	}
+	return in
+}
