@@ -22,8 +22,8 @@ func goTool(t *testing.T, args ...string) string {
 // layers lists the library's packages from the top. Each may import only from the layers below its own.
 var layers = [][]string{
 	{"structures/pq", "structures/graph"},
-	{"batch", "internal/heap", "internal/hdt"},
-	{"internal/backend", "internal/tour"},
+	{"batch", "internal/core/heap", "internal/core/hdt"},
+	{"internal/backend", "internal/core/tour"},
 	{"wsruntime", "staticpram"},
 	{"internal/sched", "internal/pram", "internal/quick"},
 	{"deque", "internal/wait"},

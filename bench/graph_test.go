@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/hdt"
 	"github.com/forkbatch/forkbatch/internal/lab/baseline"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
 	"github.com/forkbatch/forkbatch/internal/lab/graphfile"

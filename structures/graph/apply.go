@@ -1,6 +1,6 @@
 package graph
 
-// The graph's three applies. Its sequential core and the two steps of a batch are in internal/hdt.
+// The graph's three applies. Its sequential core and the two steps of a batch are in internal/core/hdt.
 
 import (
 	"slices"
@@ -8,7 +8,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/hdt"
 	"github.com/forkbatch/forkbatch/staticpram"
 	"github.com/forkbatch/forkbatch/wsruntime"
 )

@@ -15,7 +15,7 @@ import (
 	"fmt"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/hdt"
 )
 
 // Graph is a graph on the vertices 0 to n-1, without loops or parallel edges. Create one with [New] or

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/hdt"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/internal/testkit/linear"
 )

@@ -1,13 +1,13 @@
 package pq
 
 // The queue's three applies. The heap's sequential core and its static and dynamic phases are
-// in internal/heap.
+// in internal/core/heap.
 
 import (
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/heap"
+	"github.com/forkbatch/forkbatch/internal/core/heap"
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/staticpram"
 	"github.com/forkbatch/forkbatch/wsruntime"

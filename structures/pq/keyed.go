@@ -6,7 +6,7 @@ import (
 	"iter"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/heap"
+	"github.com/forkbatch/forkbatch/internal/core/heap"
 )
 
 // Keyed is a concurrent priority queue of distinct keys, whose priorities can be changed. It

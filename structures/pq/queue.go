@@ -17,7 +17,7 @@ import (
 	"iter"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/heap"
+	"github.com/forkbatch/forkbatch/internal/core/heap"
 )
 
 // ErrClosed is returned by a push to a closed queue, and by Pop once that is also empty.

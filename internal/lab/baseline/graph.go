@@ -3,7 +3,7 @@ package baseline
 import (
 	"sync"
 
-	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/hdt"
 	"github.com/forkbatch/forkbatch/internal/hw"
 )
 

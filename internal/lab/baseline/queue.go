@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/forkbatch/forkbatch/internal/heap"
+	"github.com/forkbatch/forkbatch/internal/core/heap"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/hdt"
 	"github.com/forkbatch/forkbatch/internal/lab/baseline"
 	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
 	"github.com/forkbatch/forkbatch/internal/lab/result"

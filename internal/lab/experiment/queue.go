@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/heap"
+	"github.com/forkbatch/forkbatch/internal/core/heap"
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lab/baseline"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"

@@ -3,7 +3,7 @@ package graphfile
 import (
 	"fmt"
 
-	"github.com/forkbatch/forkbatch/internal/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/hdt"
 )
 
 // Limits on one file. Memory follows the size of the text, never a count that

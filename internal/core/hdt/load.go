@@ -1,6 +1,6 @@
 package hdt
 
-import "github.com/forkbatch/forkbatch/internal/tour"
+import "github.com/forkbatch/forkbatch/internal/core/tour"
 
 // Edge is an undirected edge between the vertices U and V.
 type Edge struct{ U, V int }

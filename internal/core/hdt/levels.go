@@ -1,6 +1,6 @@
 package hdt
 
-import "github.com/forkbatch/forkbatch/internal/tour"
+import "github.com/forkbatch/forkbatch/internal/core/tour"
 
 // level is one forest. Above level 0 it has nodes only for the vertices that have an edge there,
 // so a level costs nothing until it is used. In the forest, a node is marked if it has non-tree

@@ -11,7 +11,7 @@ import (
 	"fmt"
 
 	"github.com/forkbatch/forkbatch/internal/backend"
-	"github.com/forkbatch/forkbatch/internal/tour"
+	"github.com/forkbatch/forkbatch/internal/core/tour"
 )
 
 // MaxVertices and MaxEdges bound the size of a graph.
