@@ -50,7 +50,7 @@ type extra struct {
 	vertices []int
 }
 
-func (r request) op() Op { return Op{Kind: Kind(r.kind), U: int(r.u), V: int(r.v)} }
+func (r request) op() hdt.Op { return hdt.Op{Kind: hdt.Kind(r.kind), U: int(r.u), V: int(r.v)} }
 
 func number(b bool) int {
 	if b {
@@ -66,7 +66,7 @@ type state struct {
 
 	// Space for a batch: some of its requests, by index, and those as operations.
 	picked  []int
-	ops     []Op
+	ops     []hdt.Op
 	answers []bool
 }
 
@@ -101,7 +101,7 @@ func (s *state) do(r request) int {
 		s.vertices.Inc()
 		return g.AddVertex()
 	case bulk:
-		r.extra.err = g.Apply(r.extra.ops, r.extra.answers)
+		r.extra.err = hdt.Apply(g, r.extra.ops, r.extra.answers)
 	default:
 		return number(g.Do(r.op()))
 	}

@@ -26,22 +26,29 @@ type Graph struct {
 	read     func(request) int
 }
 
-// Edge is an undirected edge. Its fields U and V, of type int, are its two vertices.
-type Edge = hdt.Edge
+// Edge is an undirected edge.
+type Edge struct {
+	// U and V are its two vertices, in either order.
+	U, V int
+}
 
-// Op is one operation of [Graph.Apply]. Its field Kind says which, and its fields U and V, of type int,
-// are the two vertices.
-type Op = hdt.Op
+// Op is one operation of [Graph.Apply].
+type Op struct {
+	// Kind says which method it stands for.
+	Kind Kind
+	// U and V are that method's two vertices.
+	U, V int
+}
 
 // Kind says which method an [Op] stands for.
-type Kind = hdt.Kind
+type Kind uint8
 
-// The kinds of [Op].
+// The kinds of [Op], each named after its method.
 const (
-	OpConnected  Kind = hdt.OpConnected
-	OpHasEdge    Kind = hdt.OpHasEdge
-	OpAddEdge    Kind = hdt.OpAddEdge
-	OpRemoveEdge Kind = hdt.OpRemoveEdge
+	OpConnected Kind = iota
+	OpHasEdge
+	OpAddEdge
+	OpRemoveEdge
 )
 
 // New returns a graph of n vertices and no edges. It panics if n is negative or too large.

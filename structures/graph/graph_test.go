@@ -10,6 +10,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/hdt"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/internal/testkit/linear"
 )
@@ -116,4 +117,12 @@ func TestMisuse(t *testing.T) {
 		"NaN":                   func() { named.AddEdge(1, math.NaN()) },
 	}.Check(t)
 	require.Zero(t, named.NumVertices())
+}
+
+func TestTypes_KeepTheirReleasedForm(t *testing.T) {
+	require.Equal(t, hdt.Edge{U: 1, V: 2}, hdt.Edge(Edge{1, 2}))
+	require.Equal(t, Op{Kind: OpHasEdge, U: 2, V: 3}, Op{1, 2, 3})
+	require.Equal(t, []Kind{0, 1, 2, 3}, []Kind{OpConnected, OpHasEdge, OpAddEdge, OpRemoveEdge})
+	// Apply hands its operations to the core unconverted.
+	require.Equal(t, []hdt.Kind{0, 1, 2, 3}, []hdt.Kind{hdt.OpConnected, hdt.OpHasEdge, hdt.OpAddEdge, hdt.OpRemoveEdge})
 }

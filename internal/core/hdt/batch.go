@@ -33,6 +33,23 @@ type Op struct {
 	U, V int
 }
 
+// AnyOp is the types that are laid out as Op is. A batch takes any of them, so that the public
+// package can declare its own and need not copy a batch.
+type AnyOp[K ~uint8] interface {
+	~struct {
+		Kind K
+		U, V int
+	}
+}
+
+func asOp[O AnyOp[K], K ~uint8](o O) Op {
+	op := struct {
+		Kind K
+		U, V int
+	}(o)
+	return Op{Kind(op.Kind), op.U, op.V}
+}
+
 // updates reports whether an operation of kind k may change the graph.
 func updates(k Kind) bool { return k >= OpAddEdge }
 
@@ -50,13 +67,10 @@ const keptOps = 4096
 
 // batch is the batch in progress. In the first step, workers write disjoint parts of the slices.
 type batch struct {
-	ops         []Op
-	out         []bool
 	verdicts    []verdict
 	firstUpdate hw.Int64 // or len(ops)
 	invalid     atomic.Bool
 	changed     []uint64 // a Bloom filter, with one hash, of the edges that the batch has changed
-	inspect     func(lo, hi int)
 }
 
 // Do applies one valid operation.
@@ -78,41 +92,43 @@ func (g *Graph) Sequential(ops []Op, out []bool) { g.MustApply(ops, out) }
 
 // MustApply is Apply for operations that are known to be valid.
 func (g *Graph) MustApply(ops []Op, out []bool) {
-	if err := g.Apply(ops, out); err != nil {
+	if err := Apply(g, ops, out); err != nil {
 		panic(err)
 	}
 }
 
 // Apply applies ops on the back end that g.Runner is in, and sets out to the answers that they would
 // give one by one. If any is invalid, it returns an error and changes nothing.
-func (g *Graph) Apply(ops []Op, out []bool) error {
+func Apply[O AnyOp[K], K ~uint8](g *Graph, ops []O, out []bool) error {
 	b := &g.batch
-	b.ops, b.out = ops, out
 	b.firstUpdate.Store(int64(len(ops)))
 	if g.Runner.Parallel() {
 		b.verdicts = slices.Grow(b.verdicts[:0], len(ops))[:len(ops)]
+		g.Runner.For(len(ops), func(lo, hi int) { inspect(g, ops, out, lo, hi) })
+	} else {
+		inspect(g, ops, out, 0, len(ops))
 	}
-	g.Runner.For(len(ops), b.inspect)
 	var err error
 	switch first := int(b.firstUpdate.Load()); {
 	case b.invalid.Swap(false):
-		err = g.explain(ops)
+		err = explain(g, ops)
 	case first == len(ops):
 	case g.Runner.Parallel():
-		g.commit(first)
+		commit(g, ops, out, first)
 	default:
 		for i := first; i < len(ops); i++ {
-			out[i] = g.Do(ops[i])
+			out[i] = g.Do(asOp(ops[i]))
 		}
 	}
-	if b.ops, b.out = nil, nil; len(ops) > max(keptOps, g.NumVertices()) {
+	if len(ops) > max(keptOps, g.NumVertices()) {
 		b.verdicts, b.changed = nil, nil
 	}
 	return err
 }
 
-func (g *Graph) explain(ops []Op) error {
-	for i, op := range ops {
+func explain[O AnyOp[K], K ~uint8](g *Graph, ops []O) error {
+	for i := range ops {
+		op := asOp(ops[i])
 		if op.Kind > OpRemoveEdge {
 			return fmt.Errorf("operation %d has the unknown kind %d", i, op.Kind)
 		}
@@ -125,11 +141,11 @@ func (g *Graph) explain(ops []Op) error {
 
 // inspect is the first step. A lone combiner gains nothing by looking ahead of an update, and only
 // validates from there on.
-func (g *Graph) inspect(lo, hi int) {
+func inspect[O AnyOp[K], K ~uint8](g *Graph, ops []O, out []bool, lo, hi int) {
 	b, n, parallel := &g.batch, uint(g.NumVertices()), g.Runner.Parallel()
-	ops, out, first := b.ops, b.out, len(b.ops)
+	first := len(ops)
 	for i := lo; i < hi; i++ {
-		switch op := ops[i]; {
+		switch op := asOp(ops[i]); {
 		case uint(op.U) >= n || uint(op.V) >= n || op.Kind > OpRemoveEdge:
 			b.invalid.Store(true)
 			return
@@ -159,17 +175,17 @@ func (g *Graph) judge(op Op) verdict {
 }
 
 // commit is the second step.
-func (g *Graph) commit(first int) {
+func commit[O AnyOp[K], K ~uint8](g *Graph, ops []O, out []bool, first int) {
 	b := &g.batch
-	words := 1 << bits.Len(uint(len(b.ops)-first)/4)
+	words := 1 << bits.Len(uint(len(ops)-first)/4)
 	b.changed = slices.Grow(b.changed[:0], words)[:words]
 	clear(b.changed)
 	merged, split := false, false
-	for i := first; i < len(b.ops); i++ {
-		op := b.ops[i]
+	for i := first; i < len(ops); i++ {
+		op := asOp(ops[i])
 		if op.Kind == OpConnected {
-			if b.out[i] && split || !b.out[i] && merged {
-				b.out[i] = g.Do(op)
+			if out[i] && split || !out[i] && merged {
+				out[i] = g.Do(op)
 			}
 			continue
 		}
@@ -179,13 +195,13 @@ func (g *Graph) commit(first int) {
 		case fresh && op.Kind == OpHasEdge:
 			continue
 		case fresh && b.verdicts[i] == noChange:
-			b.out[i] = false
+			out[i] = false
 		case op.Kind == OpAddEdge:
-			b.out[i] = g.addEdge(op.U, op.V, b.verdicts[i] == offForest && !split)
+			out[i] = g.addEdge(op.U, op.V, b.verdicts[i] == offForest && !split)
 		default:
-			b.out[i] = g.Do(op)
+			out[i] = g.Do(op)
 		}
-		if b.out[i] && updates(op.Kind) {
+		if out[i] && updates(op.Kind) {
 			*word |= bit
 		}
 		merged, split = merged || g.components < before, split || g.components > before

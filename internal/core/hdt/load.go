@@ -7,12 +7,13 @@ type Edge struct{ U, V int }
 
 // Load returns a graph of n vertices with the given edges, less loops and repeats. It finds a
 // spanning forest by union-find and lays out each tour once, in near-linear time.
-func Load(n int, edges []Edge) *Graph {
+func Load[E ~struct{ U, V int }](n int, edges []E) *Graph {
 	g := New(n)
 	g.edges.all = make([]edge, 0, len(edges))
 	g.edges.reserve(len(edges))
 	g.ground.branches.all = make([]branch, 0, min(n, len(edges)))
-	for _, e := range edges {
+	for i := range edges {
+		e := Edge(edges[i])
 		if at := g.edges.find(e.U, e.V); at.edge == none && e.U != e.V {
 			g.edges.add(at)
 		}

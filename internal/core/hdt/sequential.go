@@ -44,7 +44,6 @@ func New(n int) *Graph {
 	for v := range n {
 		g.ground.nodes.all[v], g.treeEdges[v] = isolated, none
 	}
-	g.batch.inspect = g.inspect
 	return g
 }
 
