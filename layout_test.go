@@ -19,7 +19,8 @@ func goTool(t *testing.T, args ...string) string {
 	return string(out)
 }
 
-// layers lists the library's packages from the top. Each may import only from the layers below its own.
+// layers lists the library's packages from the top. Each may import only from the layers below its own, so
+// the two back ends cannot import each other, nor a core the combiner or a face.
 var layers = [][]string{
 	{"structures/pq", "structures/graph"},
 	{"batch", "internal/core/heap", "internal/core/hdt"},
@@ -31,23 +32,66 @@ var layers = [][]string{
 	{"internal/hw"},
 }
 
+func layerOf(path string) int {
+	return slices.IndexFunc(layers, func(layer []string) bool { return slices.Contains(layer, path) })
+}
+
+// under reports whether path is one of the folders, or inside one.
+func under(path string, folders ...string) bool {
+	return slices.ContainsFunc(folders, func(folder string) bool { return strings.HasPrefix(path+"/", folder+"/") })
+}
+
+// imports maps each package below the root to those of this module that the given fields of go list name.
+func imports(t *testing.T, fields ...string) map[string][]string {
+	format := "{{.ImportPath}}"
+	for _, field := range fields {
+		format += " {{join ." + field + " ` `}}"
+	}
+	graph := map[string][]string{}
+	for line := range strings.Lines(goTool(t, "list", "-f", format, "./...")) {
+		var ours []string
+		for _, path := range strings.Fields(line) {
+			if short, ok := strings.CutPrefix(path, module+"/"); ok {
+				ours = append(ours, short)
+			}
+		}
+		if strings.HasPrefix(line, module+"/") {
+			graph[ours[0]] = ours[1:]
+		}
+	}
+	require.Contains(t, graph["structures/pq"], "batch")
+	return graph
+}
+
 func TestImports_PointDown(t *testing.T) {
-	layerOf := func(path string) int {
-		return slices.IndexFunc(layers, func(layer []string) bool { return slices.Contains(layer, path) })
+	for from, all := range imports(t, "Imports") {
+		if under(from, "cmd", "internal/lab", "internal/testkit") {
+			continue
+		}
+		require.GreaterOrEqual(t, layerOf(from), 0, "%s is in no layer", from)
+		for _, to := range all {
+			require.Greater(t, layerOf(to), layerOf(from), "%s imports %s", from, to)
+		}
 	}
-	args := []string{"list", "-f", "{{.ImportPath}} {{join .Imports ` `}}"}
-	for _, path := range slices.Concat(layers...) {
-		args = append(args, "./"+path)
-	}
-	for line := range strings.Lines(goTool(t, args...)) {
-		paths := strings.Fields(line)
-		from := strings.TrimPrefix(paths[0], module+"/")
-		for _, path := range paths[1:] {
-			if to, ours := strings.CutPrefix(path, module+"/"); ours {
-				require.Greater(t, layerOf(to), layerOf(from), "%s imports %s", from, to)
+}
+
+// The walls hold for tests too.
+func TestImports_StayInsideTheirWalls(t *testing.T) {
+	for from, all := range imports(t, "Imports", "TestImports", "XTestImports") {
+		for _, to := range all {
+			if under(to, "internal/lab") {
+				require.True(t, under(from, "cmd", "internal/lab"), "%s imports %s, which is not for the library", from, to)
+			}
+			if under(from, "internal/core") {
+				require.False(t, under(to, "structures", "batch"), "the core %s imports the face %s", from, to)
 			}
 		}
 	}
+}
+
+func TestDoc_ShowsTheFieldsOfEdgeAndOp(t *testing.T) {
+	require.Contains(t, goTool(t, "doc", "./structures/graph", "Edge"), "\tU, V int\n")
+	require.Contains(t, goTool(t, "doc", "./structures/graph", "Op"), "\tKind Kind\n")
 }
 
 func TestLibrary_CompilesOnlyItsTwoDependencies(t *testing.T) {
