@@ -109,3 +109,12 @@ func TestNextTurn_SettlesOnItsAim(t *testing.T) {
 		}
 	}
 }
+
+// The bound is the one that guarantees.md gives.
+func TestNextTurn_NeverExceedsTheBound(t *testing.T) {
+	calls := 0
+	for range 40 {
+		calls = nextTurn(calls, time.Nanosecond, pairTurn)
+	}
+	require.Equal(t, 32_768, calls)
+}

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+	"weak"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -278,4 +279,15 @@ func TestBoth_FastPathDoesNotAllocate(t *testing.T) {
 		}
 		under(w)
 	})
+}
+
+func TestJoin_KeepsNothingOfAFinishedTaskAlive(t *testing.T) {
+	for workers, join := range map[int]func(w *Worker, a, b func(*Worker)){1: (*Worker).Join, 2: joinStolen} {
+		NewPool(workers).Run(func(w *Worker) {
+			data := new([1 << 10]byte)
+			freed := weak.Make(data)
+			join(w, nothing, func(*Worker) { data[0]++ })
+			testkit.Until(func() bool { runtime.GC(); return freed.Value() == nil })
+		})
+	}
 }
