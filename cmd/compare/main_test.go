@@ -148,7 +148,7 @@ func TestPaperSaysHowLongAndCanBeInterrupted(t *testing.T) {
 	cancel()
 	o := execute(ctx, "--paper")
 	assert.Equal(t, exitInterrupted, o.status)
-	assert.Contains(t, o.stderr, "2016 measurements will take 5h36m0s")
+	assert.Contains(t, o.stderr, "2016 measurements will take 6h9m36s")
 	assert.Contains(t, o.stdout, "Interrupted")
 }
 

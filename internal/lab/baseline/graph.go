@@ -1,10 +1,7 @@
 package baseline
 
 import (
-	"sync"
-
 	"github.com/forkbatch/forkbatch/internal/core/hdt"
-	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
 // Graph is a lock around the graph's core. The methods that it inherits
@@ -12,9 +9,8 @@ import (
 type Graph struct {
 	*hdt.Graph
 	shared bool // the lock is rw, which queries share, and not mu
-	_      hw.Pad
-	mu     sync.Mutex
-	rw     sync.RWMutex
+	mu     Mutex
+	rw     RWMutex
 }
 
 // NewGraph puts a sync.RWMutex around core if shared is true, and a sync.Mutex otherwise.

@@ -1,11 +1,8 @@
-// Package baseline has the locks that the combiner is measured against. They are concrete types, so that
-// no interface slows them down.
 package baseline
 
 import (
 	stdheap "container/heap"
 	"slices"
-	"sync"
 
 	"github.com/forkbatch/forkbatch/internal/core/heap"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
@@ -13,7 +10,7 @@ import (
 
 // Heap is a mutex around the queue's own core.
 type Heap struct {
-	mu   sync.Mutex
+	mu   Mutex
 	heap *heap.Heap[int64]
 }
 
@@ -37,7 +34,7 @@ func (q *Heap) TryPop() (int64, bool) {
 
 // StdHeap is a mutex around container/heap.
 type StdHeap struct {
-	mu   sync.Mutex
+	mu   Mutex
 	heap stdheap.Interface
 }
 

@@ -2,11 +2,12 @@
 // as its last one has returned.
 //
 // A call may cost as little as 15 ns, so the loop around it writes no shared
-// memory, allocates nothing, and reads the clock only around sampled calls.
+// memory and allocates nothing. Calls are counted in one phase and timed in another.
+// Timing a call leaves the structure free for long enough that another core takes
+// it, and that halved the rate of a mutex with 1,024 clients.
 package driver
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"sync"
@@ -18,24 +19,25 @@ import (
 )
 
 const (
-	defaultSampleOneIn = 64
 	// samplePeriod keeps the two clock readings of a sample, some 100 ns, to
-	// about one percent of a run.
+	// about one percent of the timed phase.
 	samplePeriod = 10 * time.Microsecond
+	// watchOneIn is how rarely a client reads the clock while calls are counted. It must
+	// do so at all because a timer fires late while every core is busy.
+	watchOneIn = 4096
 )
 
 // Config describes one run.
 type Config struct {
 	// Clients is the number of calling goroutines, at least one.
 	Clients int
-	// Duration is how long they call.
+	// Duration is how long their calls are counted.
 	Duration time.Duration
+	// Timing is how long they then go on, with a sample of the calls timed. It may be zero.
+	Timing time.Duration
 	// Between is the work that a client does after each call. It lowers
 	// throughput and is no part of latency.
 	Between Work
-	// SampleOneIn gives each call one chance in this many of being timed.
-	// Zero means 64. See [Result.SampleOneIn].
-	SampleOneIn int
 	// Seed picks the calls that are timed.
 	Seed uint64
 }
@@ -47,7 +49,7 @@ type Result struct {
 	// Elapsed is the time from the start signal to the stop signal.
 	Elapsed time.Duration
 	// P50, P99 and P999 are quantiles of the sampled latencies, to within 2%.
-	// Each includes one reading of the clock.
+	// Each includes one reading of the clock. They are zero without [Config.Timing].
 	P50, P99, P999 time.Duration
 	// LeastServed is the calls of the client that made the fewest, over the
 	// mean: 1 when all were served alike, and 0 when one starved.
@@ -59,9 +61,9 @@ func (r Result) CallsPerSecond() float64 {
 	return float64(r.Calls) / max(r.Elapsed, time.Nanosecond).Seconds()
 }
 
-// SampleOneIn returns the [Config.SampleOneIn] that suits a run as fast as r:
-// slow calls are all timed, and fast ones rarely.
-func (r Result) SampleOneIn() int {
+// sampleOneIn returns how many calls to make for each that is timed, at r's rate: slow
+// calls are all timed, and fast ones rarely.
+func (r Result) sampleOneIn() int {
 	return max(1, int(r.CallsPerSecond()*samplePeriod.Seconds()))
 }
 
@@ -70,39 +72,53 @@ func (r Result) SampleOneIn() int {
 // one call. All have returned when Run does. The error is that of ctx, which
 // ends the run early.
 func Run(ctx context.Context, cfg Config, newClient func(id int) (call func())) (Result, error) {
-	r := &race{cfg: cfg}
-	tallies := make([]tally, cfg.Clients)
+	clients := make([]func(), cfg.Clients)
+	for id := range clients {
+		clients[id] = newClient(id)
+	}
+	res := (&race{cfg: cfg, length: cfg.Duration, sampleOneIn: watchOneIn}).run(ctx, clients)
+	var timed Result
+	if cfg.Timing > 0 && ctx.Err() == nil {
+		timed = (&race{cfg: cfg, length: cfg.Timing, sampleOneIn: res.sampleOneIn()}).run(ctx, clients)
+	}
+	res.P50, res.P99, res.P999 = timed.P50, timed.P99, timed.P999
+	return res, ctx.Err()
+}
+
+func (r *race) run(ctx context.Context, clients []func()) Result {
+	tallies := make([]tally, len(clients))
 	start := make(chan struct{})
 	var ready, done sync.WaitGroup
-	ready.Add(cfg.Clients)
-	for id := range tallies {
-		call := newClient(id)
+	ready.Add(len(clients))
+	for id, call := range clients {
 		done.Go(func() {
 			ready.Done()
 			<-start
-			r.loop(call, NewRand(^cfg.Seed, id), &tallies[id])
+			r.loop(call, NewRand(^r.cfg.Seed, id), &tallies[id])
 		})
 	}
 	ready.Wait()
 
 	r.began = time.Now()
-	defer time.AfterFunc(cfg.Duration, r.stop).Stop()
+	defer time.AfterFunc(r.length, r.stop).Stop()
 	defer context.AfterFunc(ctx, r.stop)()
 	close(start)
 	done.Wait()
-	return summarize(tallies, r.elapsed), ctx.Err()
+	return summarize(tallies, r.elapsed)
 }
 
-// race is the state that the clients of one run share. They only read it until
-// the run stops.
+// race is the state that the clients of one phase share. They only read it until
+// the phase stops.
 type race struct {
-	_       hw.Pad
-	cfg     Config
-	began   time.Time
-	stopped atomic.Bool
-	once    sync.Once
-	elapsed time.Duration // written once, before stopped is set
-	_       hw.Pad
+	_           hw.Pad
+	cfg         Config
+	length      time.Duration
+	sampleOneIn int
+	began       time.Time
+	stopped     atomic.Bool
+	once        sync.Once
+	elapsed     time.Duration // written once, before stopped is set
+	_           hw.Pad
 }
 
 func (r *race) stop() {
@@ -119,7 +135,7 @@ type tally struct {
 }
 
 func (r *race) loop(call func(), rng Rand, t *tally) {
-	logSkip := math.Log1p(-1 / float64(cmp.Or(r.cfg.SampleOneIn, defaultSampleOneIn)))
+	logSkip := math.Log1p(-1 / float64(r.sampleOneIn))
 	between := r.cfg.Between
 	var calls uint64
 	for skip := gap(&rng, logSkip); !r.stopped.Load(); calls++ {
@@ -131,8 +147,7 @@ func (r *race) loop(call func(), rng Rand, t *tally) {
 			call()
 			after := time.Since(r.began)
 			t.latencies.add(after - before)
-			// A timer fires late while every core is busy, so clients watch the clock too.
-			if after >= r.cfg.Duration {
+			if after >= r.length {
 				r.stop()
 			}
 			skip = gap(&rng, logSkip)

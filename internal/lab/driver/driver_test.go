@@ -25,7 +25,7 @@ func simulate(t *testing.T, cfg Config, newClient func(int) func()) (res Result)
 }
 
 func TestRun_CountsCallsThatEndInTime(t *testing.T) {
-	cfg := Config{Clients: 2, Duration: 100500 * time.Microsecond, SampleOneIn: 1}
+	cfg := Config{Clients: 2, Duration: 100500 * time.Microsecond, Timing: time.Second}
 	res := simulate(t, cfg, func(id int) func() {
 		return func() { time.Sleep(time.Duration(1+3*id) * time.Millisecond) }
 	})
@@ -37,8 +37,16 @@ func TestRun_CountsCallsThatEndInTime(t *testing.T) {
 	assert.InEpsilon(t, 4*time.Millisecond, res.P99, 0.02)
 }
 
+func TestRun_WithoutTimingReportsNoLatency(t *testing.T) {
+	res := simulate(t, Config{Clients: 1, Duration: time.Second}, func(int) func() {
+		return func() { time.Sleep(10 * time.Microsecond) }
+	})
+	assert.Positive(t, res.Calls)
+	assert.Zero(t, res.P50)
+}
+
 func TestRun_StarvedCallShowsInTheTail(t *testing.T) {
-	res := simulate(t, Config{Clients: 2, Duration: 500 * time.Millisecond, SampleOneIn: 1}, func(id int) func() {
+	res := simulate(t, Config{Clients: 2, Duration: 500 * time.Millisecond, Timing: 500 * time.Millisecond}, func(id int) func() {
 		return func() { time.Sleep(time.Millisecond + time.Duration(id)*time.Second) }
 	})
 	assert.Zero(t, res.LeastServed)
@@ -47,7 +55,7 @@ func TestRun_StarvedCallShowsInTheTail(t *testing.T) {
 }
 
 func TestRun_SampleDoesNotLockOnToAPeriod(t *testing.T) {
-	res := simulate(t, Config{Clients: 1, Duration: 10 * time.Millisecond, SampleOneIn: 4}, func(int) func() {
+	res := simulate(t, Config{Clients: 1, Duration: time.Millisecond, Timing: 10 * time.Millisecond}, func(int) func() {
 		calls := 0
 		return func() {
 			if calls++; calls%4 == 0 {
@@ -75,7 +83,7 @@ func TestRun_CancelStopsClientsThatNeverBlock(t *testing.T) {
 }
 
 func TestLoop_DoesNotAllocate(t *testing.T) {
-	r := &race{cfg: Config{Duration: time.Hour, SampleOneIn: 2, Between: 100}, began: time.Now()}
+	r := &race{cfg: Config{Between: 100}, length: time.Hour, sampleOneIn: 2, began: time.Now()}
 	var (
 		counts tally
 		calls  int
@@ -102,8 +110,8 @@ func TestGap_SamplesOneInN(t *testing.T) {
 }
 
 func TestResult_SampleOneIn(t *testing.T) {
-	assert.Equal(t, 1, Result{}.SampleOneIn())
-	assert.InDelta(t, 500, Result{Calls: 50e6, Elapsed: time.Second}.SampleOneIn(), 1)
+	assert.Equal(t, 1, Result{}.sampleOneIn())
+	assert.InDelta(t, 500, Result{Calls: 50e6, Elapsed: time.Second}.sampleOneIn(), 1)
 }
 
 func TestHistogram_KeepsTwoPercent(t *testing.T) {

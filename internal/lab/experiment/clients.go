@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"time"
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
@@ -24,17 +25,15 @@ func (r *runner) sweepClients(ctx context.Context, s sweep, sub subject) ([]resu
 	names := contenders[s.Structure]
 	for _, clients := range s.loads {
 		runs := scores{}
-		sampleOneIn := map[result.Contender]int{}
 		finished, err := r.takeTurns(ctx, s.Case, names, func(name result.Contender, repetition int) error {
 			got, combining, err := sub.concurrent(name, clients).measure(ctx, driver.Config{
-				Clients:     clients,
-				Duration:    r.duration,
-				Between:     driver.Calibrate(s.Work),
-				SampleOneIn: sampleOneIn[name],
-				Seed:        r.seed + uint64(repetition),
+				Clients:  clients,
+				Duration: r.duration,
+				Between:  driver.Calibrate(s.Work),
+				Timing:   r.timing(),
+				Seed:     r.seed + uint64(repetition),
 			})
 			if repetition == warmUp {
-				sampleOneIn[name] = got.SampleOneIn()
 				return err
 			}
 			runs[name] = append(runs[name], result.Run{
@@ -54,6 +53,9 @@ func (r *runner) sweepClients(ctx context.Context, s sweep, sub subject) ([]resu
 	}
 	return points, nil
 }
+
+// timing returns how long a run goes on, after its calls have been counted, to time some.
+func (p *Plan) timing() time.Duration { return min(p.duration/4, time.Second) }
 
 // measure runs the clients and checks the structure. The calls of the set-up
 // and of the check are left out of the counts.

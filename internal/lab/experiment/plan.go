@@ -206,4 +206,12 @@ func (p *Plan) Steps() int {
 }
 
 // Estimate returns the time of all measurements, without set-up and checks.
-func (p *Plan) Estimate() time.Duration { return time.Duration(p.Steps()) * p.duration }
+func (p *Plan) Estimate() time.Duration {
+	timed := 0
+	for _, s := range p.sweeps {
+		if s.Experiment == result.Clients {
+			timed += len(s.loads) * len(contenders[s.Structure]) * (p.runs + 1)
+		}
+	}
+	return time.Duration(p.Steps())*p.duration + time.Duration(timed)*p.timing()
+}

@@ -34,10 +34,10 @@ func TestNewPlan_DefaultHasACheapCaseAndAHeavyOne(t *testing.T) {
 func TestNewPlan_Paper(t *testing.T) {
 	p := mustPlan(t, Options{Paper: true})
 	assert.Len(t, p.sweeps, 2+2*3)
-	assert.Equal(t, 8*7*6*6*10*time.Second, p.Estimate())
+	assert.Equal(t, 8*7*6*6*11*time.Second, p.Estimate())
 
 	p = mustPlan(t, Options{Paper: true, Structure: result.Queue, Duration: new(time.Second), Clients: []int{64}})
-	assert.Equal(t, 2*6*6*time.Second, p.Estimate())
+	assert.Equal(t, 2*6*6*1250*time.Millisecond, p.Estimate())
 	assert.Equal(t, 8_000_000, p.sweeps[1].Size)
 }
 
