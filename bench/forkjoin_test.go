@@ -1,23 +1,13 @@
 package bench
 
 import (
-	"math/rand/v2"
-	"runtime"
-	"slices"
 	"sync"
 	"testing"
-	"time"
 
-	"github.com/sourcegraph/conc/iter"
-	"golang.org/x/sync/errgroup"
-
-	"github.com/forkbatch/forkbatch/internal/lab/driver"
 	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
 type worker = wsruntime.Worker
-
-var sink int
 
 func fibPlain(n int) int {
 	if n < 2 {
@@ -71,7 +61,7 @@ func BenchmarkFork(b *testing.B) {
 		onPool("Join1", 1, fewer, join), onPool("Join2", 2, fewer, join),
 		timed("goroutine", fewer, nil, func() { sink = fibGoroutine(small) }),
 		peer(b, "rayon1", "ns", "rayon", "fib", "1"), peer(b, "rayon2", "ns", "rayon", "fib", "2"),
-	)
+	).ratio("Both1", "plain")
 }
 
 // board is a partial placement of queens, and the squares of the next row that are left to try.
@@ -107,9 +97,13 @@ func skewed(w *worker, leaves int) int {
 }
 
 func BenchmarkUnbalanced(b *testing.B) {
-	q := func(w *worker) { sink = queens(w, board{choices: 1<<13 - 1}) }
-	s := func(w *worker) { sink = skewed(w, 10_000_000) }
-	sideBySide(b, onPool("queens1", 1, 1, q), onPool("queens2", 2, 1, q), onPool("skewed1", 1, 1, s), onPool("skewed2", 2, 1, s))
+	scaling := func(name string, f func(*worker)) {
+		b.Run(name, func(b *testing.B) {
+			sideBySide(b, onPool("1worker", 1, 1, f), onPool("2workers", 2, 1, f)).ratio("2workers", "1worker")
+		})
+	}
+	scaling("queens", func(w *worker) { sink = queens(w, board{choices: 1<<13 - 1}) })
+	scaling("skewed", func(w *worker) { sink = skewed(w, 10_000_000) })
 }
 
 func BenchmarkOverhead(b *testing.B) {
@@ -130,69 +124,5 @@ func BenchmarkOverhead(b *testing.B) {
 			return f
 		}},
 		repeated("plain", func() { body(nil, 0, len(items)) }),
-	)
-}
-
-// BenchmarkLoop reports the time an item. In the skewed loop, the first eighth holds nearly all the work.
-func BenchmarkLoop(b *testing.B) {
-	const n = 1 << 17
-	light, heavy := driver.Calibrate(50*time.Nanosecond), driver.Calibrate(2*time.Microsecond)
-	for _, shape := range []string{"even", "skewed"} {
-		items := slices.Repeat([]driver.Work{light}, n)
-		for i := 0; shape == "skewed" && i < n/8; i++ {
-			items[i] = heavy
-		}
-		chunk := func(_ *worker, lo, hi int) int {
-			for _, item := range items[lo:hi] {
-				item.Do()
-			}
-			return hi - lo
-		}
-		chunked := func(start func(func())) {
-			for i, procs := 0, runtime.GOMAXPROCS(0); i < procs; i++ {
-				start(func() { chunk(nil, i*n/procs, (i+1)*n/procs) })
-			}
-		}
-		b.Run(shape, func(b *testing.B) {
-			sideBySide(b,
-				onPool("For", runtime.GOMAXPROCS(0), n, func(w *worker) {
-					wsruntime.For(w, 0, n, func(w *worker, lo, hi int) { chunk(w, lo, hi) })
-				}),
-				onPool("Reduce", runtime.GOMAXPROCS(0), n, func(w *worker) {
-					sink = wsruntime.Reduce(w, 0, n, chunk, func(a, b int) int { return a + b })
-				}),
-				timed("goroutines", n, nil, func() {
-					var wg sync.WaitGroup
-					chunked(wg.Go)
-					wg.Wait()
-				}),
-				timed("errgroup", n, nil, func() {
-					var g errgroup.Group
-					chunked(func(f func()) { g.Go(func() error { f(); return nil }) })
-					if err := g.Wait(); err != nil {
-						b.Fatal(err)
-					}
-				}),
-				timed("conc", n, nil, func() { iter.ForEach(items, func(item *driver.Work) { item.Do() }) }),
-			)
-		})
-	}
-}
-
-// BenchmarkSort reports the time a key, for 10^7 random ones.
-func BenchmarkSort(b *testing.B) {
-	keys := make([]int, 10_000_000)
-	shuffle := func() {
-		for i := range keys {
-			keys[i] = rand.Int()
-		}
-	}
-	sort := func(name string, workers int) contender {
-		pool := wsruntime.NewPool(workers)
-		return timed(name, len(keys), shuffle, func() { pool.Run(func(w *worker) { wsruntime.Sort(w, keys) }) })
-	}
-	sideBySide(b,
-		timed("slices", len(keys), shuffle, func() { slices.Sort(keys) }), sort("Sort1", 1), sort("Sort2", 2),
-		peer(b, "rayon1", "ns", "rayon", "sort", "1"), peer(b, "rayon2", "ns", "rayon", "sort", "2"),
 	)
 }

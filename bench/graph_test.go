@@ -37,7 +37,7 @@ func (c crowd) grown(name string, load workload.GraphLoad, build func(n int) wor
 		for _, e := range load.Initial {
 			g.AddEdge(int(e.U), int(e.V))
 		}
-		return closedLoop(c.b, c.clients, 0, load.Start(g, c.clients).Client)
+		return c.closedLoop(load.Start(g, c.clients).Client)
 	}}
 }
 
@@ -66,7 +66,7 @@ func (f *floor) RemoveEdge(u, v int) bool {
 
 func eachPaperLoad(b *testing.B, f func(b *testing.B, trees, reads int)) {
 	for _, trees := range []int{1, 10} {
-		for _, reads := range []int{50, 80, 100} {
+		for _, reads := range axis([]int{50, 80, 100}, 50, 100) {
 			b.Run(fmt.Sprintf("trees=%d/reads=%d", trees, reads), func(b *testing.B) { f(b, trees, reads) })
 		}
 	}
@@ -75,7 +75,7 @@ func eachPaperLoad(b *testing.B, f func(b *testing.B, trees, reads int)) {
 func BenchmarkGraph(b *testing.B) {
 	eachPaperLoad(b, func(b *testing.B, trees, reads int) {
 		load := paperLoad(paperVertices, trees, reads)
-		eachCrowd(b, 0, []int{1, 2, 64, 1024}, func(b *testing.B, c crowd) {
+		eachCrowd(b, 0, axis([]int{1, 2, 64, 1024}, 1, 64), func(b *testing.B, c crowd) {
 			contenders := []contender{
 				c.grown("Auto", load, auto),
 				c.grown("Mutex", load, func(n int) workload.Graph { return baseline.NewGraph(hdt.New(n), false) }),
@@ -86,12 +86,13 @@ func BenchmarkGraph(b *testing.B) {
 					return &floor{edges: map[[2]int32]struct{}{}, labels: make([]int32, n)}
 				}))
 			}
-			sideBySide(b, contenders...)
+			sideBySide(b, contenders...).ratio("Auto", "Mutex", "RWMutex")
 		})
 	})
 }
 
 func BenchmarkGraphScale(b *testing.B) {
+	notQuick(b)
 	eachPaperLoad(b, func(b *testing.B, trees, reads int) {
 		c := crowd{b: b, clients: 1}
 		sideBySide(b, c.grown("1e5", paperLoad(paperVertices, trees, reads), auto), c.grown("1e6", paperLoad(10*paperVertices, trees, reads), auto))
@@ -108,7 +109,7 @@ func BenchmarkGraphBulk(b *testing.B) {
 		b.Run(fmt.Sprint("trees=", trees), func(b *testing.B) {
 			g := graph.FromEdges(paperVertices, edgesOf(paperLoad(paperVertices, trees, 100)))
 			apply := timed("Apply", len(ops), nil, func() { g.Apply(ops) })
-			sideBySide(b, on(1, apply), on(2, apply))
+			sideBySide(b, on(1, apply), on(2, apply)).ratio("Apply@2", "Apply@1")
 		})
 	}
 }
@@ -132,25 +133,28 @@ func BenchmarkGraphLoad(b *testing.B) {
 				g.AddEdge(e.U, e.V)
 			}
 		}),
-	)
+	).ratio("FromEdges", "AddEdge")
 }
 
 // BenchmarkGraphMemory reports bytes for each vertex and edge, as updates to ten trees go on.
 func BenchmarkGraphMemory(b *testing.B) {
+	notQuick(b)
 	for _, vertices := range []int{paperVertices, 10 * paperVertices} {
 		b.Run(fmt.Sprint("vertices=", vertices), func(b *testing.B) {
-			load := paperLoad(vertices, 10, 0)
-			edges := edgesOf(load)
-			before, g := testkit.LiveBytes(), graph.FromEdges(vertices, edges)
-			update, done := load.Start(g, 1).Client(0), 0
-			b.ReportMetric(0, "ns/op")
-			for _, millions := range []int{10, 50, 100} {
-				for ; done < millions*1_000_000; done++ {
-					update()
+			sideBySide(b, once("Graph", func() figures {
+				load := paperLoad(vertices, 10, 0)
+				edges := edgesOf(load)
+				before, g := testkit.LiveBytes(), graph.FromEdges(vertices, edges)
+				update, done, f := load.Start(g, 1).Client(0), 0, figures{}
+				for _, millions := range []int{10, 50, 100} {
+					for ; done < millions*1_000_000; done++ {
+						update()
+					}
+					f[fmt.Sprintf("bytes-after-%03dM", millions)] = float64(testkit.LiveBytes()-before) / float64(vertices+g.NumEdges())
 				}
-				b.ReportMetric(float64(testkit.LiveBytes()-before)/float64(vertices+g.NumEdges()), fmt.Sprintf("after%03dM:bytes", millions))
-			}
-			runtime.KeepAlive(edges)
+				runtime.KeepAlive(edges)
+				return f
+			}))
 		})
 	}
 }

@@ -5,25 +5,71 @@ import (
 	"flag"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/hw"
-	"github.com/forkbatch/forkbatch/internal/lab/driver"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 var (
-	rounds = flag.Int("rounds", 5, "turns that each contender gets")
-	turn   = flag.Duration("turn", 400*time.Millisecond, "length of a turn")
+	rounds = flag.Int("rounds", 5, "turns that each contender gets; with 0, cells are only listed")
+	turn   = flag.Duration("turn", 300*time.Millisecond, "length of a turn")
+	quick  = flag.Bool("quick", false, "measure only the corners of each spread, in 3 turns of 30ms")
 )
+
+func TestMain(m *testing.M) {
+	flag.Parse()
+	defaults := map[string]string{"test.benchtime": "1x"}
+	if *quick {
+		defaults["rounds"], defaults["turn"] = "3", "30ms"
+	}
+	flag.Visit(func(f *flag.Flag) { delete(defaults, f.Name) })
+	for name, value := range defaults {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+	m.Run()
+	fmt.Print(spreads)
+}
+
+// axis returns the values of one axis of a spread: all, or under -quick the corners.
+func axis[T any](all []T, corners ...T) []T {
+	if *quick {
+		return corners
+	}
+	return all
+}
+
+// each runs f as a sub-benchmark for each value.
+func each[T any](b *testing.B, name string, values []T, f func(b *testing.B, value T)) {
+	for _, value := range values {
+		b.Run(fmt.Sprintf("%s=%v", name, value), func(b *testing.B) { f(b, value) })
+	}
+}
+
+// notQuick leaves a benchmark out under -quick.
+func notQuick(b *testing.B) {
+	if *quick {
+		b.SkipNow()
+	}
+}
+
+func must(b *testing.B, err error) {
+	if err != nil {
+		b.Fatal(err)
+	}
+}
+
+// sink keeps the compiler from dropping a result.
+var sink int
 
 // figures are one turn's measurements, by unit.
 type figures map[string]float64
@@ -33,8 +79,8 @@ type contender struct {
 	run  func() figures
 }
 
-// sideBySide reports the median of each figure of each contender.
-func sideBySide(b *testing.B, contenders ...contender) {
+// sideBySide has the contenders take turns, and reports the median of each figure of each.
+func sideBySide(b *testing.B, contenders ...contender) cell {
 	all := map[string][]float64{}
 	for range *rounds {
 		for _, c := range contenders {
@@ -45,9 +91,12 @@ func sideBySide(b *testing.B, contenders ...contender) {
 		}
 	}
 	b.ReportMetric(0, "ns/op")
-	for _, name := range slices.Sorted(maps.Keys(all)) {
-		b.ReportMetric(result.RangeOf(all[name]).Median, name)
+	measured := cell{b, figures{}}
+	for name, values := range all {
+		measured.medians[name] = result.RangeOf(values).Median
+		b.ReportMetric(measured.medians[name], name)
 	}
+	return measured
 }
 
 // on runs c at the given GOMAXPROCS.
@@ -78,6 +127,9 @@ func timed(name string, ops int, setUp, f func()) contender {
 	}}
 }
 
+// once is a contender whose figures do not vary, and so are measured in its first turn alone.
+func once(name string, run func() figures) contender { return contender{name, sync.OnceValue(run)} }
+
 // repeated is timed for an f that is too short to time alone.
 func repeated(name string, f func()) contender {
 	const times = 10000
@@ -88,29 +140,6 @@ func repeated(name string, f func()) contender {
 	})
 }
 
-// closedLoop reports the throughput, in million calls a second, of clients that call without pause, after a
-// warm-up of half a turn. With 1,024 of them it also reports the tail and the least-served share.
-func closedLoop(b *testing.B, clients int, between driver.Work, newClient func(id int) func()) figures {
-	calls := make([]func(), clients)
-	for id := range calls {
-		calls[id] = newClient(id)
-	}
-	cfg := driver.Config{Clients: clients, Duration: *turn / 2, Between: between}
-	var r driver.Result
-	for range 2 {
-		var err error
-		if r, err = driver.Run(b.Context(), cfg, func(id int) func() { return calls[id] }); err != nil {
-			b.Fatal(err)
-		}
-		cfg.Duration, cfg.SampleOneIn = *turn, r.SampleOneIn()
-	}
-	f := figures{"M/s": r.CallsPerSecond() / 1e6}
-	if clients >= 1024 {
-		f["p99.9ms"], f["least"] = r.P999.Seconds()*1e3, r.LeastServed
-	}
-	return f
-}
-
 // peer runs a program from peers/bin that prints one number. It reports nothing if that is not built.
 func peer(b *testing.B, name, unit, program string, args ...string) contender {
 	return contender{name, func() figures {
@@ -119,9 +148,7 @@ func peer(b *testing.B, name, unit, program string, args ...string) contender {
 			return nil
 		}
 		value, parseErr := strconv.ParseFloat(strings.TrimSpace(string(out)), 64)
-		if err = errors.Join(err, parseErr); err != nil {
-			b.Fatal(err)
-		}
+		must(b, errors.Join(err, parseErr))
 		return figures{unit: value}
 	}}
 }

@@ -12,6 +12,7 @@ import (
 
 // BenchmarkTinyJob reports the percentage of a core that a small loop every 10 ms costs.
 func BenchmarkTinyJob(b *testing.B) {
+	notQuick(b)
 	cpu := func() time.Duration {
 		var usage syscall.Rusage
 		must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))

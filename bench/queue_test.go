@@ -3,7 +3,6 @@ package bench
 import (
 	"cmp"
 	"fmt"
-	"strconv"
 	"testing"
 	"time"
 
@@ -34,52 +33,57 @@ func (q workiva) TryPop() (int64, bool) {
 	return int64(items[0].(workivaKey)), true
 }
 
-func must(b *testing.B, err error) {
-	if err != nil {
-		b.Fatal(err)
-	}
-}
-
 func (c crowd) queue(name string, load workload.QueueLoad, build func() workload.Queue) contender {
-	return contender{name, func() figures { return closedLoop(c.b, c.clients, 0, load.Start(build()).Client) }}
-}
-
-func (c crowd) ours(mode batch.Mode, load workload.QueueLoad, build func(...batch.Option) *pq.Queue[int64]) contender {
-	return c.queue(mode.String(), load, func() workload.Queue {
-		q := build(batch.WithMode(mode))
-		must(c.b, q.PushAll(load.Keys))
-		return q
-	})
+	return contender{name, func() figures { return c.closedLoop(load.Start(build()).Client) }}
 }
 
 var queueSizes = []int{800_000, 8_000_000}
 
+var queueLoads = map[string]func(size int, seed uint64) workload.QueueLoad{"paper": workload.Uniform, "hold": workload.Hold}
+
+// BenchmarkQueue is the spread over loads, on integers.
 func BenchmarkQueue(b *testing.B) {
-	for _, name := range []string{"paper", "hold"} {
-		for _, size := range queueSizes {
-			b.Run(fmt.Sprintf("%s/keys=%d", name, size), func(b *testing.B) {
-				load := map[string]func(int, uint64) workload.QueueLoad{"paper": workload.Uniform, "hold": workload.Hold}[name](size, 1)
-				eachCrowd(b, 0, []int{1, 2, 64, 1024}, func(b *testing.B, c crowd) {
-					sideBySide(b,
-						c.ours(batch.Auto, load, pq.New[int64]),
-						c.queue("container", load, func() workload.Queue { return baseline.NewStdHeap(load.Keys, nil) }),
-						c.queue("Workiva", load, func() workload.Queue {
-							q := workiva{queue.NewPriorityQueue(size, true)}
-							for _, key := range load.Keys {
-								must(b, q.Push(key))
-							}
-							return q
-						}),
-						peer(b, "oneTBB", "M/s", "tbb", name, strconv.Itoa(size), strconv.Itoa(c.clients), fmt.Sprint(turn.Milliseconds())),
-					)
-				})
+	each(b, "load", []string{"paper", "hold"}, func(b *testing.B, name string) {
+		each(b, "keys", axis(queueSizes, queueSizes[0]), func(b *testing.B, size int) {
+			load := queueLoads[name](size, 1)
+			each(b, "between", []time.Duration{0, 500}, func(b *testing.B, between time.Duration) {
+				eachCrowd(b, between, axis([]int{1, 2, 64, 1024}, 2, 1024), func(b *testing.B, c crowd) { queuePeers(c, name, load) })
 			})
-		}
+		})
+	})
+}
+
+func queuePeers(c crowd, name string, load workload.QueueLoad) {
+	contenders := []contender{
+		c.queue("Auto", load, func() workload.Queue {
+			q := pq.New[int64]()
+			must(c.b, q.PushAll(load.Keys))
+			return q
+		}),
+		c.queue("container", load, func() workload.Queue { return baseline.NewStdHeap(load.Keys, nil) }),
 	}
+	if !*quick && c.between == 0 {
+		contenders = append(contenders,
+			c.queue("Workiva", load, func() workload.Queue { return filled(c.b, workiva{queue.NewPriorityQueue(len(load.Keys), true)}, load) }),
+			peer(c.b, "oneTBB", "M/s", "tbb", name, fmt.Sprint(len(load.Keys)), fmt.Sprint(c.clients), fmt.Sprint(turn.Milliseconds())),
+		)
+	}
+	m := sideBySide(c.b, contenders...)
+	m.ratio("Auto", "container")
+	m.ratio("Auto", "Workiva")
+	m.ratio("Auto", "oneTBB")
+}
+
+func filled(b *testing.B, q workload.Queue, load workload.QueueLoad) workload.Queue {
+	for _, key := range load.Keys {
+		must(b, q.Push(key))
+	}
+	return q
 }
 
 // BenchmarkQueueCostlyComparison is hold, with 64 clients and a comparison of 1 µs.
 func BenchmarkQueueCostlyComparison(b *testing.B) {
+	notQuick(b)
 	for _, size := range queueSizes {
 		b.Run(fmt.Sprint("keys=", size), func(b *testing.B) {
 			c, load := crowd{b: b, clients: 64}, workload.Hold(size, 1)
@@ -93,7 +97,7 @@ func BenchmarkQueueCostlyComparison(b *testing.B) {
 					return q
 				}))
 			}
-			sideBySide(b, contenders...)
+			sideBySide(b, contenders...).ratio("Dynamic", "Sequential")
 		})
 	}
 }
@@ -101,7 +105,7 @@ func BenchmarkQueueCostlyComparison(b *testing.B) {
 // BenchmarkQueueBulk reports the time a key, for calls of 10^5 keys.
 func BenchmarkQueueBulk(b *testing.B) {
 	const n = 100_000
-	for _, size := range queueSizes {
+	for _, size := range axis(queueSizes, queueSizes[0]) {
 		b.Run(fmt.Sprint("keys=", size), func(b *testing.B) {
 			keys := workload.Uniform(size+n, 1).Keys
 			var q *pq.Queue[int64]
@@ -116,25 +120,29 @@ func BenchmarkQueueBulk(b *testing.B) {
 					q.TryPop()
 				}
 			})
-			sideBySide(b, on(1, push), on(2, push), on(1, pop), on(2, pop), single)
+			m := sideBySide(b, on(1, push), on(2, push), on(1, pop), on(2, pop), single)
+			m.ratio("PushAll@2", "PushAll@1")
+			m.ratio("PopN@2", "PopN@1")
 		})
 	}
 }
 
 // BenchmarkQueueMemory reports the largest ratio of the queue's bytes to its keys', as it fills and drains.
 func BenchmarkQueueMemory(b *testing.B) {
-	const size, steps = 8_000_000, 40
-	before, q, worst := testkit.LiveBytes(), pq.New[int64](), 0.0
-	for step := range 2*steps - 1 {
-		for i := range size / steps {
-			if step < steps {
-				must(b, q.Push(int64(driver.Mix(uint64(step*size+i)))))
-			} else {
-				q.TryPop()
+	notQuick(b)
+	sideBySide(b, once("Queue", func() figures {
+		const size, steps = 8_000_000, 40
+		before, q, worst := testkit.LiveBytes(), pq.New[int64](), 0.0
+		for step := range 2*steps - 1 {
+			for i := range size / steps {
+				if step < steps {
+					must(b, q.Push(int64(driver.Mix(uint64(step*size+i)))))
+				} else {
+					q.TryPop()
+				}
 			}
+			worst = max(worst, float64(testkit.LiveBytes()-before)/float64(8*q.Len()))
 		}
-		worst = max(worst, float64(testkit.LiveBytes()-before)/float64(8*q.Len()))
-	}
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(worst, "bytes/key-byte")
+		return figures{"bytes/key-byte": worst}
+	}))
 }
