@@ -3,12 +3,17 @@
 package fault
 
 import (
-	"errors"
 	"fmt"
+	"runtime"
 	"runtime/debug"
+	"strings"
+	"sync"
 )
 
-var errGoexit = errors.New("runtime.Goexit was called")
+// goexit is the value of a Panic that stands for runtime.Goexit.
+type goexit struct{}
+
+func (goexit) Error() string { return "runtime.Goexit was called" }
 
 // Panic is a panic, or a call of runtime.Goexit, with the stack that raised it.
 type Panic struct {
@@ -31,16 +36,29 @@ func (p *Panic) Unwrap() error {
 }
 
 // Capture describes why a function did not return. Call it from a deferred
-// function, where the stack is still whole, with the result of recover. A nil
-// result means Goexit. A Panic that is passed on is not wrapped again.
+// function, where the stack is still whole, with the result of recover. A Panic that
+// is passed on is not wrapped again.
 func Capture(recovered any) *Panic {
 	if p, ok := recovered.(*Panic); ok && p != nil {
 		return p
 	}
-	if recovered == nil {
-		recovered = errGoexit
+	if recovered == nil && exiting() {
+		recovered = goexit{}
 	}
 	return &Panic{Value: recovered, Stack: debug.Stack()}
+}
+
+// exiting reports whether runtime.Goexit called the deferred function that is running. Under
+// GODEBUG=panicnil=1, a nil from recover may also be a panic, which recover has now stopped.
+func exiting() bool {
+	var callers [16]uintptr
+	frames := runtime.CallersFrames(callers[:runtime.Callers(1, callers[:])])
+	for {
+		frame, more := frames.Next()
+		if !more || strings.HasPrefix(frame.Function, "runtime.") {
+			return frame.Function == "runtime.Goexit"
+		}
+	}
 }
 
 // Graver returns the one of a and b that a caller most needs to see: a panic before a Goexit, and a
@@ -52,5 +70,30 @@ func Graver(a, b *Panic) *Panic {
 	return a
 }
 
-// IsPanic reports whether p is a panic, and not nil or a Goexit.
-func IsPanic(p *Panic) bool { return p != nil && !errors.Is(p, errGoexit) }
+// IsPanic reports whether p is a panic, and not nil or a Goexit. It calls no method of the value, which
+// could panic in turn.
+func IsPanic(p *Panic) bool {
+	if p == nil {
+		return false
+	}
+	_, exited := p.Value.(goexit)
+	return !exited
+}
+
+// Isolate calls f on a goroutine of its own, so that not even a Goexit reaches the caller. It returns why f
+// did not return, or nil.
+func Isolate(f func()) (failure *Panic) {
+	var ended sync.WaitGroup
+	ended.Go(func() {
+		returned := false
+		defer func() {
+			if !returned {
+				failure = Capture(recover())
+			}
+		}()
+		f()
+		returned = true
+	})
+	ended.Wait()
+	return failure
+}
