@@ -1,0 +1,105 @@
+package policy
+
+// Turns and batches are compared by calls a second, from combiner to combiner, so that gathering, waking and
+// the callers' own work all count.
+//
+// That says little when callers come in bursts, and a wrong choice is ruinous if the apply has a fixed cost,
+// such as a flush. So the apply's own times come first: while a call alone takes far longer than its share
+// of a batch, there are no turns.
+
+import (
+	"cmp"
+	"math"
+	"time"
+)
+
+const (
+	// wakingACaller is about the most that it takes to park and wake a caller. A window has time for all.
+	wakingACaller = time.Microsecond
+	// heavyCall is a call beside which the cost of gathering it does not matter.
+	heavyCall = 20 * time.Microsecond
+	// clearSaving is a ratio of two timings that is not noise.
+	clearSaving = 1.5
+	// The time of a lone call is trusted for batches that take this many times as long. Measuring it again
+	// then costs little.
+	loneLife = 64
+)
+
+// Gathering chooses between turns and batches. Create one with [NewGathering].
+type Gathering struct {
+	tuner tuner
+
+	// The window in progress.
+	open     bool
+	began    time.Duration
+	calls    uint64 // the running total when it began
+	length   time.Duration
+	applying time.Duration
+
+	lone     time.Duration // what a call takes alone, or 0 if that is not known
+	lastLone time.Duration // the last batch of one call
+	loneAge  time.Duration // about how long batches have taken since
+	share    time.Duration // a call's share of the last larger batch
+
+	limit limit
+}
+
+// NewGathering returns a Gathering that starts with batches.
+func NewGathering() *Gathering {
+	g := &Gathering{tuner: newTuner(2)}
+	// Where the callers' own work sets the rate, both tie, and turns park fewer of them.
+	g.tuner.favoursPlain = true
+	return g
+}
+
+// Turns reports whether the next combiner should begin a turn.
+func (g *Gathering) Turns() bool { return g.tuner.current == plain && !g.batchesSave() }
+
+func (g *Gathering) batchesSave() bool {
+	trusted := g.loneAge/loneLife < g.lone
+	return trusted && g.lone > heavyCall && float64(g.lone) > clearSaving*float64(g.share)
+}
+
+// Limit returns the most calls for the next batch. A nil Gathering sets no limit.
+func (g *Gathering) Limit() int {
+	if g == nil || g.limit.calls == 0 {
+		return math.MaxInt
+	}
+	return g.limit.calls
+}
+
+// Due reports whether it is time to call Measure.
+func (g *Gathering) Due(now time.Duration) bool {
+	return !g.open || now-g.began >= g.length || now < g.began
+}
+
+// Measure ends a window and begins the next. calls is a running total, and callers is how many there are.
+func (g *Gathering) Measure(now time.Duration, calls uint64, callers int) {
+	if g.open {
+		length := now - g.began
+		busy := float64(g.applying) > saturation*float64(length)
+		g.tuner.observe(window{length, calls - g.calls, busy && g.tuner.current != plain})
+	}
+	g.open, g.began, g.calls, g.applying = true, now, calls, 0
+	g.length = max(minWindow, time.Duration(callers)*wakingACaller)
+}
+
+// Applied takes in a batch of the given number of calls. work is the sum over its team, if it was parallel.
+func (g *Gathering) Applied(calls int, took, work time.Duration) {
+	g.applying += took
+	if calls == 1 {
+		// One slow call may have been preempted, so it takes two.
+		g.lone = min(took, cmp.Or(g.lastLone, took))
+		g.lastLone, g.loneAge = took, 0
+	} else {
+		g.lone = min(g.lone, took)
+		g.loneAge += took + time.Duration(calls)*wakingACaller
+		g.share = took / time.Duration(calls)
+	}
+	if refuted := g.limit.observe(calls, max(took, work), g.lone); refuted {
+		g.lone = 0
+	}
+	if g.batchesSave() {
+		g.open = false // the window is not the tuner's
+	}
+}
