@@ -26,7 +26,7 @@ var layers = [][]string{
 	{"batch", "internal/core/heap", "internal/core/hdt"},
 	{"internal/backend", "internal/core/tour"},
 	{"wsruntime", "staticpram"},
-	{"internal/sched", "internal/pram", "internal/quick"},
+	{"internal/sched", "internal/pram", "internal/quick", "internal/lock", "internal/policy"},
 	{"deque", "internal/wait"},
 	{"internal/perturb", "internal/fault"},
 	{"internal/hw"},
@@ -92,6 +92,17 @@ func TestImports_StayInsideTheirWalls(t *testing.T) {
 func TestDoc_ShowsTheFieldsOfEdgeAndOp(t *testing.T) {
 	require.Contains(t, goTool(t, "doc", "./structures/graph", "Edge"), "\tU, V int\n")
 	require.Contains(t, goTool(t, "doc", "./structures/graph", "Op"), "\tKind Kind\n")
+}
+
+// A goroutine that yields goes behind every busy one, and loses a time slice to each. A parked one does not.
+func TestLibrary_NeverYields(t *testing.T) {
+	for _, folder := range slices.Concat(layers...) {
+		for path, text := range read(t, folder+"/*.go") {
+			if !strings.HasSuffix(path, "_test.go") && folder != "internal/perturb" {
+				require.NotContains(t, text, "Gosched(", path)
+			}
+		}
+	}
 }
 
 func TestLibrary_CompilesOnlyItsTwoDependencies(t *testing.T) {

@@ -7,7 +7,8 @@
 // pending calls into a batch. The others, its clients, are the workers that apply
 // it. A call that meets no other applies itself, at about the cost of a mutex.
 //
-// For a sequential structure that is mostly read, [ReadOptimized] needs no apply.
+// For a sequential structure that is mostly read, [ReadOptimized] needs no apply. For requests
+// that share a round trip, such as writes to a database, [Batcher] adds contexts and errors.
 package batch
 
 import (

@@ -12,6 +12,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.uber.org/atomic"
 
@@ -146,5 +147,99 @@ func TestCombiner_FailureReachesEveryCaller(t *testing.T) {
 				require.LessOrEqual(t, exits, 1)
 			}
 		})
+	})
+}
+
+// flushing returns a combiner whose apply takes the same time for any batch, and its batches' sizes.
+func flushing(opts ...batch.Option) (*batch.Combiner[int, int], *[]int) {
+	sizes := new([]int)
+	return batch.New(batch.Apply[int, int]{Sequential: func(in, _ []int) {
+		*sizes = append(*sizes, len(in))
+		time.Sleep(20 * time.Millisecond)
+	}}, opts...), sizes
+}
+
+func TestAuto_ABurstSharesOneFlush(t *testing.T) {
+	for _, callers := range []int{3, 100, 1000} {
+		synctest.Test(t, func(t *testing.T) {
+			c, sizes := flushing()
+			for range 10 {
+				*sizes = nil
+				lineUp(callers, func(i int) { c.Do(i) })
+				require.Equal(t, []int{1, callers - 1}, *sizes)
+				time.Sleep(time.Minute)
+			}
+		})
+	}
+}
+
+func TestAuto_SteadyWritersShareFlushesWhateverTheirSize(t *testing.T) {
+	const writers, rounds = 64, 150
+	for _, records := range []int{1, 3, 100} {
+		synctest.Test(t, func(t *testing.T) {
+			c, sizes := flushing()
+			testkit.Together(writers, func(int) {
+				for range testkit.Scale(rounds) {
+					c.DoAll(make([]int, records), make([]int, records))
+				}
+			})
+			// A writer that comes back a moment late misses a flush, and shares the next.
+			require.LessOrEqual(t, len(*sizes), 2*testkit.Scale(rounds)+10)
+		})
+	}
+}
+
+func TestDoRead_IsNotOvertakenByLaterUpdates(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		l := &ledger{work: sleep}
+		c := batch.New(l.apply())
+		seen := 0
+		lineUp(8, func(i int) {
+			if i == 3 {
+				c.DoRead(i, func(int) int { seen = l.total; return 0 })
+			} else {
+				c.Do(i)
+			}
+		})
+		require.Equal(t, 3, seen)
+	})
+}
+
+// A helper of a call outside the bubble would stop the program if it woke a goroutine inside.
+func TestDoAll_NoHelperOutlivesItsCall(t *testing.T) {
+	testkit.SetProcs(t, 4)
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		for range testkit.Scale(200) {
+			l := &ledger{work: func(d int) { time.Sleep(time.Duration(d)) }}
+			c := batch.New(l.apply(), batch.WithMode(mode))
+			c.DoAll(make([]int, 4), make([]int, 4))
+			synctest.Test(t, func(t *testing.T) {
+				start := time.Now()
+				c.DoAll(slices.Repeat([]int{int(time.Second)}, 4), make([]int, 4))
+				require.Equal(t, mode == batch.Sequential, time.Since(start) == 4*time.Second)
+			})
+		}
+	})
+}
+
+func TestCombiner_PanicWithNilIsAPanic(t *testing.T) {
+	t.Setenv("GODEBUG", "panicnil=1")
+	inBubble(t, func(t *testing.T, mode batch.Mode) {
+		for _, bad := range []int{0, 1, 3} {
+			l := &ledger{work: func(i int) {
+				if sleep(i); i == bad {
+					panic(nil)
+				}
+			}}
+			c := batch.New(l.apply(), batch.WithMode(mode))
+			lineUp(5, func(i int) {
+				e := testkit.Watch(func() { c.Do(i) })
+				if bad > 0 && i == 0 {
+					assert.True(t, e.Returned)
+				} else if assert.NotNil(t, e.Panic, "call %d", i) {
+					assert.Nil(t, e.Panic.Value)
+				}
+			})
+		}
 	})
 }

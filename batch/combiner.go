@@ -3,8 +3,14 @@ package batch
 import (
 	"context"
 	"fmt"
+	"math"
+	"sync"
 
-	"github.com/forkbatch/forkbatch/internal/fault"
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/lock"
+	"github.com/forkbatch/forkbatch/internal/policy"
+	"github.com/forkbatch/forkbatch/internal/sched"
 )
 
 // Combiner makes a batched structure concurrent. Any number of goroutines may call it at
@@ -23,32 +29,30 @@ type Combiner[In, Out any] struct {
 	loneIn  [1]In
 	loneOut [1]Out
 
-	line[call[In, Out]]
+	guard[call[In, Out]]
 
-	alone func(in []In, out []Out) // applies a batch on the caller alone
-	apply Apply[In, Out]
-	crew  crew[In, Out]
-	stats Stats // under line.mu; lone calls and reads are counted elsewhere
+	apply   Apply[In, Out]
+	mode    Mode
+	maxTeam int
+	// heavy says that the last batch was parallel, and worth other cores. Combiners write it.
+	heavy atomic.Bool
 
-	in  []In // under the lock: space for a batch, cleared after each
-	out []Out
-}
+	// These belong to the holder of the lock.
+	alone   func(in []In, out []Out) // applies a batch on the caller alone
+	applies *policy.Applies[Mode]    // nil unless the mode is Auto
+	space   space[In, Out]
+	current load[In, Out] // of a parallel batch, whose helpers read it
+	helpers helpers[In, Out]
 
-// call is a waiter's requests, and its orders from the combiner.
-type call[In, Out any] struct {
-	in     []In
-	out    []Out
-	weight int64
-	oneIn  [1]In // storage for in and out when there is one request
-	oneOut [1]Out
-	role   role
+	statsMu sync.Mutex
+	stats   Stats // under statsMu; the lock counts ordinary lone calls and reads
 }
 
 // maxWeight keeps sums of weights from overflowing.
 const maxWeight = 1 << 30
 
 // New returns a Combiner for apply. It panics if apply has no function at all, or lacks
-// the one that [WithMode] names as Static or Dynamic.
+// the one that [WithMode] names as Static or Dynamic, or if an option is for a Batcher alone.
 func New[In, Out any](apply Apply[In, Out], opts ...Option) *Combiner[In, Out] {
 	cfg := configure(opts)
 	switch {
@@ -56,26 +60,32 @@ func New[In, Out any](apply Apply[In, Out], opts ...Option) *Combiner[In, Out] {
 		panic("batch: New: Apply needs at least one of Sequential, Static and Dynamic")
 	case cfg.mode == Static && apply.Static == nil, cfg.mode == Dynamic && apply.Dynamic == nil:
 		panic(fmt.Sprintf("batch: New: mode %v needs Apply.%[1]v", cfg.mode))
+	case cfg.forBatcher != "":
+		panic(fmt.Sprintf("batch: New: %s is an option of NewBatcher", cfg.forBatcher))
 	}
-	c := &Combiner[In, Out]{apply: apply, alone: apply.Sequential}
-	c.adaptive, c.maxBatch = cfg.mode == Auto, cfg.maxBatch
-	c.way.Store(uint32([numModes]way{takeTurns, bySelf, byTeam, byThieves}[cfg.mode]))
+	c := &Combiner[In, Out]{apply: apply, alone: apply.Sequential, mode: cfg.mode, maxTeam: cfg.maxTeam}
+	c.lock.Init(lock.Size{Count: int64(cfg.maxBatch), Bytes: math.MaxInt64})
+	if c.alone == nil {
+		c.alone = c.applyUnhelped
+	}
+	var parallel []Mode
 	if apply.Dynamic != nil {
-		c.policy.ways = append(c.policy.ways, byThieves)
+		c.helpers.pool = sched.NewPoolFunc(c.helpers.recruitThief)
+		parallel = append(parallel, Dynamic)
 	}
 	if apply.Static != nil {
-		c.policy.ways = append(c.policy.ways, byTeam)
+		c.helpers.process = c.process
+		parallel = append(parallel, Static)
 	}
-	c.policy.ways = append(c.policy.ways, bySelf, takeTurns)
-	c.crew.init(apply, cfg.maxTeam)
-	if c.alone == nil {
-		c.alone = c.crew.applyAlone
+	if cfg.mode == Auto {
+		c.gathering, c.applies = policy.NewGathering(), policy.NewApplies(Sequential, parallel...)
+		c.timeFirstCall()
 	}
 	return c
 }
 
 func (c *Combiner[In, Out]) mustBeMade() {
-	if c.alone == nil {
+	if c.maxTeam == 0 {
 		panic("batch: zero Combiner; create one with New")
 	}
 }
@@ -83,11 +93,12 @@ func (c *Combiner[In, Out]) mustBeMade() {
 // Do applies the request in, and returns its answer.
 func (c *Combiner[In, Out]) Do(in In) Out {
 	c.mustBeMade()
-	if c.tryEnter() {
+	if c.lock.TryLock() || c.retry() {
 		return c.applyLone(in)
 	}
-	out, _ := c.submit(context.Background(), in, 1)
-	return out
+	r := c.newRequest(in, 1)
+	c.execute(r)
+	return c.answer(r)
 }
 
 // DoContext is Do for a call that may be given up. Either it is applied, and returns its
@@ -101,10 +112,24 @@ func (c *Combiner[In, Out]) DoContext(ctx context.Context, in In) (out Out, err 
 	if err := ctx.Err(); err != nil {
 		return out, err
 	}
-	if c.tryEnter() {
+	if c.lock.TryLock() || c.retry() {
 		return c.applyLone(in), nil
 	}
-	return c.submit(ctx, in, 1)
+	r := c.newRequest(in, 1)
+	if ctx.Done() == nil {
+		c.execute(r)
+		return c.answer(r), nil
+	}
+	stop := context.AfterFunc(ctx, r.Cancel)
+	defer stop()
+	switch {
+	case !c.execute(r):
+		return out, ctx.Err()
+	case stop():
+		return c.answer(r), nil
+	default:
+		return r.Call.oneOut[0], nil // r may yet be cancelled, so it is not recycled
+	}
 }
 
 // DoAll applies all of in within one batch, where they are adjacent and in order, and sets
@@ -119,10 +144,16 @@ func (c *Combiner[In, Out]) DoAll(in []In, out []Out) {
 	if len(in) == 0 {
 		return
 	}
-	w := c.newWaiter(len(in))
-	w.call.in, w.call.out, w.call.weight = in, out, int64(min(len(in), maxWeight))
-	c.serve(context.Background(), w)
-	c.recycle(w)
+	clear(out)
+	all := load[In, Out]{in, out, int64(min(len(in), maxWeight))}
+	if c.lock.TryLock() || c.retry() {
+		c.applyLoneBulk(all)
+		return
+	}
+	r := c.lock.NewRequest(lock.Size{Count: int64(len(in))})
+	r.Call.load = all
+	c.execute(r)
+	c.lock.Recycle(r)
 }
 
 // DoWeighted is Do for one request that stands for about weight ordinary ones, such as a
@@ -130,86 +161,56 @@ func (c *Combiner[In, Out]) DoAll(in []In, out []Out) {
 // than 1.
 func (c *Combiner[In, Out]) DoWeighted(in In, weight int) Out {
 	mustBePositive("DoWeighted", weight)
-	if c.mustBeMade(); weight == 1 {
+	c.mustBeMade()
+	if weight == 1 {
 		return c.Do(in)
 	}
-	out, _ := c.submit(context.Background(), in, min(weight, maxWeight))
-	return out
+	r := c.newRequest(in, min(weight, maxWeight))
+	if c.lock.TryLock() || c.retry() {
+		c.applyLoneBulk(r.Call.load)
+	} else {
+		c.execute(r)
+	}
+	return c.answer(r)
 }
 
 // DoRead is Do for a request that changes nothing. In [Auto], the caller answers it with
 // read(in), in parallel with other reads but never with an apply; a panic in read is that
 // caller's alone. In the other modes it goes to the apply, which must give the same answer.
-// read must not call c.
+// read must not call c. That deadlocks, though a DoRead inside it does so only if an update is waiting.
 func (c *Combiner[In, Out]) DoRead(in In, read func(In) Out) Out {
 	if read == nil {
 		panic("batch: DoRead with a nil function")
 	}
-	if !c.adaptive {
+	if c.gathering == nil {
 		return c.Do(in)
 	}
-	s := c.tryRead()
-	if s == nil {
-		s = c.beginRead()
+	counter := c.lock.TryRead()
+	if counter == nil {
+		counter = c.awaitRead()
 	}
-	defer s.leave()
+	defer counter.EndRead()
 	return read(in)
 }
 
-// applyLone applies a batch of one, for the holder of the lock, and unlocks.
-func (c *Combiner[In, Out]) applyLone(in In) Out {
-	returned := false
-	defer func() {
-		if !returned {
-			c.abort(recover(), chain[call[In, Out]]{}, nil)
-		}
-	}()
-	c.exclude()
-	c.loneIn[0] = in
-	c.alone(c.loneIn[:], c.loneOut[:])
-	out := c.loneOut[0]
-	c.loneIn, c.loneOut = [1]In{}, [1]Out{}
-	returned = true
-	c.unlock(tick)
+// retry spins for a caller that found the lock taken, and reports whether it now holds it. Only Auto does
+// so, and not while its callers are wanted in parallel batches.
+func (c *Combiner[In, Out]) retry() bool {
+	return c.gathering != nil && !c.heavy.Load() && c.lock.Spin() && c.lock.TryLock()
+}
+
+func (c *Combiner[In, Out]) newRequest(in In, weight int) *request[In, Out] {
+	r := c.lock.NewRequest(lock.Size{Count: 1})
+	r.Call.oneIn[0] = in
+	r.Call.in, r.Call.out, r.Call.weight = r.Call.oneIn[:], r.Call.oneOut[:], int64(weight)
+	return r
+}
+
+// answer recycles a request from newRequest that has been applied, and returns its answer.
+func (c *Combiner[In, Out]) answer(r *request[In, Out]) Out {
+	out := r.Call.oneOut[0]
+	c.lock.Recycle(r)
 	return out
-}
-
-// abort breaks the combiner because an apply did not return, and carries on with the
-// panic or Goexit that was in progress.
-func (c *Combiner[In, Out]) abort(recovered any, batch chain[call[In, Out]], self *waiter[call[In, Out]]) {
-	failure := fault.Capture(recovered)
-	c.fail(failure)
-	c.release(batch, self, mailBroken)
-	if recovered != nil {
-		panic(failure)
-	}
-}
-
-// submit is the slow path of a call with one request.
-func (c *Combiner[In, Out]) submit(ctx context.Context, in In, weight int) (out Out, err error) {
-	if weight == 1 && c.worthRetrying() && c.tryEnter() {
-		return c.applyLone(in), nil
-	}
-	w := c.newWaiter(1)
-	w.call.oneIn[0] = in
-	w.call.in, w.call.out, w.call.weight = w.call.oneIn[:], w.call.oneOut[:], int64(weight)
-	applied, reusable := c.serve(ctx, w)
-	if !applied {
-		return out, ctx.Err()
-	}
-	if out = w.call.oneOut[0]; reusable {
-		c.recycle(w)
-	}
-	return out, nil
-}
-
-// serve is the paper's execute: it publishes w, and is then its combiner or a client.
-func (c *Combiner[In, Out]) serve(ctx context.Context, w *waiter[call[In, Out]]) (applied, reusable bool) {
-	o, reusable := c.await(ctx, w, c.crew.help)
-	if o == leads {
-		c.combine(w)
-	}
-	return o != withdrawn, reusable
 }
 
 // This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.

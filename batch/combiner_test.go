@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
+	"weak"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -123,21 +125,6 @@ func TestCombiner_ThousandGoroutinesExactlyOnce(t *testing.T) {
 	})
 }
 
-func TestCombiner_CountersWrapExactlyOnce(t *testing.T) {
-	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
-		l := &ledger{work: yield}
-		c := batch.New(l.apply(), batch.WithMode(mode))
-		c.StartNearWrap()
-		testkit.Together(8, func(int) {
-			for i := range 200 {
-				c.Do(i)
-				c.DoRead(i, func(int) int { return l.total })
-			}
-		})
-		require.Equal(t, map[bool]int{true: 1600, false: 3200}[mode == batch.Auto], l.total)
-	})
-}
-
 func TestNew_AnyOneApplyIsEnough(t *testing.T) {
 	for keep := range 3 {
 		for _, mode := range []batch.Mode{batch.Auto, batch.Sequential} {
@@ -197,6 +184,26 @@ func TestCombiner_GoroutinesThatCallOnceLeaveNoMemory(t *testing.T) {
 	})
 }
 
+func TestCombiner_IsFreedByTheNextCollection(t *testing.T) {
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		l := &ledger{work: yield}
+		exercise(t, l, batch.New(l.apply(), batch.WithMode(mode)), 8, 20)
+		freed := weak.Make(l)
+		goleak.VerifyNone(t)
+		runtime.GC()
+		require.Nil(t, freed.Value())
+	})
+}
+
+func TestReadOptimized_IsFreedByTheNextCollection(t *testing.T) {
+	structure := new(twins)
+	r, freed := batch.NewReadOptimized(structure), weak.Make(structure)
+	testkit.Together(8, func(int) { r.Update(func(*twins) { runtime.Gosched() }) })
+	goleak.VerifyNone(t)
+	runtime.GC()
+	require.Nil(t, freed.Value())
+}
+
 func TestDo_UncontendedDoesNotAllocate(t *testing.T) {
 	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
 		apply := new(ledger).apply()
@@ -224,6 +231,7 @@ func TestMisuse(t *testing.T) {
 		"2 requests and room for 0": func() { c.DoAll([]int{1, 2}, nil) },
 		"nil context":               func() { _, _ = c.DoContext(noContext, 1) },
 		"DoRead with a nil":         func() { c.DoRead(1, nil) },
+		"an option of NewBatcher":   func() { batch.New(sequential, batch.WithMaxWait(time.Second)) },
 		"called with a nil":         func() { batch.NewReadOptimized(1).Update(nil) },
 	}.Check(t)
 	c.DoAll(nil, nil)

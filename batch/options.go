@@ -3,6 +3,7 @@ package batch
 import (
 	"fmt"
 	"math"
+	"time"
 )
 
 // Mode says how a Combiner applies its batches.
@@ -30,16 +31,24 @@ func (m Mode) String() string {
 	return [numModes]string{"Auto", "Sequential", "Static", "Dynamic"}[m]
 }
 
-// Option configures a Combiner. Of two options of one kind, the later counts.
+// Option configures a Combiner or a Batcher. Of two options of one kind, the later counts.
 type Option struct{ set func(*config) }
 
 type config struct {
 	mode              Mode
 	maxBatch, maxTeam int
+
+	// The rest is for a Batcher alone.
+	forBatcher string // the name of an option that has set one of these
+	maxWait    time.Duration
+	maxWaiting int
+	maxBytes   int
+	size       any // a func(In) int, for the Batcher's In: an Option has no type parameter
+	isolate    bool
 }
 
 func configure(opts []Option) config {
-	cfg := config{maxBatch: math.MaxInt, maxTeam: math.MaxInt}
+	cfg := config{maxBatch: math.MaxInt, maxTeam: math.MaxInt, maxWaiting: math.MaxInt, maxBytes: math.MaxInt}
 	for _, o := range opts {
 		if o.set != nil {
 			o.set(&cfg)
@@ -69,6 +78,49 @@ func WithMaxBatch(n int) Option {
 func WithMaxTeam(n int) Option {
 	mustBePositive("WithMaxTeam", n)
 	return Option{func(c *config) { c.maxTeam = n }}
+}
+
+func batcherOption(name string, set func(*config)) Option {
+	return Option{func(c *config) {
+		c.forBatcher = name
+		set(c)
+	}}
+}
+
+// WithMaxWait has a [Batcher] hold a batch open for more requests, until its oldest has waited d. A full
+// batch goes at once. By default a batch goes as soon as the last one has ended. It panics if d is negative.
+func WithMaxWait(d time.Duration) Option {
+	if d < 0 {
+		panic(fmt.Sprintf("batch: WithMaxWait with a negative duration, %v", d))
+	}
+	return batcherOption("WithMaxWait", func(c *config) { c.maxWait = d })
+}
+
+// WithMaxBytes limits the sum of the sizes of the requests in a [Batcher]'s batch. Do calls size once, on
+// its caller's goroutine, and refuses a request that alone exceeds n with [ErrTooLarge]. It panics if n is
+// less than 1 or size is nil.
+func WithMaxBytes[In any](n int, size func(In) int) Option {
+	mustBePositive("WithMaxBytes", n)
+	if size == nil {
+		panic("batch: WithMaxBytes with a nil function")
+	}
+	return batcherOption("WithMaxBytes", func(c *config) { c.maxBytes, c.size = n, size })
+}
+
+// WithMaxWaiting limits the calls that wait for a [Batcher]'s next batches, not counting the batch in
+// progress. Further calls fail at once with [ErrOverloaded], so that their callers can slow down or shed
+// load. It panics if n is less than 1.
+func WithMaxWaiting(n int) Option {
+	mustBePositive("WithMaxWaiting", n)
+	return batcherOption("WithMaxWaiting", func(c *config) { c.maxWaiting = n })
+}
+
+// WithPanicIsolation has a [Batcher] retry a batch whose handler panicked, in halves and in order, until only
+// the requests that panic on their own have failed. One such request among n costs about 2 log₂ n more calls
+// of the handler. Requests are then handled more than once, so a handler that panics must leave no effect,
+// as when it rolls a transaction back.
+func WithPanicIsolation() Option {
+	return batcherOption("WithPanicIsolation", func(c *config) { c.isolate = true })
 }
 
 func mustBePositive(name string, n int) {

@@ -46,7 +46,7 @@ func ratio(part, whole float64) float64 {
 	return part / whole
 }
 
-func (s *Stats) add(t Stats) {
+func (s *Stats) add(t *Stats) {
 	s.Calls += t.Calls
 	s.Batches += t.Batches
 	s.Reads += t.Reads
@@ -62,17 +62,24 @@ func (s *Stats) add(t Stats) {
 	s.BarrierWait += t.BarrierWait
 }
 
+func (c *Combiner[In, Out]) count(batch *Stats) {
+	wait.Lock(&c.statsMu)
+	c.stats.add(batch)
+	c.statsMu.Unlock()
+}
+
 // Stats returns the counts so far, which include every call that has returned. It does not
 // wait for a batch in progress.
 func (c *Combiner[In, Out]) Stats() Stats {
 	c.mustBeMade()
-	wait.Lock(&c.mu)
-	s, lone := c.stats, c.loneCalls()
-	c.mu.Unlock()
+	wait.Lock(&c.statsMu)
+	s := c.stats
+	c.statsMu.Unlock()
+	lone := c.lock.LoneCalls()
 	one := int(min(lone, 1))
-	s.add(Stats{
+	s.add(&Stats{
 		Calls: lone, Batches: lone, Sequential: lone, LargestBatch: one, LargestTeam: one,
-		Reads: c.readers.Load().total(),
+		Reads: c.lock.Reads(),
 	})
 	return s
 }

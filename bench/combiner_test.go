@@ -101,3 +101,24 @@ func BenchmarkAllocations(b *testing.B) {
 	}
 	sideBySide(b, contenders...)
 }
+
+// BenchmarkGather reports the time a call with an empty apply, which is the cost of gathering it, and the mean batch.
+func BenchmarkGather(b *testing.B) {
+	eachCrowd(b, 0, axis([]int{2, 8, 64, 1024}, 64, 1024), func(b *testing.B, c crowd) {
+		var contenders []contender
+		for _, mode := range []batch.Mode{batch.Sequential, batch.Static, batch.Dynamic} {
+			contenders = append(contenders, contender{mode.String(), func() figures {
+				combiner := batch.New(batch.Apply[int, int]{
+					Sequential: func(_, _ []int) {},
+					Static:     func(*staticpram.Proc, []int, []int) {},
+					Dynamic:    func(*wsruntime.Worker, []int, []int) {},
+				}, batch.WithMode(mode))
+				f := c.closedLoop(func(int) func() { return func() { combiner.Do(1) } })
+				f["ns"], f["batch"] = 1000/f["M/s"], combiner.Stats().MeanBatch()
+				delete(f, "M/s")
+				return f
+			}})
+		}
+		sideBySide(b, contenders...)
+	})
+}

@@ -39,7 +39,12 @@ func Run(n int, program func(p *Proc)) {
 	}
 	team := pram.NewTeam(n)
 	play := func(m *pram.Member) { program((*Proc)(m)) }
-	team.Run(play, func(id int) { go team.Play(id, play) })
+	team.Run(play, func() (awake bool) {
+		for id := 1; id < n; id++ {
+			go team.Play(id, play)
+		}
+		return false
+	})
 }
 
 func (p *Proc) core() *pram.Member {

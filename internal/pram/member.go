@@ -25,8 +25,8 @@ func (m *Member) Await(ready func() bool) {
 	}
 	t, start := m.team, wait.Now()
 	settled := func() bool { return t.failure.Load() != nil || ready() }
-	if !wait.Poll(settled) {
-		t.event.Park(func(sleepers int) bool {
+	if !m.poll(start, settled) {
+		t.park(&t.event, func(sleepers int) bool {
 			// Read first: a member that is not counted here has made all its writes.
 			running := int(t.running.Load())
 			if settled() {
@@ -38,7 +38,8 @@ func (m *Member) Await(ready func() bool) {
 			return sleepers >= running
 		})
 	}
-	m.idle += wait.Now() - start
+	m.resumed = wait.Now()
+	m.idle += m.resumed - start
 	if failure := t.failure.Load(); failure != nil {
 		panic(failure)
 	}

@@ -25,6 +25,8 @@ var errDeadlock = errors.New("staticpram: deadlock: every process that has not e
 type Team struct {
 	members []Member
 	running atomic.Int32 // members that have not ended
+	absent  atomic.Int32 // members that have not begun, or have parked and not yet run again
+	prompt  atomic.Bool  // those are all on a core, and about to begin
 	failure atomic.Pointer[fault.Panic]
 	event   wait.Event // members wait here
 	ended   wait.Event // Run waits here
@@ -42,6 +44,7 @@ type Member struct {
 	// met[j] counts the member's subset steps that included j, and is read by j.
 	// It is nil until the first, so that a team that takes none stays linear in size.
 	met        atomic.Pointer[[]atomic.Uint32]
+	resumed    time.Duration // when it began, or its last wait ended
 	work, idle time.Duration // read by anyone once the member has ended
 	_          hw.Pad
 }
@@ -58,13 +61,16 @@ func NewTeam(n int) *Team {
 // Size returns the number of members.
 func (t *Team) Size() int { return len(t.members) }
 
-// Run has the caller play member 0. For each other member it calls start, which
-// must get another goroutine to call Play. Once all have ended, Run panics with the
+// Run has the caller play member 0. First it calls start, which must get a goroutine
+// to call Play for each other member, and reports whether those are all on a core already.
+// Once all have ended, Run panics with the
 // first failure, if there was one. A team that has not failed can run again.
-func (t *Team) Run(program func(*Member), start func(id int)) {
+func (t *Team) Run(program func(*Member), start func() (awake bool)) {
 	t.running.Store(int32(len(t.members)))
-	for id := 1; id < len(t.members); id++ {
-		start(id)
+	t.absent.Store(int32(len(t.members)))
+	t.prompt.Store(true)
+	if awake := start(); !awake {
+		t.prompt.Store(false)
 	}
 	returned := false
 	defer func() {
@@ -84,18 +90,38 @@ func (t *Team) fail(p *fault.Panic) {
 	}
 }
 
+// poll spins for ready, unless some member has no core: the spin might then be what keeps it waiting. now is
+// when the wait began.
+func (m *Member) poll(now time.Duration, ready func() bool) bool {
+	t := m.team
+	onCores := len(t.members) <= hw.RecentProcs() && (t.absent.Load() == 0 || t.prompt.Load())
+	return onCores && wait.Poll(wait.After(now-m.resumed), ready)
+}
+
+// park parks a member on one of the team's events.
+func (t *Team) park(e *wait.Event, ready func(sleepers int) bool) {
+	t.prompt.Store(false)
+	t.absent.Inc()
+	e.Park(ready)
+	t.absent.Dec()
+}
+
 // join waits for every member to end, even if the caller is exiting.
 func (t *Team) join() {
 	start := wait.Now()
-	t.ended.Await(func() bool { return t.running.Load() == 0 })
+	ended := func() bool { return t.running.Load() == 0 }
+	if !t.members[0].poll(start, ended) {
+		t.park(&t.ended, func(int) bool { return ended() })
+	}
 	t.members[0].idle += wait.Now() - start
 }
 
-// Play runs program as the given member.
-func (t *Team) Play(id int, program func(*Member)) {
+// Play runs program as the given member. It reports whether its end woke another.
+func (t *Team) Play(id int, program func(*Member)) (woke bool) {
+	t.absent.Dec()
 	m := &t.members[id]
-	m.idle = 0
 	start, returned := wait.Now(), false
+	m.idle, m.resumed = 0, start
 	defer func() {
 		if !returned {
 			t.fail(fault.Capture(recover()))
@@ -103,11 +129,12 @@ func (t *Team) Play(id int, program func(*Member)) {
 		m.work = wait.Now() - start - m.idle
 		perturb.Point()
 		t.running.Dec()
-		t.event.Notify()
-		t.ended.Notify()
+		woke = t.event.Notify()
+		woke = t.ended.Notify() || woke
 	}()
 	program(m)
 	returned = true
+	return false
 }
 
 // Times returns how long member 0 and the others worked in the last run, and how

@@ -30,7 +30,12 @@ func TestTeam_CountersWrap(t *testing.T) {
 			}
 		}
 		for range 2 {
-			team.Run(program, func(id int) { go team.Play(id, program) })
+			team.Run(program, func() bool {
+				for id := 1; id < team.Size(); id++ {
+					go team.Play(id, program)
+				}
+				return false
+			})
 		}
 	}
 }

@@ -41,8 +41,8 @@ type joiner struct {
 // descendant to steal. The caller is running j, so none of them has ended.
 func (j *job) wakeJoiners() {
 	for n := 0; j != nil && n < maxAncestors; j, n = j.parent, n+1 {
-		if j.joiner.asleep.Load() && j.joiner.asleep.Swap(false) && j.joiner.mail.Post(jobWork) {
-			wait.Nudge()
+		if j.joiner.asleep.Load() && j.joiner.asleep.Swap(false) {
+			j.joiner.mail.Post(jobWork)
 		}
 	}
 }
@@ -53,6 +53,11 @@ func (j *job) descends(ancestor *job) bool {
 		j = j.parent
 	}
 	return j == ancestor
+}
+
+// spinTime returns how long the owner of the stolen job j spins for it.
+func (j *job) spinTime() time.Duration {
+	return wait.After(wait.Now() - time.Duration(j.stolenAt.Load()))
 }
 
 // await returns when the stolen job j has ended.
@@ -72,10 +77,11 @@ func (w *Worker) await(j *job) {
 		return w.pool.steal(func(victim *Worker) bool { return victim.current.descends(j) })
 	}
 	var b wait.Backoff
+	spin := j.spinTime()
 	for {
 		var found *job
 		if j.joiner.mail.Peek() == 0 {
-			if found = search(); found == nil && b.Pause() {
+			if found = search(); found == nil && b.Pause(spin) {
 				continue
 			}
 		}
@@ -92,10 +98,12 @@ func (w *Worker) await(j *job) {
 				return
 			}
 		}
-		b = wait.Backoff{}
+		b, spin = wait.Backoff{}, j.spinTime()
 		if found != nil {
 			w.waited, w.idle = w.waited+wait.Now()-since, false
-			w.runStolen(found, func(time.Duration) {})
+			if woke := w.runStolen(found, func(time.Duration) {}); woke {
+				spin = 0
+			}
 			since, w.idle = wait.Now(), true
 		}
 	}

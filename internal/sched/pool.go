@@ -65,7 +65,7 @@ func NewPool(helpers int) *Pool {
 
 // NewPoolFunc returns a pool whose helpers are goroutines that exist already.
 // recruit must either get one to call Enlist, without waiting for it, or return
-// false. The pool has no seats until SetHelpers gives it some.
+// false; or it takes its word back with Unseat. The pool has no seats until SetHelpers gives it some.
 func NewPoolFunc(recruit func() bool) *Pool {
 	p := NewPool(0)
 	p.recruit, p.spawns = recruit, false
@@ -166,6 +166,9 @@ func (p *Pool) stopSearching(units uint64) {
 	p.Recruit()
 }
 
+// Unseat frees the seats of n recruits that will never call Enlist.
+func (p *Pool) Unseat(n int) { p.seats.Sub(uint64(n) * (seated + searcher)) }
+
 // Recruit gets a helper, if one is wanted, for forks that are already on offer.
 func (p *Pool) Recruit() {
 	p.asked.Inc()
@@ -178,8 +181,8 @@ func (p *Pool) Recruit() {
 // Enlist makes the caller a helper, in the seat that was taken when it was
 // recruited. It returns when there has been nothing to steal for a while, or
 // when dismissed returns true. The caller never gets a task that was forked
-// after that point.
-func (p *Pool) Enlist(dismissed func() bool) {
+// after that point. It leaves at once, and returns true, if it has woken a joiner and finds no more work.
+func (p *Pool) Enlist(dismissed func() bool) (woke bool) {
 	w := hire(p)
 	defer func() {
 		w.retire()
@@ -197,13 +200,13 @@ func (p *Pool) Enlist(dismissed func() bool) {
 		if j := p.steal(func(*Worker) bool { return !dismissed() }); j != nil {
 			hw.Procs()
 			p.stopSearching(searcher)
-			w.runStolen(j, ended)
-			if rest {
-				wait.Poll(dismissed)
+			woke = w.runStolen(j, ended)
+			if rest && !woke {
+				wait.Poll(wait.Long, dismissed)
 			}
-		}
-		if !b.Pause() {
-			return
+		} else if woke || !b.Pause(wait.Long) {
+			break
 		}
 	}
+	return woke
 }

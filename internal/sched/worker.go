@@ -22,12 +22,13 @@ type Task interface{ Run(w *Worker, s Span) }
 // job is one fork. It belongs to the worker that forked it, except from a steal
 // until the thief posts jobDone.
 type job struct {
-	task    Task
-	span    Span
-	parent  *job         // the stolen job that the fork descends from, or nil
-	failure *fault.Panic // written by the thief
-	next    *job         // in the owner's free list
-	joiner  joiner
+	task     Task
+	span     Span
+	parent   *job         // the stolen job that the fork descends from, or nil
+	failure  *fault.Panic // written by the thief
+	stolenAt hw.Int64     // likewise, but the owner may still see an earlier steal's time
+	next     *job         // in the owner's free list
+	joiner   joiner
 }
 
 // Worker is one goroutine's part in a computation. Only that goroutine touches
@@ -145,8 +146,9 @@ func (w *Worker) finish(mark int, f func(), earlier *fault.Panic) (failure *faul
 		}
 		// The rest is joined here and not after the return, since a Goexit never returns.
 		recovered := recover()
-		failure = w.finish(mark, func() {}, fault.Graver(failure, fault.Capture(recovered)))
-		if recovered == nil {
+		cause := fault.Capture(recovered)
+		failure = w.finish(mark, func() {}, fault.Graver(failure, cause))
+		if recovered == nil && !fault.IsPanic(cause) {
 			w.exiting = fault.Graver(w.exiting, failure)
 		}
 	}()
@@ -184,9 +186,11 @@ func (w *Worker) recycle(j *job) {
 }
 
 // runStolen runs j and reports to its owner, even on a Goexit. It calls ended
-// first, with the time that j kept this worker busy.
-func (w *Worker) runStolen(j *job, ended func(busy time.Duration)) {
+// first, with the time that j kept this worker busy. It reports whether the owner had parked, and so
+// is now waiting for this worker's core.
+func (w *Worker) runStolen(j *job, ended func(busy time.Duration)) (woke bool) {
 	outer, waited, start := w.current, w.waited, wait.Now()
+	j.stolenAt.Store(int64(start))
 	w.setCurrent(j)
 	w.nesting++
 	w.pool.steals.Inc()
@@ -198,8 +202,9 @@ func (w *Worker) runStolen(j *job, ended func(busy time.Duration)) {
 		w.nesting--
 		w.setCurrent(outer)
 		ended(wait.Now() - start - (w.waited - waited))
-		j.joiner.mail.Post(jobDone)
+		woke = j.joiner.mail.Post(jobDone)
 	}()
 	j.failure = w.finish(w.Mark(), func() { j.task.Run(w, j.span) }, nil)
 	returned = true
+	return false
 }

@@ -1,82 +1,93 @@
-// Package wait is the one way to wait in this module: spin a little, yield a
-// little, then park.
+// Package wait is the one way to wait in this module: spin a little, then park.
 //
 // Goroutines outnumber cores, so an unbounded spin can keep the goroutine that
 // it waits for off the processor. Parking at once is no better for short waits:
-// waking a goroutine onto an idle core takes about 50 µs.
+// waking a goroutine onto an idle core takes 50 µs or more.
+//
+// No wait yields. runtime.Gosched goes to the back of the global run queue, where
+// each busy goroutine ahead costs a time slice of 10 ms. A parked goroutine that is
+// woken runs next on its waker's core. So one that has just woken another should not spin.
 //
 // Parking uses sync.Cond. A channel would belong to the synctest bubble that
 // made it, and so could not be pooled. A mutex or semaphore would not count as
-// durably blocked, and would stop a bubble's clock. For the same reason, spins
-// are counted and not timed.
+// durably blocked, and would stop a bubble's clock.
 package wait
 
 import (
-	"runtime"
 	"sync"
+	"time"
 
 	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
-// Gaps between polls, in turns of an empty loop (about 0.3 ns each). Each gap is
-// a quarter longer than the last, so a waiter reacts within a fifth of the time
-// that it has already waited. In all it spins for 8 µs and yields for 22 µs:
-// less than a wake-up costs, and 0.3% of a core if it happens every 10 ms.
+// The lengths of a spin.
 const (
-	firstGap  = 96
-	sharedGap = 400
-	yieldGap  = 5500
-	lastGap   = 20000
+	// Brief is for a lock, which is either held for a few cache misses or for too long to spin.
+	Brief = 8 * time.Microsecond
+	// Long is less than a wake-up costs, and 0.3% of a core if it happens every 10 ms.
+	Long = 30 * time.Microsecond
+	// longest is about the most that a wake-up costs.
+	longest = 200 * time.Microsecond
 )
 
-// Backoff paces a polling loop. The zero value is a fresh wait.
-type Backoff struct{ gap int }
+// After returns the length of a spin that follows the given stretch of parallel work. Longer stretches end
+// further apart, and whoever parks takes its core out of the next one.
+func After(work time.Duration) time.Duration { return min(max(Long, work/4), longest) }
 
-// Shared returns a Backoff for polling a word that its owner keeps writing, so that each poll costs the
-// owner a cache miss. It starts at 0.15 µs; at 0.6 µs, two callers fell into step and halved their rate.
-func Shared() Backoff { return Backoff{gap: sharedGap} }
+// stillReading is the time that a reading counts for if the clock has not moved. A bubble's clock never
+// moves during a spin, and some systems' clocks move only once a millisecond.
+const stillReading = 50 * time.Nanosecond
 
-// Pause waits before the next poll. It returns false, without waiting, once the
-// caller should park or give up.
-func (b *Backoff) Pause() bool {
-	if b.Spin() {
-		return true
-	}
-	if b.gap > lastGap {
+// maxGap is several cache misses, which is what a poll may cost the goroutine that is waited for.
+const maxGap = 2 * time.Microsecond
+
+// Backoff paces a polling loop. Each gap is a quarter of the time so far, up to maxGap. The zero value
+// is a fresh wait.
+type Backoff struct {
+	// MinGap is the least time between polls, for a word whose owner pays a cache miss for each.
+	MinGap time.Duration
+
+	spun, last time.Duration
+}
+
+// Spun returns how long the wait has lasted.
+func (b *Backoff) Spun() time.Duration { return b.spun }
+
+// Pause keeps the core busy, and off shared memory, until the next poll. It returns false, without waiting,
+// once the wait has lasted limit or if there is only one core. The caller should then park or give up.
+func (b *Backoff) Pause(limit time.Duration) bool {
+	return b.pause(limit, max(b.MinGap, min(b.spun/4, maxGap)))
+}
+
+func (b *Backoff) pause(limit, gap time.Duration) bool {
+	if b.spun >= limit || hw.RecentProcs() == 1 {
 		return false
 	}
-	runtime.Gosched()
-	if hw.RecentProcs() > 1 {
-		Delay(b.gap)
+	if b.spun == 0 {
+		b.last = Now()
 	}
-	b.gap += b.gap / 4
+	for until := b.spun + max(1, gap); b.spun < until; {
+		now := Now()
+		if now > b.last {
+			b.spun += now - b.last
+		} else {
+			b.spun += stillReading
+		}
+		b.last = now
+	}
 	return true
 }
 
-// Spin is Pause for the first stage alone: it never gives up the processor.
-func (b *Backoff) Spin() bool {
-	if b.gap >= yieldGap {
-		return false
+// Poll spins until ready returns true, for at most limit. It returns ready's last answer. It leaves no
+// gaps, so ready should read only what is rarely written.
+func Poll(limit time.Duration, ready func() bool) bool {
+	var b Backoff
+	for !ready() {
+		if !b.pause(limit, 0) {
+			return false
+		}
 	}
-	if hw.RecentProcs() == 1 {
-		b.gap = lastGap / 2 // only yielding can help, and a few yields are enough
-		return false
-	}
-	b.gap = max(b.gap+b.gap/4, firstGap)
-	Delay(b.gap)
 	return true
-}
-
-// Rest yields, and then waits out two of the longest gaps, about 12 µs.
-func Rest() {
-	runtime.Gosched()
-	Delay(2 * lastGap)
-}
-
-// Delay keeps the core busy, and off shared memory, for some turns of a loop.
-func Delay(turns int) {
-	for range turns {
-	}
 }
 
 // Lock locks a mutex whose holders never block. Mutex.Lock alone parks without
@@ -88,7 +99,7 @@ func Lock(mu *sync.Mutex) {
 }
 
 func lockSlow(mu *sync.Mutex) {
-	for b := (Backoff{}); b.Spin(); {
+	for b := (Backoff{}); b.Pause(Brief); {
 		if mu.TryLock() {
 			return
 		}
@@ -96,7 +107,8 @@ func lockSlow(mu *sync.Mutex) {
 	mu.Lock()
 }
 
-// Nudge gets the goroutine that the caller has just woken onto another core.
-// Go leaves that goroutine in the waker's run-next slot, which idle cores are
-// slow to take from. A second goroutine pushes it out into the run queue.
+// Nudge gets the goroutine that the caller has just started onto another core.
+// Go leaves that goroutine in the run-next slot, which idle cores are slow to take
+// from. A second goroutine pushes it out into the run queue. There it may be behind
+// busy goroutines, so nobody may wait for one that was nudged.
 func Nudge() { go func() {}() }

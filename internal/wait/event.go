@@ -20,23 +20,11 @@ type Event struct {
 	cond     sync.Cond
 }
 
-// Await returns once ready does, waiting in all three stages.
+// Await returns once ready does, after spinning and then parking.
 func (e *Event) Await(ready func() bool) {
-	if !Poll(ready) {
+	if !Poll(Long, ready) {
 		e.Park(func(int) bool { return ready() })
 	}
-}
-
-// Poll spins and yields until ready returns true or it is time to park. It
-// returns ready's last answer.
-func Poll(ready func() bool) bool {
-	var b Backoff
-	for !ready() {
-		if !b.Pause() {
-			return false
-		}
-	}
-	return true
 }
 
 // Park sleeps until ready returns true. Its argument is the number of waiters,
@@ -56,16 +44,13 @@ func (e *Event) Park(ready func(sleepers int) bool) {
 	e.sleepers.Dec()
 }
 
-// Notify makes every parked waiter test its condition again.
-func (e *Event) Notify() {
-	if e.sleepers.Load() != 0 {
-		e.broadcast()
-	}
-}
+// Notify makes every parked waiter test its condition again, and reports whether there was one.
+func (e *Event) Notify() (woke bool) { return e.sleepers.Load() != 0 && e.broadcast() }
 
-func (e *Event) broadcast() {
+func (e *Event) broadcast() bool {
 	e.mu.Lock()
 	e.sleepers.Store(0)
 	e.cond.Broadcast()
 	e.mu.Unlock()
+	return true
 }

@@ -12,12 +12,13 @@ import (
 // Mail is a set of one-bit messages. The top bit is reserved.
 type Mail uint32
 
-const parked = 1 << 31
+// Asleep comes with the mail that was posted while the receiver was parked, or woken and not yet running.
+const Asleep Mail = 1 << 31
 
 // Mailbox delivers messages from any goroutine to one receiver. The zero value
 // is empty.
 //
-// The messages and the receiver's parked bit share one word, so no wake-up is
+// The messages and the receiver's Asleep bit share one word, so no wake-up is
 // lost: either the receiver's compare-and-swap sees the mail, or the sender's
 // sees the bit. A sender touches nothing once the receiver can see its mail, so
 // a receiver that expects no more mail may reuse the box at once.
@@ -26,40 +27,46 @@ type Mailbox struct {
 	cond sync.Cond // L is set and read by the receiver alone
 }
 
-// Post adds mail, and reports whether that woke a parked receiver.
-func (m *Mailbox) Post(mail Mail) (woke bool) {
+// Post adds mail, and reports whether the receiver will get it with [Asleep].
+func (m *Mailbox) Post(mail Mail) (asleep bool) {
 	for {
-		old := m.word.Load()
+		old := Mail(m.word.Load())
 		perturb.Point()
-		if m.word.CompareAndSwap(old, old&^parked|uint32(mail)) {
-			if old&parked == 0 {
-				return false
+		if m.word.CompareAndSwap(uint32(old), uint32(old|mail)) {
+			if old == Asleep {
+				m.cond.Signal()
 			}
-			m.cond.Signal()
-			return true
+			return old&Asleep != 0
 		}
 	}
 }
 
 // Peek returns the mail that has arrived, and leaves it in the box.
-func (m *Mailbox) Peek() Mail { return Mail(m.word.Load() &^ parked) }
+func (m *Mailbox) Peek() Mail { return Mail(m.word.Load()) &^ Asleep }
 
-// Take empties the box, after waiting in all three stages for it to hold mail.
-func (m *Mailbox) Take() Mail {
-	var b Backoff
-	for m.Peek() == 0 && b.Pause() {
-	}
-	return m.Park()
-}
+// Awake reports whether the receiver would notice mail without being woken.
+func (m *Mailbox) Awake() bool { return Mail(m.word.Load())&Asleep == 0 }
 
-// Park is Take for a long wait: it does not spin or yield first.
+// Park empties the box, after parking until it holds mail.
 func (m *Mailbox) Park() Mail {
 	if m.Peek() == 0 {
-		m.cond.L = (*parking)(m)
-		m.cond.Wait()
+		m.Wait()
 	}
-	return Mail(m.word.Swap(0))
+	return m.Take()
 }
+
+// Wait parks until the box holds mail. It is small enough to inline, since after a goroutine switch the
+// processor mispredicts the return from every frame.
+func (m *Mailbox) Wait() {
+	m.cond.L = (*parking)(m)
+	m.cond.Wait()
+}
+
+// Take empties the box.
+func (m *Mailbox) Take() Mail { return Mail(m.word.Swap(0)) }
+
+// Reset is Take for a receiver that expects no more mail, and saves an atomic instruction.
+func (m *Mailbox) Reset() { m.word = atomic.Uint32{} }
 
 // parking stands in for the lock of a Cond. Wait calls Unlock when the receiver
 // already holds its place in the Cond's queue, so a Signal from then on counts.
@@ -67,7 +74,7 @@ type parking Mailbox
 
 func (m *parking) Unlock() {
 	perturb.Point()
-	if !m.word.CompareAndSwap(0, parked) {
+	if !m.word.CompareAndSwap(0, uint32(Asleep)) {
 		m.cond.Signal()
 	}
 }

@@ -13,16 +13,31 @@ import (
 
 func TestBackoff_IsBounded(t *testing.T) {
 	testkit.EachProcs(t, func(t *testing.T, procs int) {
-		spins, pauses := 0, 0
-		for b := (Backoff{}); b.Spin(); {
-			spins++
+		spin := func(t *testing.T) {
+			var b Backoff
+			pauses := 0
+			for pauses < 1000 && b.Pause(Long) {
+				pauses++
+			}
+			require.Less(t, pauses, 100)
+			require.Equal(t, procs > 1, b.Spun() >= Long)
 		}
-		for b := (Backoff{}); b.Pause() && pauses < 1000; {
-			pauses++
-		}
-		require.Equal(t, procs > 1, spins > 0)
-		require.Greater(t, pauses, spins)
-		require.Less(t, pauses, 50)
+		spin(t)
+		synctest.Test(t, spin) // whose clock stands still
+	})
+}
+
+func TestMailbox_TellsBothSidesThatTheReceiverSlept(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var m Mailbox
+		require.False(t, m.Post(1))
+		require.Equal(t, Mail(1), m.Park())
+		got := make(chan Mail)
+		go func() { got <- m.Park() }()
+		synctest.Wait()
+		require.False(t, m.Awake())
+		require.True(t, m.Post(2))
+		require.Equal(t, 2|Asleep, <-got)
 	})
 }
 
@@ -33,7 +48,7 @@ func TestMailbox_LosesNoWakeUp(t *testing.T) {
 		boxes[0].Post(1)
 		testkit.Together(2, func(me int) {
 			for range rounds {
-				received += int(boxes[me].Park())
+				received += int(boxes[me].Park() &^ Asleep)
 				boxes[1-me].Post(1)
 			}
 		})
@@ -46,8 +61,7 @@ func TestMailbox_MailThatArrivesWhileParking(t *testing.T) {
 		var m Mailbox
 		m.Post(1)
 		m.Post(4)
-		m.cond.L = (*parking)(&m)
-		m.cond.Wait()
+		m.Wait()
 		require.EqualValues(t, 5, m.Take())
 		require.Zero(t, m.Peek())
 	})
@@ -73,7 +87,10 @@ func TestEvent_LosesNoWakeUp(t *testing.T) {
 
 func TestBubbled(t *testing.T) {
 	require.False(t, Bubbled())
+	present := time.Now()
 	synctest.Test(t, func(t *testing.T) {
+		require.True(t, Bubbled())
+		time.Sleep(time.Until(present))
 		require.True(t, Bubbled())
 		time.Sleep(100 * 365 * 24 * time.Hour)
 		require.True(t, Bubbled())
