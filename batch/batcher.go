@@ -49,7 +49,7 @@ type Batcher[In, Out any] struct {
 	drained wait.Event // Close waits here
 }
 
-// delivery is a call of a Batcher. Its request is never recycled, since its caller may leave before its batch ends.
+// delivery is a call of a Batcher.
 type delivery[In, Out any] struct {
 	ctx     context.Context
 	in      In
@@ -115,13 +115,14 @@ func (b *Batcher[In, Out]) Do(ctx context.Context, in In) (out Out, err error) {
 
 	r := b.lock.NewRequest(size)
 	r.Call.ctx, r.Call.in, r.Call.arrived = ctx, in, wait.Now()
-	if ctx.Done() != nil {
-		defer context.AfterFunc(ctx, r.Cancel)()
+	r.CancelOn(ctx.Done())
+	if finished := b.execute(r); !finished {
+		// Its batch may still hold r, which is therefore not recycled.
+		return b.leave(&r.Call)
 	}
-	if err := b.execute(r); err != nil {
-		return out, err
-	}
-	return r.Call.out, r.Call.err
+	out, err = r.Call.out, r.Call.err
+	b.lock.Recycle(r)
+	return out, err
 }
 
 // maxRequestBytes keeps sums of sizes from overflowing.

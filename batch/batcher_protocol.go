@@ -23,8 +23,8 @@ type trip struct {
 	ended   bool // under Batcher.mu: every answer has been written
 }
 
-// execute queues r, and waits. It returns nil once r has its answer, and otherwise why its caller left.
-func (b *Batcher[In, Out]) execute(r *lock.Request[delivery[In, Out]]) error {
+// execute queues r, and waits. It returns false if r's context ends first.
+func (b *Batcher[In, Out]) execute(r *lock.Request[delivery[In, Out]]) (finished bool) {
 	status := b.lock.Add(r)
 	b.notifyIfReady()
 	for {
@@ -35,16 +35,16 @@ func (b *Batcher[In, Out]) execute(r *lock.Request[delivery[In, Out]]) error {
 			b.mu.Unlock()
 			go b.combinerCode()
 		case lock.Finished:
-			return nil
+			return true
 		case lock.Withdrawn, lock.Cancelled:
-			return b.leave(&r.Call)
+			return false
 		}
 		status = b.lock.Await(r)
 	}
 }
 
-// leave is for a caller whose context has ended. It returns nil if the answer has come after all.
-func (b *Batcher[In, Out]) leave(d *delivery[In, Out]) error {
+// leave is for a caller whose context has ended. It returns the answer if that has come after all.
+func (b *Batcher[In, Out]) leave(d *delivery[In, Out]) (out Out, err error) {
 	defer b.notifyIfReady()
 	perturb.Point()
 	wait.Lock(&b.mu)
@@ -52,15 +52,15 @@ func (b *Batcher[In, Out]) leave(d *delivery[In, Out]) error {
 	switch {
 	case d.trip == nil:
 		b.drop(d)
-		return leftWith(d.ctx, ErrWithdrawn)
+		return out, leftWith(d.ctx, ErrWithdrawn)
 	case d.trip.ended:
-		return nil
+		return d.out, d.err
 	}
 	d.trip.callers--
 	if d.trip.callers == 0 {
 		d.trip.cancel()
 	}
-	return leftWith(d.ctx, ErrAbandoned)
+	return out, leftWith(d.ctx, ErrAbandoned)
 }
 
 // drop makes sure that d is never handed over. The caller holds mu.

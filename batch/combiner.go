@@ -116,20 +116,11 @@ func (c *Combiner[In, Out]) DoContext(ctx context.Context, in In) (out Out, err 
 		return c.applyLone(in), nil
 	}
 	r := c.newRequest(in, 1)
-	if ctx.Done() == nil {
-		c.execute(r)
-		return c.answer(r), nil
-	}
-	stop := context.AfterFunc(ctx, r.Cancel)
-	defer stop()
-	switch {
-	case !c.execute(r):
+	r.CancelOn(ctx.Done())
+	if !c.execute(r) {
 		return out, ctx.Err()
-	case stop():
-		return c.answer(r), nil
-	default:
-		return r.Call.oneOut[0], nil // r may yet be cancelled, so it is not recycled
 	}
+	return c.answer(r), nil
 }
 
 // DoAll applies all of in within one batch, where they are adjacent and in order, and sets

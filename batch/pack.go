@@ -37,15 +37,19 @@ type space[In, Out any] struct {
 
 // pack lays the batch's arguments end to end. A single call's own slices serve as they are.
 func (s *space[In, Out]) pack(batch requests[In, Out]) load[In, Out] {
-	all := load[In, Out]{in: s.in[:0]}
+	var all load[In, Out]
+	n := 0
 	for r := range batch.All() {
 		if batch.Len() == 1 {
 			return r.Call.load
 		}
-		all.in = append(all.in, r.Call.in...)
+		n += len(r.Call.in)
 		all.weight += r.Call.weight
 	}
-	all.out = slices.Grow(s.out[:0], len(all.in))[:len(all.in)]
+	all.in, all.out = slices.Grow(s.in[:0], n), slices.Grow(s.out[:0], n)[:n]
+	for r := range batch.All() {
+		all.in = append(all.in, r.Call.in...)
+	}
 	return all
 }
 

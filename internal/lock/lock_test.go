@@ -47,7 +47,7 @@ func TestWithdraw_ASuccessorWakesTheNext(t *testing.T) {
 	l, rs := queueBehindAHolder(t, update, update)
 	l.Unlock()
 	require.Equal(t, successor, rs[0].status())
-	rs[0].Cancel()
+	rs[0].mail.Post(wait.Mail(Cancelled))
 	require.Equal(t, Withdrawn, l.Await(rs[0]))
 	require.Equal(t, successor, rs[1].status())
 	require.True(t, l.withdraw(rs[1]))

@@ -21,8 +21,9 @@ type Request[C any] struct {
 	prev, next *Request[C]
 	queued     bool
 	size       Size
-	baton      baton    // written before it is Finished
-	counter    *Counter // where a combiner has counted a read
+	baton      baton           // written before it is Finished
+	done       <-chan struct{} // the caller's alone
+	counter    *Counter        // where a combiner has counted a read
 
 	// Call is the paper's method, input and response.
 	Call C
@@ -36,8 +37,8 @@ func (r *Request[C]) Awake() bool { return r.mail.Awake() }
 // Start makes r's caller see [Started]. It reports whether that caller had to be woken.
 func (r *Request[C]) Start() (asleep bool) { return r.mail.Post(wait.Mail(Started)) }
 
-// Cancel makes r's caller see [Withdrawn] or [Cancelled]. r must then not be recycled.
-func (r *Request[C]) Cancel() { r.mail.Post(wait.Mail(Cancelled)) }
+// CancelOn makes r's caller see [Withdrawn] or [Cancelled] if done is closed while it waits. done may be nil.
+func (r *Request[C]) CancelOn(done <-chan struct{}) { r.done = done }
 
 // NewRequest returns a request for an update.
 func (l *Lock[C]) NewRequest(size Size) *Request[C] {
@@ -52,7 +53,7 @@ func (l *Lock[C]) NewRequest(size Size) *Request[C] {
 // Recycle takes back a request that has been served.
 func (l *Lock[C]) Recycle(r *Request[C]) {
 	var zero C
-	r.prev, r.next, r.counter, r.Call = nil, nil, nil, zero
+	r.prev, r.next, r.counter, r.done, r.Call = nil, nil, nil, nil, zero
 	r.mail.Reset()
 	l.spare.Put(r)
 }

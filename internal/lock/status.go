@@ -26,8 +26,12 @@ const (
 // Await parks until r has a new status, and returns that. It panics if the lock is broken.
 func (l *Lock[C]) Await(r *Request[C]) Status {
 	for {
-		if !r.hasMail() {
+		switch {
+		case r.hasMail():
+		case r.done == nil:
 			r.mail.Wait()
+		default:
+			r.mail.WaitOr(r.done, wait.Mail(Cancelled))
 		}
 		perturb.Point()
 		// Finished is a request's last status, so it stays in the box until that is recycled.
@@ -53,6 +57,7 @@ func (l *Lock[C]) Await(r *Request[C]) Status {
 			if l.withdraw(r) {
 				return Withdrawn
 			}
+			r.done = nil
 			return Cancelled
 		case got&successor != 0 && l.succeed(r):
 			return Combiner

@@ -86,6 +86,9 @@ func (g *Gathering) Measure(now time.Duration, calls uint64, callers int) {
 
 // Applied takes in a batch of the given number of calls. work is the sum over its team, if it was parallel.
 func (g *Gathering) Applied(calls int, took, work time.Duration) {
+	if g.batchesSave() {
+		g.open = false // the tuner did not choose this batch, and must not be judged by it
+	}
 	g.applying += took
 	if calls == 1 {
 		// One slow call may have been preempted, so it takes two.
@@ -98,8 +101,5 @@ func (g *Gathering) Applied(calls int, took, work time.Duration) {
 	}
 	if refuted := g.limit.observe(calls, max(took, work), g.lone); refuted {
 		g.lone = 0
-	}
-	if g.batchesSave() {
-		g.open = false // the window is not the tuner's
 	}
 }

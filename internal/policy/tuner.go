@@ -139,7 +139,10 @@ func (t *tuner) judge(rate float64) {
 	}
 	last, length := t.lastTrial, t.clock-t.since
 	t.lastTrial = rate
-	hopeful := length < warmUp && (rate > last*margin || rate > hopeless*bar)
+	rising := rate > last*margin
+	// Another core may need several windows to wake, and plain needs none.
+	waking := t.current != plain && rate > hopeless*bar
+	hopeful := length < warmUp && (rising || waking)
 	switch {
 	case rate > bar && last > bar:
 		// The old best may only have had a bad spell, so it is tried again at once.

@@ -67,6 +67,22 @@ func TestMailbox_MailThatArrivesWhileParking(t *testing.T) {
 	})
 }
 
+func TestMailbox_WaitOrRacesWithAPost(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, _ int) {
+		var m Mailbox
+		for range testkit.Scale(5000) {
+			done, got := make(chan struct{}), Mail(0)
+			go close(done)
+			go m.Post(1)
+			m.WaitOr(done, 2)
+			require.NotZero(t, m.Peek())
+			for got = m.Take(); got&1 == 0; {
+				got = m.Park()
+			}
+		}
+	})
+}
+
 func TestEvent_LosesNoWakeUp(t *testing.T) {
 	testkit.EachProcs(t, func(t *testing.T, _ int) {
 		const players = 3
