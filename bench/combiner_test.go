@@ -36,6 +36,23 @@ func parallel(cost driver.Work) batch.Apply[int, int] {
 	return apply
 }
 
+// flushed adds to each batch a wait of the given length.
+func flushed(apply batch.Apply[int, int], flush time.Duration) batch.Apply[int, int] {
+	if flush == 0 {
+		return apply
+	}
+	return batch.Apply[int, int]{
+		Sequential: func(in, out []int) { apply.Sequential(in, out); time.Sleep(flush) },
+		Dynamic:    func(w *wsruntime.Worker, in, out []int) { apply.Dynamic(w, in, out); time.Sleep(flush) },
+		Static: func(p *staticpram.Proc, in, out []int) {
+			apply.Static(p, in, out)
+			if p.Sync(); p.ID() == 0 {
+				time.Sleep(flush)
+			}
+		},
+	}
+}
+
 func (c crowd) combiner(mode batch.Mode, apply batch.Apply[int, int]) contender {
 	return c.calling(mode.String(), func() func() {
 		combiner := batch.New(apply, batch.WithMode(mode))

@@ -34,9 +34,20 @@ func (c cell) ratio(ours string, rivals ...string) {
 		best = max(best, c.speed(rival))
 	}
 	if best > 0 {
-		subject, name, _ := strings.Cut(strings.TrimPrefix(c.b.Name(), "Benchmark"), "/")
-		spreads.add(subject, ours+" over "+strings.Join(rivals, ", "), name, c.speed(ours)/best)
+		c.add(ours+" over "+strings.Join(rivals, ", "), c.speed(ours)/best)
 	}
+}
+
+// tailRatio is ratio for the 99th percentile of latency, so that more is still better.
+func (c cell) tailRatio(ours, rival string) {
+	if tail := c.medians[ours+":p99ms"]; tail > 0 {
+		c.add(ours+" over "+rival+", at p99", c.medians[rival+":p99ms"]/tail)
+	}
+}
+
+func (c cell) add(ratio string, value float64) {
+	subject, name, _ := strings.Cut(strings.TrimPrefix(c.b.Name(), "Benchmark"), "/")
+	spreads.add(subject, ratio, name, value)
 }
 
 // spread is one ratio, over the cells of one benchmark.
