@@ -2,7 +2,7 @@
 // structures concurrent by parallel combining. It has no API of its own. Import one of these:
 //
 //   - wsruntime: fork-join on a work-stealing scheduler, with loops and sorts
-//   - batch: a combiner for a structure of your own, and a read-optimized wrapper
+//   - batch: a combiner for a structure of your own, a batcher for I/O, and a read-optimized wrapper
 //   - structures/pq: a strict concurrent priority queue
 //   - structures/graph: a concurrent graph with fully dynamic connectivity
 //   - staticpram: a fixed team of processes that meet in synchronization steps
