@@ -73,8 +73,10 @@ func (b *Batcher[In, Out]) drop(d *delivery[In, Out]) {
 
 // combinerCode serves one batch, for a caller that has got the lock.
 func (b *Batcher[In, Out]) combinerCode() {
-	b.holdOpen()
-	batch := b.lock.Take(nil, math.MaxInt)
+	var batch lock.List[delivery[In, Out]]
+	if b.holdOpen() {
+		batch = b.lock.Take(nil, math.MaxInt)
+	}
 	start := wait.Now()
 	t, handed := b.handOver(batch)
 	b.serve(t.ctx, handed)
@@ -87,28 +89,32 @@ func (b *Batcher[In, Out]) combinerCode() {
 	b.doneAndUnlock()
 }
 
-// holdOpen waits until the batch is ready, or its oldest request has waited long enough.
-func (b *Batcher[In, Out]) holdOpen() {
-	for b.cfg.maxWait > 0 && !b.isReady() {
-		oldest, _ := b.lock.Oldest()
+// holdOpen waits until the batch is ready, or its oldest request has waited long enough. It returns false if
+// every request has been withdrawn.
+func (b *Batcher[In, Out]) holdOpen() bool {
+	for b.cfg.maxWait > 0 {
+		oldest, full := b.lock.Oldest()
 		if oldest == nil {
-			return
+			return false
 		}
-		expired := func() bool { return wait.Now()-oldest.arrived >= b.cfg.maxWait }
-		if expired() {
-			return
+		left := func() time.Duration { return b.cfg.maxWait - (wait.Now() - oldest.arrived) }
+		if full || b.isClosed() || left() <= 0 {
+			break
 		}
-		timer := time.AfterFunc(b.cfg.maxWait-(wait.Now()-oldest.arrived), func() { b.ready.Notify() })
-		b.ready.Park(func(int) bool { return b.isReady() || expired() })
+		timer := time.AfterFunc(left(), func() { b.ready.Notify() })
+		b.ready.Park(func(int) bool { return b.isReady() || left() <= 0 })
 		timer.Stop()
 	}
+	return true
 }
 
 // isReady reports whether there is no point in holding a batch open.
 func (b *Batcher[In, Out]) isReady() bool {
-	if oldest, full := b.lock.Oldest(); oldest == nil || full {
-		return true
-	}
+	oldest, full := b.lock.Oldest()
+	return oldest == nil || full || b.isClosed()
+}
+
+func (b *Batcher[In, Out]) isClosed() bool {
 	wait.Lock(&b.mu)
 	defer b.mu.Unlock()
 	return b.closed

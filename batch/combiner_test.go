@@ -196,9 +196,9 @@ func TestCombiner_IsFreedByTheNextCollection(t *testing.T) {
 }
 
 func TestReadOptimized_IsFreedByTheNextCollection(t *testing.T) {
-	structure := new(twins)
+	structure := new([64]int)
 	r, freed := batch.NewReadOptimized(structure), weak.Make(structure)
-	testkit.Together(8, func(int) { r.Update(func(*twins) { runtime.Gosched() }) })
+	testkit.Together(8, func(int) { r.Update(func(*[64]int) { runtime.Gosched() }) })
 	goleak.VerifyNone(t)
 	runtime.GC()
 	require.Nil(t, freed.Value())
@@ -236,4 +236,19 @@ func TestMisuse(t *testing.T) {
 	}.Check(t)
 	c.DoAll(nil, nil)
 	require.Zero(t, c.Do(1), "misuse reached the structure")
+}
+
+// A request that has waited without a context is reused by a call with one, and the other way round.
+func TestDoContext_MixesWithDo(t *testing.T) {
+	l := new(ledger)
+	c := batch.New(linear.Yielding(l.apply()), batch.WithMode(batch.Sequential))
+	rounds := testkit.Scale(2000)
+	testkit.Together(8, func(int) {
+		for i := range rounds {
+			c.Do(i)
+			_, err := c.DoContext(t.Context(), i)
+			assert.NoError(t, err)
+		}
+	})
+	require.Equal(t, 16*rounds, l.total)
 }

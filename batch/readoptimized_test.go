@@ -127,3 +127,31 @@ func TestDoRead_RunsOnItsCallerOnlyInAuto(t *testing.T) {
 		require.Equal(t, []int{reads, 6 - reads}, []int{int(c.Stats().Reads), l.total})
 	})
 }
+
+// Many short turns of readers make the next one long, and updates must not be able to use that up.
+func TestReadOptimized_UpdatesDoNotLiveOffATurnOfReaders(t *testing.T) {
+	testkit.SetProcs(t, 1)
+	synctest.Test(t, func(t *testing.T) {
+		r := batch.NewReadOptimized(0)
+		for range 20 {
+			lineUp(3, func(i int) {
+				if i == 0 {
+					r.Update(func(int) { time.Sleep(time.Nanosecond) })
+				} else {
+					r.Read(func(int) {})
+				}
+			})
+		}
+		var served atomic.Bool
+		ahead := 0
+		lineUp(2, func(i int) {
+			if i == 1 {
+				r.Update(func(int) { served.Store(true) })
+			}
+			for ; i == 0 && !served.Load(); ahead++ {
+				r.Update(sleep)
+			}
+		})
+		require.Less(t, ahead, 5)
+	})
+}

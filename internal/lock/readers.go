@@ -31,7 +31,7 @@ const (
 	activeMask = 1<<26 - 1
 	watched    = 1 << 26 // a writer is parked until they have ended
 	begun      = 1 << 27 // the rest counts the reads that have begun
-	// When this bit is set, its worth of reads is moved to readers.carried, long before the count can wrap.
+	// When this bit is set, half its worth of reads is moved to readers.carried, long before the count can wrap.
 	carry = 1 << 62
 )
 
@@ -58,8 +58,8 @@ func (c *Counter) afterRead() {
 	c.all.mu.Lock()
 	defer c.all.mu.Unlock()
 	if c.word.Load()&carry != 0 {
-		c.word.Sub(carry)
-		c.all.carried += carry / begun
+		c.word.Sub(carry / 2)
+		c.all.carried += carry / 2 / begun
 	}
 }
 

@@ -25,10 +25,11 @@ func (l *Lock[C]) wakeSuccessor() {
 
 // turnInUse reports whether a turn is within its time, and some caller is using it.
 func (l *Lock[C]) turnInUse() bool {
-	if !l.inTurns.Load() || !l.passable(l.state.Load()) {
+	if !l.passable(l.state.Load()) {
 		return false
 	}
-	if after(&l.turnUntil, wait.Now()) {
+	// A turn of admitted readers is over once they have all returned, which is when a successor is woken.
+	if !l.inTurns.Load() || after(&l.turnUntil, wait.Now()) {
 		l.allow(0)
 		return false
 	}

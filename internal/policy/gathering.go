@@ -16,6 +16,8 @@ import (
 const (
 	// wakingACaller is about the most that it takes to park and wake a caller. A window has time for all.
 	wakingACaller = time.Microsecond
+	// A window that lasts this many times its plan, apart from its applies, held a pause.
+	overrun = 4
 	// heavyCall is a call beside which the cost of gathering it does not matter.
 	heavyCall = 20 * time.Microsecond
 	// clearSaving is a ratio of two timings that is not noise.
@@ -78,7 +80,12 @@ func (g *Gathering) Measure(now time.Duration, calls uint64, callers int) {
 	if g.open {
 		length := now - g.began
 		busy := float64(g.applying) > saturation*float64(length)
-		g.tuner.observe(window{length, calls - g.calls, busy && g.tuner.current != plain})
+		g.tuner.observe(window{
+			length:    length,
+			idle:      max(0, length-g.applying-overrun*g.length),
+			done:      calls - g.calls,
+			saturated: busy && g.tuner.current != plain,
+		})
 	}
 	g.open, g.began, g.calls, g.applying = true, now, calls, 0
 	g.length = max(minWindow, time.Duration(callers)*wakingACaller)

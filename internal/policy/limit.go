@@ -26,9 +26,13 @@ func (l *limit) observe(calls int, work, lone time.Duration) (refuted bool) {
 	share := work / time.Duration(calls)
 	switch {
 	case l.calls == 0:
-		if lone > 0 && work > 2*aim {
-			*l = limit{max(amortized, int(aim/max(1, share))), share}
+		// A cut to less than half would show a fixed cost in the next batch.
+		cut := max(amortized, int(aim/max(1, share)))
+		if lone > 0 && work > 2*aim && calls >= 2*cut {
+			*l = limit{cut, share}
 		}
+	case amortized*lone > 2*time.Duration(l.calls)*l.share:
+		*l = limit{}
 	case calls < l.calls:
 	case float64(share) > dearer*float64(l.share):
 		*l = limit{}

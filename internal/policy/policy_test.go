@@ -146,6 +146,18 @@ func TestPolicy_IsNotMisledByPauses(t *testing.T) {
 	}
 }
 
+func TestPolicy_APauseInATrialDoesNotPutTheNextOff(t *testing.T) {
+	s := simulate(cheap)
+	for !s.gathering.Turns() {
+		s.step(cheap)
+	}
+	for range 3 {
+		s.step(cheap)
+		s.now += time.Minute
+	}
+	require.Greater(t, s.run(cheap, 3*time.Second), 0.85)
+}
+
 func TestPolicy_OneCoreNeverGoesParallel(t *testing.T) {
 	s := simulate(parallel)
 	s.run(parallel, time.Second)
@@ -210,4 +222,11 @@ func TestLimit_CutsBatchesOnlyWhereThatIsFree(t *testing.T) {
 	require.Equal(t, math.MaxInt, settle(us, time.Second, 0), "a fixed cost that the lone call did not show")
 	require.Equal(t, math.MaxInt, settle(10, 0, 10), "short batches")
 	require.Equal(t, 100, settle(100*us, 0, 100*us), "heavy calls")
+}
+
+func TestLimit_IsNotSetByABatchThatItWouldHardlyCut(t *testing.T) {
+	g := NewGathering()
+	g.Applied(1, us, 0)
+	g.Applied(40, 25*ms, 0)
+	require.Equal(t, math.MaxInt, g.Limit())
 }

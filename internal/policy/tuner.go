@@ -57,7 +57,8 @@ const (
 // window is a stretch of time under one option.
 type window struct {
 	length    time.Duration
-	done      uint64 // in ordinary calls
+	idle      time.Duration // the part of length that was probably a pause in the calls
+	done      uint64        // in ordinary calls
 	saturated bool
 }
 
@@ -66,7 +67,7 @@ type tuner struct {
 	current, best option
 	favoursPlain  bool // plain wins a tie
 
-	clock   time.Duration // the sum of the windows' lengths
+	clock   time.Duration // the sum of the windows' lengths, less their pauses
 	since   time.Duration // when the current option was chosen
 	windows int           // since then
 
@@ -86,7 +87,7 @@ func (t *tuner) observe(w window) {
 	if w.length <= 0 || w.done == 0 {
 		return
 	}
-	t.clock += min(w.length, maxSpacing)
+	t.clock += w.length - w.idle
 	t.windows++
 	rate := float64(w.done) / float64(w.length)
 	if t.current != t.best {

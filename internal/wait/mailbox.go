@@ -9,11 +9,14 @@ import (
 	"github.com/forkbatch/forkbatch/internal/perturb"
 )
 
-// Mail is a set of one-bit messages. The top bit is reserved.
+// Mail is a set of one-bit messages. The top two bits are reserved.
 type Mail uint32
 
 // Asleep comes with the mail that was posted while the receiver was parked, or woken and not yet running.
 const Asleep Mail = 1 << 31
+
+// onBell says that the receiver is asleep in WaitOr, and not in Wait.
+const onBell Mail = 1 << 30
 
 // Mailbox delivers messages from any goroutine to one receiver. The zero value
 // is empty.
@@ -36,24 +39,19 @@ func (m *Mailbox) Post(mail Mail) (asleep bool) {
 		old := Mail(m.word.Load())
 		perturb.Point()
 		if m.word.CompareAndSwap(uint32(old), uint32(old|mail)) {
-			if old == Asleep {
-				m.wake()
+			switch old {
+			case Asleep:
+				m.cond.Signal()
+			case Asleep | onBell:
+				m.bell <- struct{}{}
 			}
 			return old&Asleep != 0
 		}
 	}
 }
 
-func (m *Mailbox) wake() {
-	if m.bell != nil {
-		m.bell <- struct{}{}
-	} else {
-		m.cond.Signal()
-	}
-}
-
 // Peek returns the mail that has arrived, and leaves it in the box.
-func (m *Mailbox) Peek() Mail { return Mail(m.word.Load()) &^ Asleep }
+func (m *Mailbox) Peek() Mail { return Mail(m.word.Load()) &^ (Asleep | onBell) }
 
 // Awake reports whether the receiver would notice mail without being woken.
 func (m *Mailbox) Awake() bool { return Mail(m.word.Load())&Asleep == 0 }
@@ -78,7 +76,7 @@ func (m *Mailbox) Wait() {
 func (m *Mailbox) WaitOr(done <-chan struct{}, mail Mail) {
 	m.bell = make(chan struct{}, 1)
 	perturb.Point()
-	if m.word.CompareAndSwap(0, uint32(Asleep)) {
+	if m.word.CompareAndSwap(0, uint32(Asleep|onBell)) {
 		select {
 		case <-m.bell:
 		case <-done:
@@ -90,7 +88,7 @@ func (m *Mailbox) WaitOr(done <-chan struct{}, mail Mail) {
 }
 
 // Take empties the box.
-func (m *Mailbox) Take() Mail { return Mail(m.word.Swap(0)) }
+func (m *Mailbox) Take() Mail { return Mail(m.word.Swap(0)) &^ onBell }
 
 // Reset is Take for a receiver that expects no more mail, and saves an atomic instruction.
 func (m *Mailbox) Reset() { m.word = atomic.Uint32{} }
