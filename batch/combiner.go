@@ -78,7 +78,7 @@ func New[In, Out any](apply Apply[In, Out], opts ...Option) *Combiner[In, Out] {
 		parallel = append(parallel, Static)
 	}
 	if cfg.mode == Auto {
-		c.gathering, c.applies = policy.NewGathering(), policy.NewApplies(Sequential, parallel...)
+		c.gathering, c.applies = policy.NewGathering(policy.Disperse), policy.NewApplies(Sequential, parallel...)
 		c.timeFirstCall()
 	}
 	return c

@@ -15,25 +15,28 @@ type guard[C any] struct {
 	served    uint64            // the weight of all updates but the lock's lone calls
 }
 
-// takeTurn has a new combiner begin a turn, if Auto prefers that to a batch, and reports whether it did.
-func (g *guard[C]) takeTurn(reads bool) bool {
+// chooseWay is a new combiner's first step. It returns how to serve the queue, and prepares the lock for that.
+func (g *guard[C]) chooseWay(reads bool) policy.Way {
 	if g.gathering == nil {
-		return false
+		g.lock.EndTurns()
+		return policy.Batches
 	}
 	now := wait.Now()
 	if g.gathering.Due(now) && (reads || !g.midCycle()) {
 		g.gathering.Measure(now, g.lock.LoneCalls()+g.lock.Reads()+g.served, g.lock.Waiting())
 	}
-	if !g.gathering.Turns() {
-		return false
+	way := g.gathering.Way()
+	if way == policy.Turns {
+		g.lock.BeginTurn(now)
+	} else {
+		g.lock.EndTurns()
 	}
-	g.lock.BeginTurn(now)
-	return true
+	return way
 }
 
 // midCycle reports whether updates are being served in batches, with reads to follow. The two run at different
 // rates, so a measurement must hold both.
-func (g *guard[C]) midCycle() bool { return !g.gathering.Turns() && g.lock.ReadsWaiting() }
+func (g *guard[C]) midCycle() bool { return g.gathering.Way() != policy.Turns && g.lock.ReadsWaiting() }
 
 // awaitRead begins a read that could not go ahead, and returns its counter.
 func (g *guard[C]) awaitRead() *lock.Counter {
@@ -42,5 +45,5 @@ func (g *guard[C]) awaitRead() *lock.Counter {
 			return counter
 		}
 	}
-	return g.lock.AwaitRead(func() bool { return g.takeTurn(true) })
+	return g.lock.AwaitRead(func() bool { return g.chooseWay(true) == policy.Turns })
 }

@@ -45,7 +45,7 @@ func TestCombiner_EveryChangeOfModeExactlyOnce(t *testing.T) {
 	count := func(in, _ []int) {
 		total += len(in)
 		if rand.IntN(4) == 0 {
-			*c.gathering = gatherings()[rand.IntN(2)]
+			*c.gathering = *gatheringIn(policy.Way(rand.IntN(3)))
 		}
 		c.applies = policy.NewApplies(Sequential, []Mode{Sequential, Static, Dynamic}[rand.IntN(3)])
 		c.heavy.Store(rand.IntN(2) == 0)
@@ -73,11 +73,11 @@ func TestCombiner_EveryChangeOfModeExactlyOnce(t *testing.T) {
 	require.Equal(t, 5*calls, total)
 }
 
-// gatherings returns one that has chosen batches, and one that is trying turns.
-func gatherings() [2]policy.Gathering {
-	turns := policy.NewGathering()
-	for i := uint64(0); !turns.Turns(); i++ {
-		turns.Measure(time.Duration(i)*time.Millisecond, i, 1)
+// gatheringIn returns one that has just chosen the given way.
+func gatheringIn(way policy.Way) *policy.Gathering {
+	g := policy.NewGathering(policy.Disperse)
+	for i := uint64(0); g.Way() != way; i++ {
+		g.Measure(time.Duration(i)*time.Millisecond, i, 1)
 	}
-	return [2]policy.Gathering{*policy.NewGathering(), *turns}
+	return g
 }

@@ -5,6 +5,7 @@ package batch
 
 import (
 	"github.com/forkbatch/forkbatch/internal/lock"
+	"github.com/forkbatch/forkbatch/internal/policy"
 )
 
 // execute is the paper's execute. It reports whether r was applied, and not withdrawn.
@@ -32,7 +33,8 @@ func (c *Combiner[In, Out]) execute(r *request[In, Out]) (applied bool) {
 
 // combinerCode serves one batch, which holds the combiner's own request.
 func (c *Combiner[In, Out]) combinerCode(own *request[In, Out]) {
-	batch := c.getRequests(own)
+	way := c.chooseWay(false)
+	batch := c.getRequests(own, way)
 
 	applied := false
 	defer func() {
@@ -45,7 +47,13 @@ func (c *Combiner[In, Out]) combinerCode(own *request[In, Out]) {
 	c.space.unpack(all, batch)
 	applied = true
 
-	c.lock.Release(batch, own, took, c.heavy.Load()) // release, which makes clients Finished
+	// release, which makes clients Finished
+	if way == policy.Disperse {
+		c.heavy.Store(false)
+		c.lock.Disperse(batch, own)
+	} else {
+		c.lock.Release(batch, own, took, c.heavy.Load())
+	}
 }
 
 // clientCode is a client's work on its batch: as a process of the team, or as a thief.
@@ -56,12 +64,11 @@ func (c *Combiner[In, Out]) clientCode(r *request[In, Out]) {
 }
 
 // getRequests returns the combiner's batch. In a turn, that is its own request alone.
-func (c *Combiner[In, Out]) getRequests(own *request[In, Out]) requests[In, Out] {
-	if c.takeTurn(false) {
+func (c *Combiner[In, Out]) getRequests(own *request[In, Out], way policy.Way) requests[In, Out] {
+	if way == policy.Turns {
 		c.heavy.Store(false)
 		return c.lock.Take(own, 0)
 	}
-	c.lock.EndTurns()
 	if c.heavy.Load() {
 		c.lock.Linger()
 	}

@@ -24,7 +24,7 @@ type ReadOptimized[T any] struct {
 func NewReadOptimized[T any](structure T) *ReadOptimized[T] {
 	r := &ReadOptimized[T]{structure: structure}
 	r.lock.Init(lock.Size{})
-	r.gathering = policy.NewGathering()
+	r.gathering = policy.NewGathering(policy.Batches) // it cannot disperse updates, which each need the lock
 	return r
 }
 
@@ -69,9 +69,7 @@ func (r *ReadOptimized[T]) awaitLock() {
 	if r.lock.Add(own) == lock.Initial {
 		r.lock.Await(own)
 	}
-	if !r.takeTurn(false) {
-		r.lock.EndTurns()
-	}
+	r.chooseWay(false)
 	r.lock.Take(own, 0)
 	r.lock.Recycle(own)
 }

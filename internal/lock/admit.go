@@ -33,7 +33,6 @@ func (l *Lock[C]) AwaitRead(takeTurn func() bool) *Counter {
 		reads := l.takeReads()
 		now := wait.Now()
 		aim := min(time.Duration(reads.len)*readTurnAReader, l.round())
-		l.inTurns.Store(false)
 		l.allow(l.readTurn.next(now, aim) - 1)
 		l.admit(reads, r, now+aim)
 	}

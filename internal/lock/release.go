@@ -59,6 +59,14 @@ func (l *Lock[C]) Release(batch List[C], own *Request[C], took time.Duration, ga
 	l.relay(batch.head, baton{until: slow})
 }
 
+// Disperse is Release for clients that will not soon call again. It wakes them all, and nothing awaits them.
+func (l *Lock[C]) Disperse(batch List[C], own *Request[C]) {
+	batch.remove(own)
+	l.relays.Inc()
+	l.unlock(0)
+	l.scatter(batch.head)
+}
+
 // unlockAwaiting unlocks and begins a relay, for which the next batch waits until the given time at most.
 func (l *Lock[C]) unlockAwaiting(until time.Duration, gather bool) {
 	l.relays.Inc()

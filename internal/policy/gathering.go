@@ -1,11 +1,11 @@
 package policy
 
-// Turns and batches are compared by calls a second, from combiner to combiner, so that gathering, waking and
+// The ways of serving are compared by calls a second, from combiner to combiner, so that gathering, waking and
 // the callers' own work all count.
 //
 // That says little when callers come in bursts, and a wrong choice is ruinous if the apply has a fixed cost,
 // such as a flush. So the apply's own times come first: while a call alone takes far longer than its share
-// of a batch, there are no turns.
+// of a batch, every waiting call is gathered.
 
 import (
 	"cmp"
@@ -18,6 +18,10 @@ const (
 	wakingACaller = time.Microsecond
 	// A window that lasts this many times its plan, apart from its applies, held a pause.
 	overrun = 4
+	// A caller's first turn is slow, since its stack must grow or come from another core. So turns are not
+	// judged until each has had one.
+	firstTurn  = 15 * time.Microsecond
+	firstRound = 15 * time.Millisecond
 	// heavyCall is a call beside which the cost of gathering it does not matter.
 	heavyCall = 20 * time.Microsecond
 	// clearSaving is a ratio of two timings that is not noise.
@@ -27,7 +31,21 @@ const (
 	loneLife = 64
 )
 
-// Gathering chooses between turns and batches. Create one with [NewGathering].
+// Way is how a combiner serves the waiting callers.
+type Way option
+
+const (
+	// Turns: it applies its own call, and running callers go ahead for a turn. That suits calls that are cheaper
+	// than parking a goroutine.
+	Turns Way = iota
+	// Batches: it applies all the calls, and their callers come back for the next batch.
+	Batches
+	// Disperse: it applies all the calls, and wakes their callers at once. That suits callers with work of their
+	// own, who then seldom collide. The other ways would keep them all on one core.
+	Disperse
+)
+
+// Gathering chooses a Way. Create one with [NewGathering].
 type Gathering struct {
 	tuner tuner
 
@@ -46,16 +64,16 @@ type Gathering struct {
 	limit limit
 }
 
-// NewGathering returns a Gathering that starts with batches.
-func NewGathering() *Gathering {
-	g := &Gathering{tuner: newTuner(2)}
-	// Where the callers' own work sets the rate, both tie, and turns park fewer of them.
-	g.tuner.favoursPlain = true
-	return g
-}
+// NewGathering returns a Gathering that starts with Batches, and chooses among the ways up to last.
+func NewGathering(last Way) *Gathering { return &Gathering{tuner: newTuner(int(last) + 1)} }
 
-// Turns reports whether the next combiner should begin a turn.
-func (g *Gathering) Turns() bool { return g.tuner.current == plain && !g.batchesSave() }
+// Way returns the way for the next combiner.
+func (g *Gathering) Way() Way {
+	if g.batchesSave() {
+		return Batches
+	}
+	return Way(g.tuner.current)
+}
 
 func (g *Gathering) batchesSave() bool {
 	trusted := g.loneAge/loneLife < g.lone
@@ -80,11 +98,15 @@ func (g *Gathering) Measure(now time.Duration, calls uint64, callers int) {
 	if g.open {
 		length := now - g.began
 		busy := float64(g.applying) > saturation*float64(length)
+		turns := g.Way() == Turns
 		g.tuner.observe(window{
 			length:    length,
 			idle:      max(0, length-g.applying-overrun*g.length),
 			done:      calls - g.calls,
-			saturated: busy && g.tuner.current != plain,
+			saturated: busy && !turns,
+			// Turns are the fairest way, if there is a queue to be fair to.
+			winsTies: turns && callers > 2,
+			cold:     turns && g.tuner.age()+length < min(time.Duration(callers)*firstTurn, firstRound),
 		})
 	}
 	g.open, g.began, g.calls, g.applying = true, now, calls, 0

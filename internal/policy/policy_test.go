@@ -22,7 +22,7 @@ type workload struct {
 	callers int
 	fixed   time.Duration    // of any apply
 	each    [3]time.Duration // a call, by apply
-	between time.Duration    // a caller's own work, which only turns overlap with the apply
+	between time.Duration    // a caller's own work, which overlaps the apply only if the callers are dispersed
 }
 
 var (
@@ -46,7 +46,7 @@ func (w workload) batch(apply, calls int) (took, cycle time.Duration) {
 
 // best returns the time a call under the best fixed choice.
 func (w workload) best() time.Duration {
-	best := w.lone()
+	best := w.lone() + min(w.between, gatherCost)
 	for apply := range w.each {
 		_, cycle := w.batch(apply, w.callers)
 		best = min(best, cycle/time.Duration(w.callers))
@@ -66,7 +66,7 @@ type simulation struct {
 }
 
 func simulate(w workload) *simulation {
-	s := &simulation{gathering: NewGathering(), applies: NewApplies(sequential, dynamic, static), team: 2, noise: rand.New(rand.NewPCG(1, 2))}
+	s := &simulation{gathering: NewGathering(Disperse), applies: NewApplies(sequential, dynamic, static), team: 2, noise: rand.New(rand.NewPCG(1, 2))}
 	s.gathering.Applied(1, w.lone(), 0)
 	return s
 }
@@ -79,16 +79,23 @@ func (s *simulation) step(w workload) {
 	if s.gathering.Due(s.now) {
 		s.gathering.Measure(s.now, s.calls, w.callers)
 	}
-	if s.gathering.Turns() {
-		calls := max(1, 40*us/w.lone())
+	if way := s.gathering.Way(); way == Turns || way == Disperse && w.between > 0 {
+		each := w.lone()
+		if way == Turns {
+			each += w.between
+		}
+		calls := max(1, 40*us/each)
 		s.gathering.Applied(1, s.noisy(w.lone()), 0)
-		s.calls, s.now = s.calls+uint64(calls), s.now+s.noisy(calls*w.lone())
+		s.calls, s.now = s.calls+uint64(calls), s.now+s.noisy(calls*each)
 		return
 	}
 	calls := min(w.callers, s.gathering.Limit())
 	shape := Batch{Weight: int64(calls), Team: s.team}
 	apply := s.applies.Choose(shape)
 	took, cycle := w.batch(apply, calls)
+	if s.gathering.Way() == Disperse {
+		cycle += time.Duration(calls) * 2 * gatherCost
+	}
 	extra := s.noisy(took) - took
 	var work time.Duration
 	if apply != sequential {
@@ -126,11 +133,11 @@ func TestPolicy_FollowsAChangingWorkload(t *testing.T) {
 	}
 }
 
-// Turns take as long in both workloads, so only a trial can find that batches have become better.
-func TestPolicy_DoesNotStickToTurns(t *testing.T) {
+// The rate changes too little to notice, so only a trial can find that batches have become better.
+func TestPolicy_DoesNotStickToItsChoice(t *testing.T) {
 	s := simulate(working)
 	s.run(working, 2*time.Second)
-	require.Equal(t, plain, s.gathering.tuner.best)
+	require.EqualValues(t, Disperse, s.gathering.tuner.best)
 	require.Greater(t, s.run(parallel, 4*time.Second), 0.85)
 }
 
@@ -148,7 +155,7 @@ func TestPolicy_IsNotMisledByPauses(t *testing.T) {
 
 func TestPolicy_APauseInATrialDoesNotPutTheNextOff(t *testing.T) {
 	s := simulate(cheap)
-	for !s.gathering.Turns() {
+	for s.gathering.Way() != Turns {
 		s.step(cheap)
 	}
 	for range 3 {
@@ -181,13 +188,13 @@ func TestPolicy_RecoversFromIdlenessAndClockJumps(t *testing.T) {
 
 func TestGathering_OneSlowCallDoesNotEndTurns(t *testing.T) {
 	s := simulate(cheap)
-	for s.run(cheap, time.Second); !s.gathering.Turns(); {
+	for s.run(cheap, time.Second); s.gathering.Way() != Turns; {
 		s.step(cheap)
 	}
 	s.gathering.Applied(1, 10*ms, 0)
-	require.True(t, s.gathering.Turns())
+	require.True(t, s.gathering.Way() == Turns)
 	s.gathering.Applied(1, 10*ms, 0)
-	require.False(t, s.gathering.Turns())
+	require.False(t, s.gathering.Way() == Turns)
 }
 
 func TestApplies_BulkBorrowsOnlyForEnoughWork(t *testing.T) {
@@ -210,7 +217,7 @@ func TestApplies_BulkBorrowsOnlyForEnoughWork(t *testing.T) {
 func TestLimit_CutsBatchesOnlyWhereThatIsFree(t *testing.T) {
 	const waiting = 100_000
 	settle := func(lone, fixed, each time.Duration) int {
-		g := NewGathering()
+		g := NewGathering(Disperse)
 		g.Applied(1, lone, 0)
 		for range 50 {
 			calls := min(waiting, g.Limit())
@@ -225,7 +232,7 @@ func TestLimit_CutsBatchesOnlyWhereThatIsFree(t *testing.T) {
 }
 
 func TestLimit_IsNotSetByABatchThatItWouldHardlyCut(t *testing.T) {
-	g := NewGathering()
+	g := NewGathering(Disperse)
 	g.Applied(1, us, 0)
 	g.Applied(40, 25*ms, 0)
 	require.Equal(t, math.MaxInt, g.Limit())

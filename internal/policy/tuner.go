@@ -1,4 +1,4 @@
-// Package policy makes Auto's two choices: whether callers take turns or are gathered into batches
+// Package policy makes Auto's two choices: how waiting callers are served
 // ([Gathering]), and which apply a batch gets ([Applies]). It reads no clock, touches no shared state, and
 // has no model of the machine: the holder of the lock tells it what happened.
 package policy
@@ -59,13 +59,14 @@ type window struct {
 	length    time.Duration
 	idle      time.Duration // the part of length that was probably a pause in the calls
 	done      uint64        // in ordinary calls
-	saturated bool
+	saturated bool          // see saturation
+	winsTies  bool          // the option has a merit besides its rate
+	cold      bool          // the option cannot yet show its rate
 }
 
 type tuner struct {
 	options       option // how many there are
 	current, best option
-	favoursPlain  bool // plain wins a tie
 
 	clock   time.Duration // the sum of the windows' lengths, less their pauses
 	since   time.Duration // when the current option was chosen
@@ -79,7 +80,9 @@ type tuner struct {
 	losses    [maxOptions]int // in a row
 }
 
-func newTuner(options int) tuner { return tuner{options: option(options), current: first, best: first} }
+func newTuner(options int) tuner {
+	return tuner{options: option(options), current: first, best: first}
+}
 
 // observe takes in a window of the current option, and may change that.
 func (t *tuner) observe(w window) {
@@ -91,7 +94,7 @@ func (t *tuner) observe(w window) {
 	t.windows++
 	rate := float64(w.done) / float64(w.length)
 	if t.current != t.best {
-		t.judge(rate)
+		t.judge(w, rate)
 		return
 	}
 	t.record(rate)
@@ -120,6 +123,9 @@ func (t *tuner) record(rate float64) {
 	}
 }
 
+// age returns how long the current option has been in use.
+func (t *tuner) age() time.Duration { return t.clock - t.since }
+
 func (t *tuner) switchTo(o option) { t.current, t.windows, t.since, t.lastTrial = o, 0, t.clock, 0 }
 
 // startTrial starts one that is due.
@@ -133,12 +139,12 @@ func (t *tuner) startTrial() {
 }
 
 // judge takes in a window of a trial, which wins by beating the best option twice running.
-func (t *tuner) judge(rate float64) {
+func (t *tuner) judge(w window, rate float64) {
 	bar := t.rate() * margin
-	if t.current == plain && t.favoursPlain {
+	if w.winsTies {
 		bar = t.rate()
 	}
-	last, length := t.lastTrial, t.clock-t.since
+	last, length := t.lastTrial, t.age()
 	t.lastTrial = rate
 	rising := rate > last*margin
 	// Another core may need several windows to wake, and plain needs none.
@@ -150,7 +156,7 @@ func (t *tuner) judge(rate float64) {
 		t.losses[t.best], t.nextTry[t.best] = 0, t.clock
 		t.best, t.anchor = t.current, rate
 		t.rates = [history]float64{history - 2: last, rate}
-	case t.windows < history && (rate > bar || hopeful):
+	case w.cold, t.windows < history && (rate > bar || hopeful):
 		return
 	default:
 		t.postpone(t.current, length, max(0, 1-rate/t.rate()))
