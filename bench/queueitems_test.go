@@ -14,8 +14,8 @@ import (
 
 // job is what a scheduler would queue.
 type job struct {
-	due     int64
-	payload [3]int64
+	due int64
+	_   [3]int64
 }
 
 // stdItems is container/heap's usual client, but for Less, which each type below has for itself.

@@ -30,17 +30,22 @@ type Proc pram.Member
 // Run calls program once in each of n processes, and returns when all have ended. The
 // caller's goroutine is process 0. To give processes different programs, switch on
 // [Proc.ID]. Run panics if n is less than 1.
-func Run(n int, program func(p *Proc)) {
+func Run(n int, program func(p *Proc)) { run(newTeam("Run", n, program), program) }
+
+func newTeam(caller string, n int, program func(p *Proc)) *pram.Team {
 	switch {
 	case n < 1:
-		panic(fmt.Sprintf("staticpram: Run needs at least 1 process, got %d", n))
+		panic(fmt.Sprintf("staticpram: %s needs at least 1 process, got %d", caller, n))
 	case program == nil:
-		panic("staticpram: Run with a nil program")
+		panic(fmt.Sprintf("staticpram: %s with a nil program", caller))
 	}
-	team := pram.NewTeam(n)
+	return pram.NewTeam(n)
+}
+
+func run(team *pram.Team, program func(p *Proc)) {
 	play := func(m *pram.Member) { program((*Proc)(m)) }
 	team.Run(play, func() (awake bool) {
-		for id := 1; id < n; id++ {
+		for id := 1; id < team.Size(); id++ {
 			go team.Play(id, play)
 		}
 		return false

@@ -8,6 +8,8 @@ import (
 	"runtime/debug"
 	"strings"
 	"sync"
+
+	"go.uber.org/atomic"
 )
 
 // goexit is the value of a Panic that stands for runtime.Goexit.
@@ -69,6 +71,22 @@ func Graver(a, b *Panic) *Panic {
 	}
 	return a
 }
+
+// First keeps the gravest of the failures that any goroutines add to it. The zero value has none.
+type First struct{ failure atomic.Pointer[Panic] }
+
+// Add adds p, which may be nil.
+func (f *First) Add(p *Panic) {
+	for p != nil {
+		old := f.failure.Load()
+		if f.failure.CompareAndSwap(old, Graver(old, p)) {
+			return
+		}
+	}
+}
+
+// Load returns the gravest failure so far, or nil.
+func (f *First) Load() *Panic { return f.failure.Load() }
 
 // IsPanic reports whether p is a panic, and not nil or a Goexit. It calls no method of the value, which
 // could panic in turn.

@@ -5,6 +5,7 @@ package hw
 import (
 	"runtime"
 	"strings"
+	"time"
 
 	"github.com/klauspost/cpuid/v2"
 	"go.uber.org/atomic"
@@ -50,6 +51,20 @@ func Procs() int {
 		lastProcs.Store(int32(n))
 	}
 	return n
+}
+
+// refreshGap is less than a change of GOMAXPROCS takes, since that stops the world.
+const refreshGap = 10 * time.Microsecond
+
+var lastRefresh Int64
+
+// RefreshProcs calls [Procs], unless any goroutine has had it do so just before now. However many cores call it,
+// they leave the Go scheduler's lock alone nearly all the time.
+func RefreshProcs(now time.Duration) {
+	last := lastRefresh.Load()
+	if (now-time.Duration(last)).Abs() >= refreshGap && lastRefresh.CompareAndSwap(last, int64(now)) {
+		Procs()
+	}
 }
 
 // RecentProcs returns what [Procs] last returned.

@@ -35,12 +35,12 @@ const (
 type Way option
 
 const (
-	// Turns: it applies its own call, and running callers go ahead for a turn. That suits calls that are cheaper
+	// Turns has it apply its own call, and running callers go ahead for a turn. That suits calls that are cheaper
 	// than parking a goroutine.
 	Turns Way = iota
-	// Batches: it applies all the calls, and their callers come back for the next batch.
+	// Batches has it apply all the calls, and their callers come back for the next batch.
 	Batches
-	// Disperse: it applies all the calls, and wakes their callers at once. That suits callers with work of their
+	// Disperse has it apply all the calls, and wake their callers at once. That suits callers with work of their
 	// own, who then seldom collide. The other ways would keep them all on one core.
 	Disperse
 )

@@ -3,6 +3,7 @@ package pram
 import (
 	"go.uber.org/atomic"
 
+	"github.com/forkbatch/forkbatch/internal/cost"
 	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/wait"
@@ -15,15 +16,31 @@ func (m *Member) ID() int { return m.id }
 func (m *Member) Team() *Team { return m.team }
 
 // Notify makes waiting members test their conditions again.
-func (m *Member) Notify() { m.team.event.Notify() }
+func (m *Member) Notify() {
+	if mt := m.team.meter; mt != nil {
+		mt.notified = mt.arrive(m.id, mt.notified)
+	}
+	m.team.event.Notify()
+}
 
 // Await returns once ready does. If a member has failed, or the team is deadlocked,
 // it panics instead.
 func (m *Member) Await(ready func() bool) {
+	// A profile cannot tell whose write ready saw, so a member that had to wait follows every Notify so far.
+	if waited := m.await(ready); waited && m.team.meter != nil {
+		m.team.meter.leave(m.id, m.team.meter.notified)
+	}
+}
+
+func (m *Member) await(ready func() bool) (waited bool) {
 	if ready() {
-		return
+		return false
 	}
 	t, start := m.team, wait.Now()
+	if t.meter != nil {
+		t.meter.pause(m.id)
+		defer t.meter.resume()
+	}
 	settled := func() bool { return t.failure.Load() != nil || ready() }
 	if !m.poll(start, settled) {
 		t.park(&t.event, func(sleepers int) bool {
@@ -33,16 +50,16 @@ func (m *Member) Await(ready func() bool) {
 				return true
 			}
 			if sleepers >= running {
-				t.fail(fault.Capture(errDeadlock))
+				t.failure.Add(fault.Capture(errDeadlock))
 			}
 			return sleepers >= running
 		})
 	}
-	m.resumed = wait.Now()
-	m.idle += m.resumed - start
+	m.idle += wait.Now() - start
 	if failure := t.failure.Load(); failure != nil {
 		panic(failure)
 	}
+	return true
 }
 
 // reached compares counters that wrap.
@@ -52,13 +69,18 @@ func reached(count, goal uint32) bool { return int32(count-goal) >= 0 }
 func (m *Member) Sync() {
 	t := m.team
 	m.goal += uint32(len(t.members))
+	if mt := t.meter; mt != nil {
+		step := &mt.steps[m.goal/uint32(len(t.members))%2]
+		*step = mt.arrive(m.id, *step)
+		defer func() { mt.leave(m.id, *step) }()
+	}
 	perturb.Point()
 	if t.arrived.Inc() == m.goal {
 		perturb.Point()
-		m.Notify()
+		t.event.Notify()
 		return
 	}
-	m.Await(func() bool { return reached(t.arrived.Load(), m.goal) })
+	m.await(func() bool { return reached(t.arrived.Load(), m.goal) })
 }
 
 // SyncWith is a synchronization step for m and the members in ids.
@@ -67,16 +89,22 @@ func (m *Member) SyncWith(ids []int) {
 		met := make([]atomic.Uint32, len(m.team.members))
 		m.met.Store(&met)
 	}
-	mine := *m.met.Load()
+	mine, mt := *m.met.Load(), m.team.meter
 	for _, id := range ids {
-		mine[id].Inc()
+		count := mine[id].Inc()
+		if mt != nil {
+			mt.meetings[meeting{m.id, id, count % 2}] = mt.arrive(m.id, cost.Path{})
+		}
 		perturb.Point()
 	}
-	m.Notify()
+	m.team.event.Notify()
 	for _, id := range ids {
-		m.Await(func() bool {
+		m.await(func() bool {
 			theirs := m.team.members[id].met.Load()
 			return theirs != nil && reached((*theirs)[m.id].Load(), mine[id].Load())
 		})
+		if mt != nil {
+			mt.leave(m.id, mt.meetings[meeting{id, m.id, mine[id].Load() % 2}])
+		}
 	}
 }

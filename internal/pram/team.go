@@ -24,10 +24,11 @@ var errDeadlock = errors.New("staticpram: deadlock: every process that has not e
 // Team is a fixed set of members that run one program each.
 type Team struct {
 	members []Member
+	meter   *meter       // nil unless the run is being profiled
 	running atomic.Int32 // members that have not ended
 	absent  atomic.Int32 // members that have not begun, or have parked and not yet run again
 	prompt  atomic.Bool  // those are all on a core, and about to begin
-	failure atomic.Pointer[fault.Panic]
+	failure fault.First
 	event   wait.Event // members wait here
 	ended   wait.Event // Run waits here
 	_       hw.Pad
@@ -44,7 +45,8 @@ type Member struct {
 	// met[j] counts the member's subset steps that included j, and is read by j.
 	// It is nil until the first, so that a team that takes none stays linear in size.
 	met        atomic.Pointer[[]atomic.Uint32]
-	resumed    time.Duration // when it began, or its last wait ended
+	began      time.Duration
+	nextSpread time.Duration // see poll
 	work, idle time.Duration // read by anyone once the member has ended
 	_          hw.Pad
 }
@@ -84,19 +86,27 @@ func (t *Team) Run(program func(*Member), start func() (awake bool)) {
 	returned = true
 }
 
-func (t *Team) fail(p *fault.Panic) {
-	for old := t.failure.Load(); !t.failure.CompareAndSwap(old, fault.Graver(old, p)); {
-		old = t.failure.Load()
-	}
-}
-
-// poll spins for ready, unless some member has no core: the spin might then be what keeps it waiting. now is
-// when the wait began.
+// poll spins for ready, unless some member has no core: the spin might then be what keeps it waiting. A member
+// that parks is woken on its waker's core, and the two may then share that for many steps. So the spin is long.
 func (m *Member) poll(now time.Duration, ready func() bool) bool {
 	t := m.team
-	onCores := len(t.members) <= hw.RecentProcs() && (t.absent.Load() == 0 || t.prompt.Load())
-	return onCores && wait.Poll(wait.After(now-m.resumed), ready)
+	if len(t.members) > hw.RecentProcs() || t.meter != nil {
+		return false
+	}
+	present := func() bool { return t.absent.Load() == 0 || t.prompt.Load() }
+	if worked := now - m.began - m.idle; !present() && worked >= m.nextSpread {
+		// Give an idle core the time to take the member that waits for this one's. If every core is busy that is
+		// in vain, so it is tried ever more rarely.
+		m.nextSpread = 2 * worked
+		if wait.Poll(2*wait.Longest, present) {
+			m.nextSpread = worked + firstSpread
+		}
+	}
+	return present() && wait.Poll(wait.Longest, ready)
 }
+
+// firstSpread is the work after which a member tries to get a core for another that shares its own.
+const firstSpread = wait.Longest
 
 // park parks a member on one of the team's events.
 func (t *Team) park(e *wait.Event, ready func(sleepers int) bool) {
@@ -119,14 +129,20 @@ func (t *Team) join() {
 // Play runs program as the given member. It reports whether its end woke another.
 func (t *Team) Play(id int, program func(*Member)) (woke bool) {
 	t.absent.Dec()
+	if t.meter != nil {
+		t.meter.resume()
+	}
 	m := &t.members[id]
 	start, returned := wait.Now(), false
-	m.idle, m.resumed = 0, start
+	m.began, m.idle, m.nextSpread = start, 0, firstSpread
 	defer func() {
 		if !returned {
-			t.fail(fault.Capture(recover()))
+			t.failure.Add(fault.Capture(recover()))
 		}
 		m.work = wait.Now() - start - m.idle
+		if t.meter != nil {
+			t.meter.pause(id)
+		}
 		perturb.Point()
 		t.running.Dec()
 		woke = t.event.Notify()

@@ -26,13 +26,13 @@ const (
 	Brief = 8 * time.Microsecond
 	// Long is less than a wake-up costs, and 0.3% of a core if it happens every 10 ms.
 	Long = 30 * time.Microsecond
-	// longest is about the most that a wake-up costs.
-	longest = 200 * time.Microsecond
+	// Longest is about the most that a wake-up costs.
+	Longest = 200 * time.Microsecond
 )
 
 // After returns the length of a spin that follows the given stretch of parallel work. Longer stretches end
 // further apart, and whoever parks takes its core out of the next one.
-func After(work time.Duration) time.Duration { return min(max(Long, work/4), longest) }
+func After(work time.Duration) time.Duration { return min(max(Long, work/4), Longest) }
 
 // stillReading is the time that a reading counts for if the clock has not moved. A bubble's clock never
 // moves during a spin, and some systems' clocks move only once a millisecond.
