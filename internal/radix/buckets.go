@@ -1,0 +1,121 @@
+package radix
+
+// Buckets are chosen from a sample of the ranks. If equal steps between the sample's ends divide it about evenly,
+// a rank's bucket is a subtraction and a shift. Otherwise it is found by a search among the sample's quantiles,
+// which costs a few nanoseconds more but suits any distribution. Each quantile then has a bucket to itself, so
+// frequent keys are done with in one pass.
+
+import "math/bits"
+
+const (
+	// MaxBuckets is as many as can each have a block in the level-2 cache.
+	MaxBuckets = 1024
+	// bucketItems is the mean size of a bucket below which more of them save nothing.
+	bucketItems = 2048
+	// samplesABucket keeps nearly all buckets within a few times the mean.
+	samplesABucket = 4
+	// uneven is how many times its share of the sample a bucket of equal steps may hold.
+	uneven = 8
+)
+
+// Bucket is the number of a bucket.
+type Bucket uint16
+
+// Buckets maps ranks to buckets, in order.
+type Buckets struct {
+	// Len is the number of buckets.
+	Len int
+
+	steps     digit
+	quantiles []uint64               // in order; nil if the steps are equal
+	tree      [MaxBuckets / 2]uint64 // the quantiles as a search tree, whose root is at 1
+}
+
+func bucketsFor(items int) int {
+	return min(MaxBuckets, max(2*uneven, 1<<bits.Len(uint(items/bucketItems))))
+}
+
+// SampleSize returns how many ranks to sample among the given number of items.
+func SampleSize(items int) int { return samplesABucket * bucketsFor(items) }
+
+// Choose sets b from a sample, which it sorts.
+func (b *Buckets) Choose(sample []uint64) {
+	sortShort(sample)
+	most := len(sample) / samplesABucket
+	b.steps = digitOf(sample, bits.Len(uint(most-1)))
+	b.Len, b.quantiles = int(b.steps.last)+1, nil
+	for i := uneven * samplesABucket; i < len(sample); i++ {
+		if b.steps.of(sample[i]) == b.steps.of(sample[i-uneven*samplesABucket]) {
+			b.chooseQuantiles(sample, min(most, len(b.tree)))
+			return
+		}
+	}
+}
+
+// chooseQuantiles makes a search tree of at most the given number of leaves.
+func (b *Buckets) chooseQuantiles(sample []uint64, leaves int) {
+	q := make([]uint64, 0, leaves)
+	for i := 1; i < leaves; i++ {
+		if rank := sample[i*len(sample)/leaves]; len(q) == 0 || rank != q[len(q)-1] {
+			q = append(q, rank)
+		}
+	}
+	// Few distinct ones make a lower tree. The last fills it up, and stands for the leaf that has none.
+	leaves = 1 << bits.Len(uint(len(q)))
+	for len(q) < leaves {
+		q = append(q, q[len(q)-1])
+	}
+	for node := 1; node < leaves; node++ {
+		level := bits.Len(uint(node)) - 1
+		b.tree[node] = q[(2*(node-1<<level)+1)*leaves>>(level+1)-1]
+	}
+	b.Len, b.quantiles = 2*leaves, q
+}
+
+// OneRank reports whether all in a bucket have the same rank.
+func (b *Buckets) OneRank(bucket int) bool { return b.quantiles != nil && bucket%2 == 1 }
+
+// Classify sets buckets to those of the ranks.
+func (b *Buckets) Classify(buckets []Bucket, ranks []uint64) {
+	buckets = buckets[:len(ranks)]
+	if b.quantiles == nil {
+		// The sample need not hold the least or the greatest rank.
+		d := b.steps
+		for i, rank := range ranks {
+			buckets[i] = Bucket(min(d.of(max(rank, d.least)), d.last))
+		}
+		return
+	}
+	// Four searches go down together, so that none waits for its own last step.
+	leaves := uint64(len(b.quantiles))
+	for ; len(ranks) >= 4 && len(buckets) >= 4; ranks, buckets = ranks[4:], buckets[4:] {
+		i, j, k, l := uint64(1), uint64(1), uint64(1), uint64(1)
+		for i < leaves {
+			i, j, k, l = b.child(i, ranks[0]), b.child(j, ranks[1]), b.child(k, ranks[2]), b.child(l, ranks[3])
+		}
+		buckets[0], buckets[1] = b.atLeaf(i-leaves, ranks[0]), b.atLeaf(j-leaves, ranks[1])
+		buckets[2], buckets[3] = b.atLeaf(k-leaves, ranks[2]), b.atLeaf(l-leaves, ranks[3])
+	}
+	for n, rank := range ranks {
+		i := uint64(1)
+		for i < leaves {
+			i = b.child(i, rank)
+		}
+		buckets[n] = b.atLeaf(i-leaves, rank)
+	}
+}
+
+// child compiles to a subtraction and an add with carry.
+func (b *Buckets) child(node, rank uint64) uint64 {
+	_, greater := bits.Sub64(b.tree[node%(MaxBuckets/2)], rank, 0)
+	node, _ = bits.Add64(node, node, greater)
+	return node
+}
+
+func (b *Buckets) atLeaf(leaf, rank uint64) Bucket {
+	var equal Bucket
+	if rank == b.quantiles[leaf] {
+		equal = 1
+	}
+	return Bucket(2*leaf) + equal
+}

@@ -1,0 +1,178 @@
+package radix
+
+// A slice that fits the cache is scattered into about as many buckets as it has items. Nearly every bucket then
+// holds at most four, and one pass of minima and maxima, which has no branch to mispredict, sorts all of those.
+
+import (
+	"math/bits"
+	"sync"
+)
+
+const (
+	shortBits = 15
+	// ShortMax is the longest slice that is sorted in the cache.
+	ShortMax = 1 << shortBits
+	// tinyMax is the longest slice for which comparing all pairs beats counting.
+	tinyMax = 24
+	// smoothed is the fullest bucket that smooth sorts.
+	smoothed = 4
+)
+
+type stretch struct{ lo, hi uint16 }
+
+type scratch struct {
+	items   [ShortMax]uint64 // room for any integer
+	counts  [ShortMax]uint16
+	crowded []stretch // a stack of the buckets that are left to sort
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+func sortShort[T integer](s []T) {
+	if len(s) <= tinyMax {
+		sortTiny(s)
+		return
+	}
+	sc := scratches.Get().(*scratch)
+	sortShortIn(sc, s)
+	scratches.Put(sc)
+}
+
+func sortShortIn[T integer](sc *scratch, s []T) {
+	d := digitOf(s, bits.Len(uint(len(s)-1)))
+	if d.last == 0 {
+		return
+	}
+	counts := sc.counts[:d.last+1]
+	clear(counts)
+	for _, x := range s {
+		counts[d.of(uint64(x))]++
+	}
+	below := len(sc.crowded)
+	sc.place(counts)
+	items := view[T](sc.items[:len(s)])
+	scatter(d, items, s, counts)
+	if d.shift == 0 {
+		sc.crowded = sc.crowded[:below]
+		copy(s, items)
+		return
+	}
+	smooth(s, items)
+	for last := len(sc.crowded) - 1; last >= below; last-- {
+		bucket := s[sc.crowded[last].lo:sc.crowded[last].hi]
+		sc.crowded = sc.crowded[:last]
+		if len(bucket) > splitMax {
+			sortShortIn(sc, bucket)
+		} else {
+			split(bucket, splitRounds)
+		}
+	}
+}
+
+// A crowded bucket means uneven items, on which another pass may again achieve little. One of up to splitMax items
+// is sorted faster by partitioning.
+const (
+	splitMax    = 160
+	splitRounds = 8
+)
+
+// split is a quicksort with no branch on a comparison. It leaves a piece to sortTiny when it has no rounds left.
+func split[T integer](s []T, rounds int) {
+	for ; len(s) > tinyMax/2 && rounds > 0; rounds-- {
+		a, b, c := s[0], s[len(s)/2], s[len(s)-1]
+		pivot := max(min(a, b), min(max(a, b), c))
+		less := partition(s, pivot)
+		split(s[:less], rounds-1)
+		s = s[less:]
+		if less == 0 {
+			// The pivot is the least item, so all that are less than the next value are in place.
+			if pivot+1 < pivot {
+				return
+			}
+			s = s[partition(s, pivot+1):]
+		}
+	}
+	sortTiny(s)
+}
+
+func partition[T integer](s []T, pivot T) (less int) {
+	for i, x := range s {
+		s[i], s[less] = s[less], x
+		step := 0
+		if x < pivot {
+			step = 1
+		}
+		less += step
+	}
+	return less
+}
+
+// digit is the top bits of an item's distance from the least item. So bits that all items share cost nothing, and
+// signed types need no conversion.
+type digit struct {
+	least uint64
+	shift uint
+	last  uint64 // the greatest item's digit
+}
+
+// digitOf returns a digit for s with at most the given number of bits.
+func digitOf[T integer](s []T, width int) digit {
+	lo, hi := s[0], s[len(s)-1]
+	lo, hi = min(lo, hi), max(lo, hi)
+	for i := 1; i < len(s); i += 2 {
+		// Taking two at a time halves the chain of dependent instructions.
+		lo, hi = min(lo, min(s[i-1], s[i])), max(hi, max(s[i-1], s[i]))
+	}
+	span := uint64(hi) - uint64(lo)
+	shift := uint(max(0, bits.Len64(span)-width))
+	return digit{uint64(lo), shift, span >> shift}
+}
+
+func (d digit) of(x uint64) uint64 { return (x - d.least) >> (d.shift & 63) }
+
+// scatter is a function of its own so that its loop gets all the registers.
+//
+//go:noinline
+func scatter[T integer](d digit, dst, src []T, next []uint16) {
+	for _, x := range src {
+		at := &next[d.of(uint64(x))]
+		dst[*at] = x
+		*at++
+	}
+}
+
+// place turns counts into the places where their buckets begin, and notes the crowded buckets.
+func (sc *scratch) place(counts []uint16) {
+	at := uint16(0)
+	for i, n := range counts {
+		counts[i] = at
+		if n > smoothed {
+			sc.crowded = append(sc.crowded, stretch{at, at + n})
+		}
+		at += n
+	}
+}
+
+// smooth copies src to dst, and always holds back the three greatest items so far.
+func smooth[T integer](dst, src []T) {
+	a, b, c := min(src[0], src[1]), max(src[0], src[1]), src[2]
+	a, b, c = min(a, c), min(b, max(a, c)), max(b, c)
+	rest := src[3:]
+	out := dst[:len(rest)]
+	for i, x := range rest {
+		out[i] = min(a, x)
+		a, b, c = min(b, max(a, x)), min(c, max(b, x)), max(c, x)
+	}
+	dst[len(rest)], dst[len(rest)+1], dst[len(rest)+2] = a, b, c
+}
+
+// sortTiny is an insertion sort that passes every item, so that it has no branch to mispredict.
+func sortTiny[T integer](s []T) {
+	for i, x := range s {
+		sorted := s[:i]
+		for j, y := range sorted {
+			sorted[j], x = min(x, y), max(x, y)
+		}
+		s[i] = x
+	}
+}
