@@ -26,9 +26,9 @@ var layers = [][]string{
 	{"batch", "internal/core/heap", "internal/core/hdt"},
 	{"internal/backend", "internal/core/tour"},
 	{"wsruntime", "staticpram"},
-	{"internal/sched", "internal/pram", "internal/quick", "internal/lock", "internal/policy"},
+	{"internal/sched", "internal/pram", "internal/quick", "internal/radix", "internal/lock", "internal/policy"},
 	{"deque", "internal/wait"},
-	{"internal/perturb", "internal/fault"},
+	{"internal/perturb", "internal/fault", "internal/cost"},
 	{"internal/hw"},
 }
 

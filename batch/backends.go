@@ -126,10 +126,7 @@ func (c *Combiner[In, Out]) applyUnhelped(in []In, out []Out) {
 // applyParallel hands a batch to a back end, with a team of at most the given size.
 func (c *Combiner[In, Out]) applyParallel(mode Mode, team int, all load[In, Out], stats *Stats) {
 	c.current = all
-	defer func() {
-		c.helpers.dismiss()
-		c.current = load[In, Out]{}
-	}()
+	defer func() { c.current = load[In, Out]{} }()
 	stats.ParallelCalls = stats.Calls
 	if mode == Static {
 		c.applyStatic(team, stats)
@@ -144,6 +141,7 @@ func (c *Combiner[In, Out]) process(m *pram.Member) {
 }
 
 func (c *Combiner[In, Out]) applyStatic(size int, stats *Stats) {
+	defer c.helpers.dismiss()
 	team := c.helpers.runTeam(size)
 	stats.Static, stats.LargestTeam = 1, size
 	stats.CombinerWork, stats.ClientWork, stats.BarrierWait = team.Times()
@@ -153,11 +151,14 @@ func (c *Combiner[In, Out]) applyDynamic(size int, stats *Stats) {
 	pool := c.helpers.pool
 	pool.SetHelpers(size - 1)
 	stealsBefore, workBefore := pool.Totals()
+	defer func() {
+		c.helpers.dismiss()
+		steals, work := pool.Totals()
+		stats.Dynamic, stats.Steals, stats.ClientWork = 1, steals-stealsBefore, work-workBefore
+	}()
 	pool.Run(func(w *sched.Worker) {
 		start := wait.Now()
 		c.apply.Dynamic((*wsruntime.Worker)(w), c.current.in, c.current.out)
 		stats.CombinerWork = wait.Now() - start - w.Waited()
 	})
-	steals, work := pool.Totals()
-	stats.Dynamic, stats.Steals, stats.ClientWork = 1, steals-stealsBefore, work-workBefore
 }

@@ -140,14 +140,14 @@ func TestJoin_AllWorkersAreRecruited(t *testing.T) {
 func TestJoin_WaitingJoinRunsOnlyDescendants(t *testing.T) {
 	p := NewPool(2)
 	release, stolen := make(chan struct{}), make(chan struct{})
-	var released, early atomic.Bool
+	var begun, released, early atomic.Bool
 	testkit.Together(2, func(caller int) {
 		p.Run(func(w *Worker) {
 			if caller == 0 {
-				joinStolen(w, func(*Worker) { <-stolen }, func(*Worker) { <-release })
+				joinStolen(w, func(*Worker) { <-stolen }, func(*Worker) { begun.Store(true); <-release })
 				return
 			}
-			testkit.Until(func() bool { steals, _ := p.core.Totals(); return steals > 0 })
+			testkit.Until(begun.Load)
 			w.Join(func(*Worker) {
 				close(stolen)
 				time.Sleep(20 * time.Millisecond)
@@ -290,4 +290,59 @@ func TestJoin_KeepsNothingOfAFinishedTaskAlive(t *testing.T) {
 			testkit.Until(func() bool { runtime.GC(); return freed.Value() == nil })
 		})
 	}
+}
+
+// The second goroutine's join begins inside the first's, and has not ended when that does.
+func TestJoin_WorkerSharedWithAGoroutinePanics(t *testing.T) {
+	inside, firstEnded := make(chan struct{}), make(chan struct{})
+	var endings [2]testkit.Ending
+	var wg sync.WaitGroup
+	endings[0] = testkit.Watch(func() {
+		NewPool(1).Run(func(w *Worker) {
+			w.Join(func(*Worker) {
+				wg.Go(func() {
+					endings[1] = testkit.Watch(func() { w.Join(func(*Worker) { close(inside); <-firstEnded }, nothing) })
+				})
+				<-inside
+			}, nothing)
+		})
+	})
+	close(firstEnded)
+	wg.Wait()
+	for _, e := range endings {
+		require.Contains(t, e.Message, "the one that it was given")
+	}
+}
+
+func TestJoin_APanicDuringAGoexitIsNotLost(t *testing.T) {
+	bad := func(*Worker) {
+		defer func() { panic("planted") }()
+		runtime.Goexit()
+	}
+	spawning := func(w *Worker) {
+		_ = Scope(t.Context(), w, func(g *Group) error {
+			g.Go(w, func(w *Worker) error { bad(w); return nil })
+			return nil
+		})
+	}
+	looping := func(w *Worker) { For(w, 0, 1, func(w *Worker, _, _ int) { bad(w) }) }
+	for i, task := range []func(*Worker){bad, spawning, looping, func(*Worker) { Run(bad) }} {
+		require.Contains(t, testkit.Watch(func() { NewPool(1).Run(task) }).Message, "planted", i)
+		stolen := testkit.Watch(func() { NewPool(2).Run(func(w *Worker) { joinStolen(w, nothing, task) }) })
+		require.Contains(t, stolen.Message, "planted", i)
+	}
+}
+
+// hostile is a panic value that must not be looked at.
+type hostile struct{ calls *int }
+
+func (h hostile) Error() string { *h.calls++; return "hostile" }
+func (h hostile) Unwrap() error { *h.calls++; return nil }
+func (h hostile) Is(error) bool { *h.calls++; return false }
+
+func TestJoin_CallsNoMethodOfAPanicsValue(t *testing.T) {
+	calls := 0
+	raise := func(*Worker) { panic(hostile{&calls}) }
+	require.Panics(t, func() { NewPool(2).Run(func(w *Worker) { joinStolen(w, raise, raise) }) })
+	require.Zero(t, calls)
 }

@@ -1,6 +1,8 @@
 package wsruntime
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,6 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
 var lengths = []int{0, 1, 2, 3, 7, 8, 9, 100, 1000, 4097}
@@ -99,4 +103,141 @@ func TestFilter_KeepsOrderAndAsksOnce(t *testing.T) {
 			require.EqualValues(t, n, asked.Load())
 		}
 	})
+}
+
+func TestForGrain_RangesAreExact(t *testing.T) {
+	eachPool(t, func(t *testing.T, p *Pool) {
+		for _, n := range lengths {
+			for _, from := range []int{0, math.MinInt, math.MaxInt - n} {
+				for _, grain := range []int{1, 7, math.MaxInt} {
+					var want [][2]int
+					for lo := 0; lo < n; lo += min(grain, n) {
+						want = append(want, [2]int{lo, lo + min(grain, n-lo)})
+					}
+					got := make([][2]int, len(want))
+					p.Run(func(w *Worker) {
+						ForGrain(w, from, from+n, grain, func(_ *Worker, lo, hi int) { got[(lo-from)/grain] = [2]int{lo - from, hi - from} })
+						reduced := ReduceGrain(w, from, from+n, grain,
+							func(_ *Worker, lo, hi int) [][2]int { return [][2]int{{lo - from, hi - from}} },
+							func(a, b [][2]int) [][2]int { return append(a, b...) })
+						require.True(t, n == 0 || slices.Equal(want, reduced))
+					})
+					require.True(t, slices.Equal(want, got))
+				}
+			}
+		}
+	})
+}
+
+func TestFor_SlowNeighboursRunInParallel(t *testing.T) {
+	const n, slow = 10_000, 16
+	for _, first := range []int{0, 3, 1234, 5010, 7777, n - slow} {
+		synctest.Test(t, func(t *testing.T) {
+			start := time.Now()
+			NewPool(8).Run(func(w *Worker) {
+				For(w, 0, n, func(_ *Worker, lo, hi int) {
+					time.Sleep(time.Duration(max(0, min(hi, first+slow)-max(lo, first))) * time.Second)
+				})
+			})
+			// The first chunk cannot be known to be slow. The other items then take a few rounds.
+			require.LessOrEqual(t, time.Since(start), (shortChunk+4)*time.Second, "from item %d", first)
+		})
+	}
+}
+
+func TestFor_AQuickLoopGetsLongRangesUntilOneIsSlow(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var n atomic.Int32
+		var first time.Duration
+		body := func(_ *Worker, lo, _ int) {
+			if n.Inc(); lo == 0 {
+				time.Sleep(first)
+			}
+		}
+		ranges := func(slowItem time.Duration) (many bool) {
+			first = slowItem
+			n.Store(0)
+			NewPool(2).Run(func(w *Worker) { For(w, 0, 10_000, body) })
+			return n.Load() > 1000
+		}
+		for range 2 {
+			ranges(time.Second)
+			require.True(t, ranges(0), "after a slow loop")
+			require.False(t, ranges(0), "after a quick loop")
+		}
+	})
+}
+
+func TestFor_GrainGrowsOnlyForABodyWithACostOfItsOwn(t *testing.T) {
+	for _, perRange := range []time.Duration{0, time.Second} {
+		synctest.Test(t, func(t *testing.T) {
+			var ranges atomic.Int32
+			NewPool(2).Run(func(w *Worker) {
+				For(w, 0, 10_000, func(_ *Worker, lo, hi int) {
+					ranges.Inc()
+					time.Sleep(perRange + time.Duration(hi-lo)*time.Millisecond)
+				})
+			})
+			require.Equal(t, perRange > 0, ranges.Load() < 600, "%d ranges", ranges.Load())
+		})
+	}
+}
+
+// Each worker is in one range when the first fails, and must start no other.
+func TestLoops_StartNoRangeAfterAFailure(t *testing.T) {
+	loops := map[string]func(w *Worker, body func(lo int)){
+		"For": func(w *Worker, body func(int)) { For(w, 0, 40_000, func(_ *Worker, lo, _ int) { body(lo) }) },
+		"Reduce": func(w *Worker, body func(int)) {
+			Reduce(w, 0, 40_000, func(_ *Worker, lo, _ int) int { body(lo); return 0 }, func(int, int) int { panic("combined") })
+		},
+	}
+	testkit.EachFailure(t, func(t *testing.T, failure testkit.Failure) {
+		for name, loop := range loops {
+			for _, workers := range []int{1, 4} {
+				synctest.Test(t, func(t *testing.T) {
+					var started atomic.Int32
+					e := testkit.Watch(func() {
+						NewPool(workers).Run(func(w *Worker) {
+							loop(w, func(lo int) {
+								started.Inc()
+								if time.Sleep(time.Second); lo == 0 {
+									failure.Raise()
+								}
+								time.Sleep(time.Second)
+							})
+						})
+					})
+					require.False(t, e.Returned)
+					require.NotContains(t, e.Message, "combined")
+					require.EqualValues(t, workers, started.Load(), name)
+				})
+			}
+		}
+	})
+}
+
+func TestMap_KeepsOrderAndStopsAtTheFirstError(t *testing.T) {
+	testkit.SetProcs(t, 4)
+	upper, err := Map(t.Context(), letters(1000), func(_ context.Context, s string) (string, error) { return strings.ToUpper(s), nil })
+	require.NoError(t, err)
+	require.Equal(t, strings.ToUpper(strings.Join(letters(1000), "")), strings.Join(upper, ""))
+
+	synctest.Test(t, func(t *testing.T) {
+		first := errors.New("first")
+		var started atomic.Int32
+		results, err := Map(t.Context(), letters(1000), func(ctx context.Context, _ string) (int, error) {
+			if started.Inc() == 4 {
+				return 0, first
+			}
+			<-ctx.Done()
+			return 0, ctx.Err()
+		})
+		require.Nil(t, results)
+		require.Equal(t, first, err)
+		require.EqualValues(t, 4, started.Load())
+	})
+
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	require.ErrorIs(t, Each(ctx, letters(3), func(context.Context, string) error { return errors.New("ran") }), context.Canceled)
 }

@@ -3,7 +3,8 @@
 // [Run] starts a computation and gives it a [Worker]. [Worker.Join] and [Both]
 // fork two calls and wait for both. [For], [Reduce], [Scan], [Filter], the sorts
 // and [Scope] are built on the same fork. All of them nest freely, and none needs
-// a cut-off.
+// a cut-off. [Map] and [Each] need no Worker, and [Profile] says how far a computation
+// can scale.
 //
 // What the caller did before a fork happens before the forked calls, and those
 // happen before the join returns. While it waits, a join runs only work that
@@ -15,6 +16,12 @@
 // other side has ended. A runtime.Goexit ends the goroutine that runs the task;
 // a join that waits on another goroutine panics with a PanicError that says so.
 // A panic that a Goexit overtakes is raised by Run. The pool works afterwards.
+//
+// A helper goroutine serves any computation of its pool, and keeps the pprof labels of
+// the one that started it. So a profile can charge one caller's work to another. To keep
+// them apart, give each its own [Pool], or call pprof.Do inside the tasks. Likewise, a task
+// that calls runtime.LockOSThread must unlock before it returns, and should not fork
+// meanwhile: other tasks run on its goroutine, both afterwards and during its joins.
 package wsruntime
 
 import (
@@ -30,9 +37,11 @@ import (
 // and batch use the same type.
 type PanicError = fault.Panic
 
-// Pool bounds the number of goroutines that work on its computations. It starts
-// them on demand and they exit when idle, so an idle pool costs nothing. Create
-// one with [NewPool].
+// Pool bounds the goroutines that are started to help its computations: a pool of n workers
+// has at most n-1 helpers, which all its computations share. It does not bound its callers,
+// each of which works on its own computation. So 50 callers of a pool of 2 can run 51 tasks
+// at once; to bound that, put a semaphore around Run. Helpers start on demand and exit when
+// idle, so an idle pool costs nothing. Create one with [NewPool].
 //
 // Inside a testing/synctest bubble, each call of Run has that many to itself.
 type Pool struct{ core *sched.Pool }
@@ -55,10 +64,10 @@ func NewPool(workers int) *Pool {
 // Run calls f on the caller's goroutine, and returns when f and all that it forked
 // have ended. Any number of goroutines may call Run at once, tasks included. Each
 // works on its own computation, and they share the pool's other workers. Run
-// panics if the pool is closed.
+// panics if the pool is closed, unless a task of work that the pool has accepted calls it.
 func (p *Pool) Run(f func(*Worker)) {
 	switch {
-	case p.made().Closed():
+	case p.made().Closed() && !p.core.Nested():
 		panic("wsruntime: Run on a closed Pool")
 	case f == nil:
 		panic("wsruntime: Run with a nil function")
@@ -66,9 +75,10 @@ func (p *Pool) Run(f func(*Worker)) {
 	p.core.Run(func(w *sched.Worker) { f((*Worker)(w)) })
 }
 
-// Close makes later calls of Run panic, nested ones too, and waits for the pool's idle
-// goroutines to exit. Computations in progress still finish, on their callers. Close may be called
-// more than once, or never: a dropped pool leaks nothing.
+// Close makes later calls of Run panic, and waits for the pool's idle goroutines to exit.
+// It does not wait for computations in progress. They carry on with the pool's workers, and
+// their tasks may still call Run. Close may be called more than once, or never: a dropped
+// pool leaks nothing.
 func (p *Pool) Close() { p.made().Close() }
 
 func (p *Pool) made() *sched.Pool {

@@ -6,17 +6,13 @@ type blocks[E any] struct {
 	size int
 }
 
-func cut[E any](w *Worker, s []E) blocks[E] { return blocks[E]{s, grain(w, 0, len(s))} }
+func cut[E any](w *Worker, s []E) blocks[E] { return blocks[E]{s, coarseGrain(w, 0, len(s))} }
 
 func (b blocks[E]) count() int { return (len(b.s) + b.size - 1) / b.size }
 
 // each calls f, in parallel, on every block from the given one on.
 func (b blocks[E]) each(w *Worker, from int, f func(i int, block []E)) {
-	For(w, from, b.count(), func(_ *Worker, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			f(i, b.s[i*b.size:min((i+1)*b.size, len(b.s))])
-		}
-	})
+	ForGrain(w, min(from*b.size, len(b.s)), len(b.s), b.size, func(_ *Worker, lo, hi int) { f(lo/b.size, b.s[lo:hi]) })
 }
 
 // Scan replaces each s[i] with the combination of s[0] through s[i]: with addition,

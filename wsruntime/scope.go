@@ -2,21 +2,22 @@ package wsruntime
 
 import (
 	"context"
-	"errors"
+	"fmt"
+	"math"
 
 	"go.uber.org/atomic"
 
+	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/sched"
 )
 
-var errAborted = errors.New("wsruntime: a task of the scope panicked or exited")
-
-// Group is the set of tasks of one call of [Scope].
+// Group is the set of tasks of one call of [Scope]. Its methods may be called from any goroutine.
 type Group struct {
-	ctx    context.Context
-	cancel context.CancelCauseFunc
-	err    atomic.Pointer[error] // the first failure
-	ended  atomic.Bool
+	core sched.Group
+	canceller
+
+	maxPending hw.Int64
+	relieving  atomic.Bool // a call of Go is running the oldest task
 }
 
 // Scope calls body, which spawns any number of tasks with [Group.Go], and waits
@@ -31,15 +32,10 @@ func Scope(ctx context.Context, w *Worker, body func(g *Group) error) error {
 	}
 	g := new(Group)
 	g.ctx, g.cancel = context.WithCancelCause(ctx)
-	defer func() {
-		g.ended.Store(true)
-		g.cancel(nil)
-	}()
-	w.core().Finish(w.core().Mark(), func() { g.run(w, func(*Worker) error { return body(g) }) })
-	if err := g.err.Load(); err != nil {
-		return *err
-	}
-	return nil
+	defer g.cancel(nil)
+	g.maxPending.Store(math.MaxInt)
+	w.core().JoinGroup(&g.core, func() { g.run(func() error { return body(g) }) })
+	return g.firstError()
 }
 
 // Context returns the group's context, for long tasks to watch.
@@ -50,39 +46,52 @@ func (g *Group) Context() context.Context {
 	return g.ctx
 }
 
-// Go spawns task. w must be the caller's own worker: the one passed to Scope, or to
-// the task that calls Go. A task spawned inside a Join or a loop may be waited for
-// when that ends. Go panics if the scope has returned.
-func (g *Group) Go(w *Worker, task func(w *Worker) error) {
+// LimitPending bounds the tasks that have been spawned and have not started, so that a fast
+// producer cannot fill memory with them. At the limit, Go does not block: its caller runs the
+// oldest pending task, or the new one if another call of Go is doing that already. So the
+// caller must then hold no lock that a task takes. It panics if n is less than 1.
+func (g *Group) LimitPending(n int) {
+	g.Context()
+	if n < 1 {
+		panic(fmt.Sprintf("wsruntime: LimitPending needs at least 1, got %d", n))
+	}
+	g.maxPending.Store(int64(n))
+}
+
+// Go spawns task. Tasks start in the order of their spawning, and belong to the group: only the
+// end of the scope waits for one, and nothing keeps it alive once it has ended. The Worker may
+// be any of the computation, on any goroutine. Go panics if the scope has ended.
+func (g *Group) Go(_ *Worker, task func(w *Worker) error) {
 	ctx := g.Context()
 	switch {
-	case g.ended.Load():
-		panic("wsruntime: Group.Go after its Scope returned")
 	case task == nil:
 		panic("wsruntime: Group.Go with a nil task")
-	case ctx.Err() != nil:
+	case ctx.Err() != nil && !g.core.Ended():
 		g.fail(ctx.Err())
-	default:
-		w.core().Fork(call(func(w *Worker) { g.run(w, task) }), sched.Span{})
+	case !g.spawn(call(func(w *Worker) { g.run(func() error { return task(w) }) })):
+		panic("wsruntime: Group.Go after its Scope returned")
 	}
 }
 
-func (g *Group) run(w *Worker, task func(*Worker) error) {
-	err := errAborted
-	defer func() {
-		if err != nil {
-			g.fail(err)
+// spawn returns false if the group has ended.
+func (g *Group) spawn(task sched.Task) bool {
+	for {
+		if outcome := g.core.Spawn(task, int(g.maxPending.Load())); outcome != sched.Full {
+			return outcome == sched.Queued
 		}
-	}()
-	if skipped := g.ctx.Err(); skipped != nil {
-		err = skipped
-		return
+		// If tasks that spawn ran older ones in turn, the stack would grow with their number.
+		if !g.relieve() {
+			return g.core.Run(task)
+		}
 	}
-	err = task(w)
 }
 
-func (g *Group) fail(err error) {
-	if g.err.CompareAndSwap(nil, &err) {
-		g.cancel(err)
+// relieve runs the oldest pending task, unless another call is doing so.
+func (g *Group) relieve() bool {
+	if !g.relieving.CompareAndSwap(false, true) {
+		return false
 	}
+	defer g.relieving.Store(false)
+	g.core.RunOldest()
+	return true
 }

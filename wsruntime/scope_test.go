@@ -3,10 +3,13 @@ package wsruntime
 import (
 	"context"
 	"errors"
+	"math"
 	"runtime"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
+	"weak"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -60,7 +63,6 @@ func TestScope_AChainKeepsTheStackBounded(t *testing.T) {
 	})
 }
 
-// Each task is stolen from the last, so the workers' stacks fill up and others must take their places.
 func TestScope_AChainStaysParallel(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		start, left := time.Now(), 1000
@@ -110,5 +112,109 @@ func TestScope_FailureCancelsAndReachesTheCaller(t *testing.T) {
 			})
 		})
 		require.Contains(t, e.Message, failure.Message)
+	})
+}
+
+func TestScope_OnOneWorkerTasksStartInOrder(t *testing.T) {
+	for _, limit := range []int{1, 3, 100} {
+		var order []int
+		bad := errors.New("bad")
+		err := scope(t.Context(), NewPool(1), func(w *Worker, g *Group) {
+			g.LimitPending(limit)
+			for i := range 20 {
+				g.Go(w, func(*Worker) error { order = append(order, i); return map[int]error{5: bad}[i] })
+			}
+		})
+		require.Equal(t, bad, err)
+		require.Equal(t, []int{0, 1, 2, 3, 4, 5}, order)
+	}
+}
+
+func TestScope_FreesATaskWhenItEnds(t *testing.T) {
+	require.NoError(t, scope(t.Context(), NewPool(2), func(w *Worker, g *Group) {
+		data := new([1 << 10]byte)
+		freed := weak.Make(data)
+		g.Go(w, func(*Worker) error { data[0]++; return nil })
+		testkit.Until(func() bool { runtime.GC(); return freed.Value() == nil })
+	}))
+}
+
+func TestScope_NoJoinInsideItRunsOrAwaitsItsTasks(t *testing.T) {
+	eachPool(t, func(t *testing.T, p *Pool) {
+		var mu sync.Mutex
+		ran := 0
+		locking := func(*Worker) error { mu.Lock(); ran++; mu.Unlock(); return nil }
+		require.NoError(t, scope(t.Context(), p, func(w *Worker, outer *Group) {
+			mu.Lock()
+			defer mu.Unlock()
+			ForGrain(w, 0, 20, 1, func(w *Worker, _, _ int) { outer.Go(w, locking); runtime.Gosched() })
+			require.NoError(t, Scope(t.Context(), w, func(inner *Group) error {
+				inner.Go(w, func(w *Worker) error { outer.Go(w, locking); return nil })
+				return nil
+			}))
+		}))
+		require.Equal(t, 21, ran)
+	})
+}
+
+func TestGo_FromAnyGoroutineWithAnyWorker(t *testing.T) {
+	eachPool(t, func(t *testing.T, p *Pool) {
+		for _, limit := range []int{2, math.MaxInt} {
+			var ran atomic.Int32
+			require.NoError(t, scope(t.Context(), p, func(captured *Worker, g *Group) {
+				g.LimitPending(limit)
+				testkit.Together(4, func(int) {
+					for range 20 {
+						g.Go(captured, func(*Worker) error {
+							for range 20 {
+								g.Go(captured, func(w *Worker) error { ran.Add(int32(fibJoin(w, 3))); return nil })
+							}
+							return nil
+						})
+					}
+				})
+			}))
+			require.EqualValues(t, 4*20*20*2, ran.Load())
+		}
+	})
+}
+
+func TestLimitPending_BoundsTasksAndStackInARecursion(t *testing.T) {
+	const limit, depth = 5, 12
+	pending, most, ran := 0, 0, 0
+	require.NoError(t, scope(t.Context(), NewPool(1), func(w *Worker, g *Group) {
+		g.LimitPending(limit)
+		var spawn func(level int)
+		spawn = func(level int) {
+			g.Go(w, func(*Worker) error {
+				pending--
+				ran++
+				assert.Less(t, stackDepth(), 40*depth)
+				for i := 0; level < depth && i < 2; i++ {
+					spawn(level + 1)
+				}
+				return nil
+			})
+			pending++
+			most = max(most, pending)
+		}
+		spawn(1)
+	}))
+	require.Equal(t, 1<<depth-1, ran)
+	require.Equal(t, limit, most)
+}
+
+func TestScope_AGoexitAtItsEndStillWaits(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ended := false
+		e := testkit.Watch(func() {
+			_ = scope(t.Context(), NewPool(2), func(w *Worker, g *Group) {
+				g.Go(w, func(*Worker) error { time.Sleep(time.Hour); ended = true; return nil })
+				synctest.Wait()
+				g.Go(w, func(*Worker) error { runtime.Goexit(); return nil })
+			})
+		})
+		require.True(t, e.Exited())
+		require.True(t, ended)
 	})
 }

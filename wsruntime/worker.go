@@ -4,7 +4,8 @@ import "github.com/forkbatch/forkbatch/internal/sched"
 
 // Worker is a task's handle for forking. A task must use the one that it was
 // given, on its own goroutine, and only until it returns. The first comes from
-// [Run].
+// [Run]. Where two goroutines fork on one Worker at the same time, one or both panic.
+// [Group.Go] is the exception: it takes any Worker of the computation, from any goroutine.
 type Worker sched.Worker
 
 func (w *Worker) core() *sched.Worker { return (*sched.Worker)(w) }
@@ -25,9 +26,10 @@ func (w *Worker) Join(a, b func(*Worker)) {
 	if a == nil || b == nil {
 		panic("wsruntime: Join with a nil function")
 	}
-	mark := w.core().Mark()
-	w.core().Fork(call(b), sched.Span{})
-	w.core().Finish(mark, func() { a(w) })
+	w.core().Finish(func() {
+		w.core().Fork(call(b), sched.Span{})
+		a(w)
+	})
 }
 
 // Both returns f(w, a) and f(w, b). It is the fork for fine-grained recursion:
@@ -60,8 +62,9 @@ func publish[A, R any](w *Worker, f func(*Worker, A) R, a, b A) (first, _ R) {
 		panic("wsruntime: Both with a nil function")
 	}
 	s := &second[A, R]{f: f, arg: b}
-	mark := w.core().Mark()
-	w.core().Fork(s, sched.Span{})
-	w.core().Finish(mark, func() { first = f(w, a) })
+	w.core().Finish(func() {
+		w.core().Fork(s, sched.Span{})
+		first = f(w, a)
+	})
 	return first, s.result
 }

@@ -3,6 +3,7 @@ package sched
 // A join whose fork was stolen runs only descendants of that fork, or nothing.
 // Running any task at all, as most schedulers do, would let an unrelated task
 // bury the join under it, or ask for a lock that the joiner's caller holds.
+// It also keeps a stack within the depth of the computation itself.
 //
 // With nothing to run, the joiner parks, and no wake-up is lost. The end of the
 // fork is mail, which a mailbox cannot lose. For new descendants, the joiner sets
@@ -23,11 +24,7 @@ const (
 	jobWork                       // it has a descendant to steal
 )
 
-// maxNesting bounds the stolen jobs on one stack. Divide and conquer stays far
-// below it; a chain of tasks that each spawn the next would not.
-const maxNesting = 64
-
-// maxAncestors bounds the walk up from a job, which would make such a chain quadratic. A joiner that
+// maxAncestors bounds the walk up from a job, which would make a chain of forks quadratic. A joiner that
 // is further up only misses the chance to help.
 const maxAncestors = 256
 
@@ -38,7 +35,7 @@ type joiner struct {
 }
 
 // wakeJoiners tells those who wait for j or its ancestors that there is a
-// descendant to steal. The caller is running j, so none of them has ended.
+// descendant to steal. The caller is running j, or holds it open, so none of them has ended.
 func (j *job) wakeJoiners() {
 	for n := 0; j != nil && n < maxAncestors; j, n = j.parent, n+1 {
 		if j.joiner.asleep.Load() && j.joiner.asleep.Swap(false) {
@@ -60,51 +57,49 @@ func (j *job) spinTime() time.Duration {
 	return wait.After(wait.Now() - time.Duration(j.stolenAt.Load()))
 }
 
-// await returns when the stolen job j has ended.
+// await returns when j, a stolen fork or the root of a group, has ended.
 func (w *Worker) await(j *job) {
-	since := wait.Now()
-	w.idle = true
-	if w.nesting >= maxNesting {
-		// This stack is full, so another goroutine works in its place.
-		w.pool.lent.Inc()
-		w.pool.Recruit()
-		defer w.pool.lent.Dec()
-	}
-	search := func() *job {
-		if w.nesting >= maxNesting {
-			return nil
+	defer func() { j.stolen = true }() // after a Goexit, its join waits again
+	for spin := j.spinTime(); ; {
+		found := w.awaitWork(j, spin)
+		if found == nil {
+			return
 		}
-		return w.pool.steal(func(victim *Worker) bool { return victim.current.descends(j) })
+		spin = 0
+		if _, woke := w.work(found); !woke {
+			spin = j.spinTime()
+		}
 	}
-	var b wait.Backoff
-	spin := j.spinTime()
-	for {
-		var found *job
+}
+
+// awaitWork returns a descendant of j to run, or nil once j has ended.
+func (w *Worker) awaitWork(j *job, spin time.Duration) (found *job) {
+	w.waiting = true
+	start := wait.Now()
+	defer func() {
+		w.waited += wait.Now() - start
+		w.waiting = false
+	}()
+	for b := (wait.Backoff{}); ; {
 		if j.joiner.mail.Peek() == 0 {
-			if found = search(); found == nil && b.Pause(spin) {
+			if found = w.pool.steal(j); found != nil {
+				return found
+			}
+			if b.Pause(spin) {
 				continue
 			}
-		}
-		if found == nil {
 			perturb.Point()
-			j.joiner.asleep.Store(w.nesting < maxNesting)
-			var mail wait.Mail
-			if found = search(); found == nil {
-				mail = j.joiner.mail.Park()
-			}
-			j.joiner.asleep.Store(false)
-			if mail&jobDone != 0 {
-				w.waited, w.idle = w.waited+wait.Now()-since, false
-				return
-			}
+			j.joiner.asleep.Store(true)
+			found = w.pool.steal(j)
 		}
-		b, spin = wait.Backoff{}, j.spinTime()
-		if found != nil {
-			w.waited, w.idle = w.waited+wait.Now()-since, false
-			if woke := w.runStolen(found, func(time.Duration) {}); woke {
-				spin = 0
-			}
-			since, w.idle = wait.Now(), true
+		var mail wait.Mail
+		if found == nil {
+			mail = j.joiner.mail.Park()
 		}
+		j.joiner.asleep.Store(false)
+		if found != nil || mail&jobDone != 0 {
+			return found
+		}
+		b = wait.Backoff{}
 	}
 }

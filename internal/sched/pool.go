@@ -31,25 +31,21 @@ const (
 	searcherMask = seated - 1
 )
 
-// worthStealing is about what a steal costs its victim in cache misses. A helper
-// that gets less work than this rests for a while, and so leaves tiny loops alone.
-const worthStealing = 2 * time.Microsecond
-
 // Pool is a set of computations and the helpers that they share.
 type Pool struct {
 	seats   hw.Uint64    // helpers in all, and those of them that are searching
 	limit   atomic.Int32 // the most helpers, or followProcs
-	lent    atomic.Int32 // extra seats, for joiners that can take no more tasks
 	closed  atomic.Bool
-	asked   atomic.Uint32 // calls of Recruit
-	roster  []shard       // a power of two of them
+	roster  []shard // a power of two of them
 	recruit func() bool
 	spawns  bool // recruit starts goroutines
 	_       hw.Pad
 
-	steals     hw.Uint64
-	helperWork hw.Int64 // nanoseconds
-	left       wait.Event
+	asked atomic.Uint32 // calls of Recruit
+	// Workers add to these when they retire.
+	steals hw.Uint64
+	helped hw.Int64 // nanoseconds
+	left   wait.Event
 }
 
 const followProcs = -1
@@ -75,8 +71,6 @@ func NewPoolFunc(recruit func() bool) *Pool {
 // SetHelpers changes the number of seats.
 func (p *Pool) SetHelpers(n int) { p.limit.Store(int32(min(n, 1<<30))) }
 
-func (p *Pool) helperLimit() int { return p.size() + int(p.lent.Load()) }
-
 func (p *Pool) size() int {
 	if n := p.limit.Load(); n != followProcs {
 		return int(n)
@@ -98,36 +92,27 @@ func (p *Pool) forCaller() *Pool {
 // Run calls f as the root of a computation, on the caller's goroutine.
 func (p *Pool) Run(f func(*Worker)) {
 	w := hire(p)
+	runs := &p.shardOf(&w.victim).runs
+	runs.Inc()
 	defer func() {
-		// A Goexit must not hide a panic of another task.
-		exiting := w.exiting
-		if w.retire(); fault.IsPanic(exiting) {
-			panic(exiting)
+		unwinding := w.unwinding
+		w.retire()
+		runs.Dec()
+		// A Goexit must not hide a panic.
+		if fault.IsPanic(unwinding) {
+			panic(unwinding)
 		}
 	}()
-	w.Finish(0, func() { f(w) })
+	w.Finish(func() { f(w) })
 }
 
-// Totals returns the steals so far, and the time that helpers spent on tasks.
-func (p *Pool) Totals() (steals uint64, helperWork time.Duration) {
-	return p.steals.Load(), time.Duration(p.helperWork.Load())
-}
-
-// Closed reports whether Close has been called.
-func (p *Pool) Closed() bool { return p.closed.Load() }
-
-// Close stops recruiting, and waits for the helpers that have no task to leave.
-// One that has a task leaves when it ends, so a task may call Close.
-func (p *Pool) Close() {
-	p.closed.Store(true)
-	// A bubble must not wait for goroutines outside it, and waits for its own.
-	if !wait.Bubbled() {
-		p.left.Await(func() bool { return p.seats.Load()&searcherMask == 0 })
-	}
+// Totals returns the steals, and the time that helpers spent on tasks, of the workers that have left.
+func (p *Pool) Totals() (steals uint64, helped time.Duration) {
+	return p.steals.Load(), time.Duration(p.helped.Load())
 }
 
 func (p *Pool) wantsHelper(seats uint64) bool {
-	return seats&searcherMask == 0 && seats/seated < uint64(p.helperLimit()) && !p.Closed()
+	return seats&searcherMask == 0 && seats/seated < uint64(p.size())
 }
 
 // advertise recruits a helper, if one is wanted, for a fork that is on offer.
@@ -163,50 +148,22 @@ func (p *Pool) stopSearching(units uint64) {
 	perturb.Point()
 	p.seats.Sub(units)
 	p.left.Notify()
-	p.Recruit()
+	p.advertiseAll()
 }
 
 // Unseat frees the seats of n recruits that will never call Enlist.
 func (p *Pool) Unseat(n int) { p.seats.Sub(uint64(n) * (seated + searcher)) }
 
-// Recruit gets a helper, if one is wanted, for forks that are already on offer.
+// Recruit tells the pool that its recruit function has somebody new to offer.
 func (p *Pool) Recruit() {
 	p.asked.Inc()
-	perturb.Point()
-	if p.wantsHelper(p.seats.Load()) && p.findVictim(func(*Worker) bool { return true }) {
-		p.advertise()
-	}
+	p.advertiseAll()
 }
 
-// Enlist makes the caller a helper, in the seat that was taken when it was
-// recruited. It returns when there has been nothing to steal for a while, or
-// when dismissed returns true. The caller never gets a task that was forked
-// after that point. It leaves at once, and returns true, if it has woken a joiner and finds no more work.
-func (p *Pool) Enlist(dismissed func() bool) (woke bool) {
-	w := hire(p)
-	defer func() {
-		w.retire()
-		p.stopSearching(seated + searcher)
-	}()
-	var b wait.Backoff
-	rest := false
-	ended := func(busy time.Duration) {
-		p.helperWork.Add(int64(busy))
-		p.seats.Add(searcher)
-		b, rest = wait.Backoff{}, busy < worthStealing
+// advertiseAll recruits a helper, if one is wanted, for jobs that are already on offer.
+func (p *Pool) advertiseAll() {
+	perturb.Point()
+	if p.wantsHelper(p.seats.Load()) && p.findVictim(func(*slot, *victim) bool { return true }) {
+		p.advertise()
 	}
-	hw.Procs()
-	for !dismissed() && p.seats.Load()/seated <= uint64(p.helperLimit()) {
-		if j := p.steal(func(*Worker) bool { return !dismissed() }); j != nil {
-			hw.Procs()
-			p.stopSearching(searcher)
-			woke = w.runStolen(j, ended)
-			if rest && !woke {
-				wait.Poll(wait.Long, dismissed)
-			}
-		} else if woke || !b.Pause(wait.Long) {
-			break
-		}
-	}
-	return woke
 }

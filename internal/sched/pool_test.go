@@ -25,3 +25,37 @@ func TestAdvertise_TriesAgainAfterARecruitThatItHid(t *testing.T) {
 	require.Equal(t, 2, tries)
 	require.Zero(t, p.seats.Load())
 }
+
+// The test holds every lock that there is. A fork and a failed steal must need none, and leave the seats alone.
+func TestPool_AForkAndAFailedStealShareNothing(t *testing.T) {
+	p := NewPool(0)
+	p.Run(func(w *Worker) {
+		w.attach()
+		for i := range p.roster {
+			p.roster[i].mu.Lock()
+			defer p.roster[i].mu.Unlock()
+		}
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		require.Nil(t, p.steal(nil))
+		w.Finish(func() { w.Fork(nothing{}, Span{}) })
+		require.Zero(t, p.seats.Load()+uint64(p.asked.Load())+p.steals.Load())
+	})
+}
+
+func TestRoster_ShrinksAfterACrowdAndLosesNobody(t *testing.T) {
+	p := NewPool(0)
+	crowd := make([]victim, 1000)
+	for i := range crowd {
+		crowd[i].list(p)
+	}
+	job := new(job)
+	crowd[500].deque.Push(job)
+	for i := range crowd {
+		if i != 500 {
+			crowd[i].unlist()
+		}
+	}
+	require.LessOrEqual(t, len(p.roster[0].all()), keptSlots)
+	require.Same(t, job, p.steal(nil))
+}

@@ -1,99 +1,164 @@
 package sched
 
+// The roster is where thieves find victims. A thief reads it without a lock, and locks only a victim that has
+// something on offer. So a steal that finds nothing writes nothing, and one that succeeds writes to its victim
+// alone. Victims come and go under the lock of one shard, of which there are about as many as cores.
+
 import (
 	"math/rand/v2"
+	"slices"
 	"sync"
+	"time"
 
 	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/deque"
 	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// shard is part of a pool's roster: the workers that thieves may steal from.
-// Workers come and go, so a thief holds the lock while it looks at one. An owner
-// pushes and pops without it. There are about as many shards as cores.
-type shard struct {
-	mu      sync.Mutex
-	workers []*Worker
-	_       hw.Pad
+// victim is a deque that thieves can take jobs from: a worker's, or a group's.
+type victim struct {
+	deque deque.Deque[*job]
+	slot  *slot  // the owner's: nil while it is not in the roster
+	home  uint32 // picks the shard
+	_     hw.Pad
+
+	mu sync.Mutex // held by a thief, so that the victim stays as the thief found it
+	// current is a job from which all in the deque descends, or nil. The owner writes it under mu.
+	current   *job
+	lastSteal time.Duration // under mu
+	_         hw.Pad
 }
 
-// keptSlots is the capacity that a shard keeps when it becomes empty.
-const keptSlots = 64
+// slot is a place in the roster.
+type slot struct {
+	victim atomic.Pointer[victim]
+	shard  *shard
+	_      hw.Pad
+}
+
+type shard struct {
+	slots atomic.Pointer[[]*slot] // replaced under mu, and never changed
+	_     hw.Pad
+
+	mu   sync.Mutex
+	free []*slot      // under mu
+	runs atomic.Int32 // calls of Run in progress
+	_    hw.Pad
+}
+
+// keptSlots is how many slots a shard keeps however few are in use. Thieves look at them all.
+const keptSlots = 8
 
 var nextHome atomic.Uint32
 
-func (w *Worker) list() {
-	s := &w.pool.roster[w.home&uint32(len(w.pool.roster)-1)]
+func (p *Pool) shardOf(v *victim) *shard { return &p.roster[v.home&uint32(len(p.roster)-1)] }
+
+func (s *shard) all() []*slot {
+	if slots := s.slots.Load(); slots != nil {
+		return *slots
+	}
+	return nil
+}
+
+// list puts v in p's roster.
+func (v *victim) list(p *Pool) {
+	s := p.shardOf(v)
 	wait.Lock(&s.mu)
-	w.shard, w.slot = s, len(s.workers)
-	s.workers = append(s.workers, w)
+	if len(s.free) == 0 {
+		s.grow()
+	}
+	last := len(s.free) - 1
+	v.slot, s.free = s.free[last], s.free[:last]
+	v.slot.victim.Store(v)
 	s.mu.Unlock()
 }
 
-func (w *Worker) unlist() {
-	s := w.shard
-	if s == nil {
+// unlist takes v out of the roster, if it is there. No thief takes anything from it afterwards.
+func (v *victim) unlist() {
+	if v.slot == nil {
 		return
 	}
+	s := v.slot.shard
 	wait.Lock(&s.mu)
-	last := len(s.workers) - 1
-	s.workers[w.slot] = s.workers[last]
-	s.workers[w.slot].slot = w.slot
-	s.workers[last] = nil
-	s.workers = s.workers[:last]
-	if last == 0 && cap(s.workers) > keptSlots {
-		s.workers = nil
+	v.slot.victim.Store(nil)
+	s.free = append(s.free, v.slot)
+	if total := len(s.all()); total > keptSlots && total-len(s.free) < total/4 {
+		s.shrink()
 	}
-	w.shard = nil
 	s.mu.Unlock()
+	v.slot = nil
+	v.setCurrent(nil) // which waits for a thief that has found v already
 }
 
-func (w *Worker) setCurrent(j *job) {
-	if w.shard == nil {
-		w.list()
+// grow doubles the slots. The caller holds mu.
+func (s *shard) grow() {
+	for range max(1, len(s.all())) {
+		s.free = append(s.free, &slot{shard: s})
 	}
-	wait.Lock(&w.shard.mu)
-	w.current = j
-	w.shard.mu.Unlock()
+	s.slots.Store(new(slices.Concat(s.all(), s.free)))
 }
 
-// findVictim calls try, under the shard's lock, on each worker that has forks on
-// offer, starting at a random one, until try returns true.
-func (p *Pool) findVictim(try func(victim *Worker) bool) bool {
+// shrink drops the free slots. The caller holds mu.
+func (s *shard) shrink() {
+	var used []*slot
+	for _, slot := range s.all() {
+		if slot.victim.Load() != nil {
+			used = append(used, slot)
+		}
+	}
+	s.free = nil
+	s.slots.Store(&used)
+}
+
+func (v *victim) setCurrent(j *job) {
+	wait.Lock(&v.mu)
+	v.current = j
+	v.mu.Unlock()
+}
+
+// findVictim calls try on each victim that has jobs on offer, starting at a random one, until try returns true.
+func (p *Pool) findVictim(try func(*slot, *victim) bool) bool {
 	start := int(rand.Uint32() >> 2)
 	for i := range p.roster {
-		if p.roster[(start+i)&(len(p.roster)-1)].find(start/len(p.roster), try) {
-			return true
+		slots := p.roster[(start+i)&(len(p.roster)-1)].all()
+		for k := range slots {
+			s := slots[(start/len(p.roster)+k)%len(slots)]
+			if v := s.victim.Load(); v != nil && v.deque.Len() > 0 && try(s, v) {
+				return true
+			}
 		}
 	}
 	return false
 }
 
-func (s *shard) find(start int, try func(victim *Worker) bool) bool {
-	wait.Lock(&s.mu)
-	defer s.mu.Unlock()
-	for i := range s.workers {
-		if v := s.workers[(start+i)%len(s.workers)]; v.Offered() > 0 && try(v) {
-			return true
+// steal takes a descendant of ancestor, or any job if that is nil, from a random victim. It may return nil.
+func (p *Pool) steal(ancestor *job) (j *job) {
+	p.findVictim(func(s *slot, v *victim) bool {
+		perturb.Point()
+		wait.Lock(&v.mu)
+		defer v.mu.Unlock()
+		// A worker that has left the slot may be in another pool by now.
+		if s.victim.Load() == v && (ancestor == nil || v.current.descends(ancestor)) {
+			j = v.takeOldest()
+			v.lastSteal = wait.Now()
 		}
-	}
-	return false
-}
-
-// steal takes a job from a random victim that allowed accepts, or returns nil.
-func (p *Pool) steal(allowed func(victim *Worker) bool) (j *job) {
-	p.findVictim(func(victim *Worker) bool {
-		if !allowed(victim) {
-			return false
-		}
-		outcome := deque.Lost
-		for outcome == deque.Lost {
-			j, outcome = victim.deque.Stealer().Steal()
-		}
-		return outcome == deque.Stolen
+		return j != nil
 	})
 	return j
+}
+
+// takeOldest returns the job at the top of the deque, or nil. The caller holds mu.
+func (v *victim) takeOldest() *job {
+	for {
+		j, outcome := v.deque.Stealer().Steal()
+		if j != nil {
+			j.stolen = true
+		}
+		if outcome != deque.Lost {
+			return j
+		}
+	}
 }
