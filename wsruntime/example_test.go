@@ -3,6 +3,7 @@ package wsruntime_test
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"strconv"
 
 	"github.com/forkbatch/forkbatch/wsruntime"
@@ -53,4 +54,28 @@ func ExampleScope() {
 		fmt.Println(err)
 	})
 	// Output: strconv.Atoi: parsing "x": invalid syntax
+}
+
+func ExampleMap() {
+	ctx, texts := context.Background(), []string{"4", "8", "15"}
+	parse := func(_ context.Context, text string) (int, error) { return strconv.Atoi(text) }
+
+	numbers, err := wsruntime.Map(ctx, texts, parse)
+	fmt.Println(numbers, err)
+	// Output: [4 8 15] <nil>
+}
+
+func ExampleGroupBy() {
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		lengths, groups := wsruntime.GroupBy(w, []string{"steal", "fork", "deque", "join"}, func(s string) int { return len(s) })
+		fmt.Println(lengths, groups)
+	})
+	// Output: [4 5] [[fork join] [steal deque]]
+}
+
+func ExampleProfile() {
+	items := rand.Perm(100_000)
+	cost := wsruntime.Profile(func(w *wsruntime.Worker) { wsruntime.Sort(w, items) })
+	low, high := cost.Speedup(16)
+	fmt.Printf("work %v, span %v: %.1f to %.1f times as fast on 16 cores\n", cost.Work, cost.Span, low, high)
 }

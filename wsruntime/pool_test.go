@@ -1,6 +1,7 @@
 package wsruntime
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"testing"
@@ -118,6 +119,35 @@ func TestClose_FromATask(t *testing.T) {
 	})
 }
 
+func TestClose_AcceptedWorkCarriesOnAndNewWorkIsRefused(t *testing.T) {
+	p := NewPool(2)
+	nest := func(*Worker) { p.Run(func(w *Worker) { joinStolen(w, nothing, nothing) }) }
+	p.Run(func(w *Worker) {
+		p.Close()
+		require.Contains(t, testkit.Watch(func() { p.Run(nothing) }).Message, "closed Pool")
+		nest(w)
+		joinStolen(w, nothing, func(*Worker) { p.Run(nothing) })
+	})
+	require.Contains(t, testkit.Watch(func() { Run(nest) }).Message, "closed Pool", "from a task of another pool")
+}
+
+func TestPool_BoundsItsHelpersAndNotItsCallers(t *testing.T) {
+	const callers = 50
+	p, release := NewPool(2), make(chan struct{})
+	var begun atomic.Int32
+	task := func(*Worker) { begun.Inc(); <-release }
+	testkit.Together(callers+1, func(i int) {
+		if i < callers {
+			p.Run(func(w *Worker) { w.Join(task, task) })
+			return
+		}
+		testkit.Until(func() bool { return begun.Load() > callers })
+		time.Sleep(10 * time.Millisecond)
+		assert.EqualValues(t, callers+1, begun.Load())
+		close(release)
+	})
+}
+
 // A helper from outside a bubble would die on the bubble's channels, and the other way round.
 func TestRun_DefaultPoolInsideAndOutsideBubbles(t *testing.T) {
 	var done atomic.Bool
@@ -170,6 +200,18 @@ func TestMisuse(t *testing.T) {
 		"Filter with a nil":        with(func(w *Worker) { Filter(w, []int{}, nil) }),
 		"SortFunc with a nil":      with(func(w *Worker) { SortFunc(w, []int{}, nil) }),
 		"SortStableFunc with a":    with(func(w *Worker) { SortStableFunc(w, []int{}, nil) }),
+		"ForGrain with a nil":      with(func(w *Worker) { ForGrain(w, 0, 1, 1, nil) }),
+		"ForGrain needs a grain":   with(func(w *Worker) { ForGrain(w, 0, 0, 0, func(*Worker, int, int) {}) }),
+		"ReduceGrain with a nil":   with(func(w *Worker) { ReduceGrain[int](w, 0, 1, 1, nil, nil) }),
+		"SortByKey with a nil":     with(func(w *Worker) { SortByKey[[]int, int, int](w, nil, nil) }),
+		"GroupBy with a nil":       with(func(w *Worker) { GroupBy[[]int, int, int](w, nil, nil) }),
+		"Merge with a nil":         with(func(w *Worker) { Merge[[]int](w, nil, nil, nil, nil) }),
+		"into room for 0":          with(func(w *Worker) { Merge(w, nil, []int{1}, nil, cmp.Compare[int]) }),
+		"Each with a nil":          func() { _ = Each[int](t.Context(), nil, nil) },
+		"Map with a nil":           func() { _, _ = Map[int, int](t.Context(), nil, nil) },
+		"Profile with a nil":       func() { Profile(nil) },
+		"at least 1 core":          func() { Cost{}.Speedup(0) },
+		"LimitPending needs":       func() { group.LimitPending(0) },
 		"after its Scope returned": with(func(w *Worker) { group.Go(w, func(*Worker) error { return nil }) }),
 	}.Check(t)
 }

@@ -2,84 +2,97 @@ package wsruntime
 
 import (
 	"slices"
-	"sort"
-	"unsafe"
 
-	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/quick"
 )
 
-// stableRun is the longest run that is sorted by insertion before merging.
-const stableRun = 12
-
 // SortStableFunc is [SortFunc], but keeps equal elements in their order. It is a merge
-// sort, and allocates a copy of s.
+// sort, and allocates a copy of s unless that is reversed or nearly sorted.
 func SortStableFunc[S ~[]E, E any](w *Worker, s S, compare func(a, b E) int) {
 	if compare == nil {
 		panic("wsruntime: SortStableFunc with a nil comparison")
 	}
-	var e E
-	m := merger[E]{compare, max(4*stableRun, hw.L1()/2/max(1, int(unsafe.Sizeof(e))))}
-	m.sort(w, s, make([]E, len(s)))
-}
-
-type merger[E any] struct {
-	compare func(a, b E) int
-	leaf    int // a piece of this length and its scratch space fit the level-1 cache
-}
-
-// sort merges into scratch and then copies back, so that s is whole whenever
-// compare is running, and a panic loses nothing.
-func (m merger[E]) sort(w *Worker, s, scratch []E) {
 	if len(s) <= stableRun {
-		slices.SortStableFunc(s, m.compare)
+		quick.By[E](compare).Insertion(s)
 		return
 	}
-	mid := len(s) / 2
-	if len(s) <= m.leaf {
-		m.sort(w, s[:mid], scratch[:mid])
-		m.sort(w, s[mid:], scratch[mid:])
-		m.merge(w, scratch, s[:mid], s[mid:])
-		copy(s, scratch)
-		return
+	order := stably[E](compare)
+	switch strays, few := presort(w, s, order); {
+	case !few:
+		mergeSortWhole(w, s, compare)
+	case strays.Len > 0:
+		places := strays.Places()
+		sortWithPlaces(w, s[len(s)-strays.Len:], places, compare)
+		quick.MergeStrays(order, s, strays.Len, places)
 	}
-	w.Join(
-		func(w *Worker) { m.sort(w, s[:mid], scratch[:mid]) },
-		func(w *Worker) { m.sort(w, s[mid:], scratch[mid:]) },
-	)
-	m.merge(w, scratch, s[:mid], s[mid:])
-	For(w, 0, len(s), func(_ *Worker, lo, hi int) { copy(s[lo:hi], scratch[lo:hi]) })
 }
 
-// merge fills dst from a and b. Of equal elements, a's come first.
-func (m merger[E]) merge(w *Worker, dst, a, b []E) {
-	if len(dst) > m.leaf {
-		m.forkMerge(w, dst, a, b)
-		return
-	}
-	i, j := 0, 0
-	for i < len(a) && j < len(b) {
-		if m.compare(b[j], a[i]) < 0 {
-			dst[i+j] = b[j]
-			j++
-		} else {
-			dst[i+j] = a[i]
-			i++
+// stably is a [quick.Scanner] to which equal items are not falling, so that they are never reversed.
+type stably[E any] func(a, b E) int
+
+func (f stably[E]) Compare(a, b E) int { return f(a, b) }
+func (f stably[E]) Rising(s []E) int   { return quick.By[E](f).Rising(s) }
+func (f stably[E]) Settle(s []E) bool  { return quick.By[E](f).Settle(s) }
+
+func (f stably[E]) Falling(s []E) int {
+	for i := 1; i < len(s); i++ {
+		if f(s[i], s[i-1]) >= 0 {
+			return i
 		}
 	}
-	copy(dst[i+j:], a[i:])
-	copy(dst[len(a)+j:], b[j:])
+	return len(s)
 }
 
-// forkMerge splits both inputs around the middle element of the longer.
-func (m merger[E]) forkMerge(w *Worker, dst, a, b []E) {
-	i, j := len(a)/2, len(b)/2
-	if len(a) >= len(b) {
-		j = sort.Search(len(b), func(k int) bool { return m.compare(b[k], a[i]) >= 0 })
-	} else {
-		i = sort.Search(len(a), func(k int) bool { return m.compare(a[k], b[j]) > 0 })
+// sortWithPlaces sorts s, and moves each item's place with it.
+func sortWithPlaces[E any](w *Worker, s []E, places []int, compare func(a, b E) int) {
+	type placed struct {
+		item  E
+		place int
 	}
-	w.Join(
-		func(w *Worker) { m.merge(w, dst[:i+j], a[:i], b[:j]) },
-		func(w *Worker) { m.merge(w, dst[i+j:], a[i:], b[j:]) },
-	)
+	both := make([]placed, len(s))
+	for i := range s {
+		both[i] = placed{s[i], places[i]}
+	}
+	mergeSortWhole(w, both, func(a, b placed) int { return compare(a.item, b.item) })
+	for i := range s {
+		s[i], places[i] = both[i].item, both[i].place
+	}
+}
+
+func mergeSortWhole[E any](w *Worker, s []E, compare func(a, b E) int) {
+	if len(s) > streamGrain*2 {
+		mergeSort(w, s, make([]E, len(s)), compare)
+		return
+	}
+	withSpare(func(room *[]E) {
+		*room = slices.Grow((*room)[:0], len(s))[:len(s)]
+		mergeSort(w, s, *room, compare)
+		clear(*room)
+	})
+}
+
+// stableRun is the longest run that is sorted by insertion before merging.
+const stableRun = 16
+
+// mergeSort merges into room and then copies back, so that s is whole whenever compare is running, and a panic
+// loses nothing.
+func mergeSort[E any](w *Worker, s, room []E, compare func(a, b E) int) {
+	mid := len(s) / 2
+	switch {
+	case len(s) <= stableRun:
+		quick.By[E](compare).Insertion(s)
+		return
+	case len(s) <= sortLeaf:
+		mergeSort(w, s[:mid], room[:mid], compare)
+		mergeSort(w, s[mid:], room[mid:], compare)
+	default:
+		w.Join(
+			func(w *Worker) { mergeSort(w, s[:mid], room[:mid], compare) },
+			func(w *Worker) { mergeSort(w, s[mid:], room[mid:], compare) },
+		)
+	}
+	if compare(s[mid], s[mid-1]) < 0 {
+		merge(w, room, s[:mid], s[mid:], compare)
+		copyAll(w, s, room)
+	}
 }

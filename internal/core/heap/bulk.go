@@ -155,14 +155,14 @@ func (h *Heap[T]) sort(items []T) {
 		next := make([]quick.Piece[T], 2*len(pieces))
 		h.Runner.For(len(pieces), func(lo, hi int) {
 			for i := lo; i < hi; i++ {
-				next[2*i], next[2*i+1] = h.sorter.Split(pieces[i])
+				next[2*i], next[2*i+1] = quick.Split(h.sorter, pieces[i])
 			}
 		})
 		pieces = next
 	}
 	h.Runner.For(len(pieces), func(lo, hi int) {
 		for _, p := range pieces[lo:hi] {
-			h.sorter.Sort(p)
+			quick.Sort(h.sorter, p)
 		}
 	})
 }

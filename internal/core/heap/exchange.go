@@ -117,7 +117,7 @@ func (h *Heap[T]) fill(holes []int, items []T) []int {
 
 // insertPhase adds a target node for each item, and carries the items down to them.
 func (h *Heap[T]) insertPhase(put []T) {
-	h.sorter.Sort(quick.Whole(put))
+	quick.Sort(h.sorter, quick.Whole(put))
 	h.firstNew = len(h.a)
 	h.grow(len(put))
 	if root := (insertSet[T]{node: 1, items: put}); h.Runner.InTeam() {

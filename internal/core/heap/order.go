@@ -17,7 +17,7 @@ type order[T any] struct {
 	siftUp       func(a []T, x T)
 	pushFront    func(h *Heap[T], x T) (T, bool)
 	childrenUpTo func(a []T, parents []int, threshold int, room []int) []int
-	sorter       quick.Sorter[T]
+	sorter       quick.Order[T]
 }
 
 // The constructors are not inlined, because the copies of their closures would lose that.
@@ -34,7 +34,7 @@ func naturalOrder[T cmp.Ordered]() order[T] {
 		childrenUpTo: func(a []T, parents []int, threshold int, room []int) []int {
 			return childrenUpToBy(func(a, b T) bool { return cmp.Less(a, b) })(a, parents, threshold, room)
 		},
-		sorter: quick.Ordered[T](),
+		sorter: quick.Natural[T]{},
 	}
 }
 
@@ -52,7 +52,7 @@ func customOrder[T any](compare func(a, b T) int) order[T] {
 		childrenUpTo: func(a []T, parents []int, threshold int, room []int) []int {
 			return childrenUpToBy(func(a, b T) bool { return compare(a, b) < 0 })(a, parents, threshold, room)
 		},
-		sorter: quick.Func(compare),
+		sorter: quick.By[T](compare),
 	}
 }
 

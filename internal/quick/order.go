@@ -1,0 +1,203 @@
+package quick
+
+import (
+	"cmp"
+	"unsafe"
+)
+
+// Scanner compares items, and finds the stretches of a slice that are in order.
+type Scanner[E any] interface {
+	Compare(a, b E) int
+	// Rising returns the length of the longest prefix of s in which no item is less than the one before.
+	Rising(s []E) int
+	// Falling is Rising in the opposite order.
+	Falling(s []E) int
+	// Settle sorts a short s if it is nearly sorted, and otherwise returns false. [Natural] and [By] do so by
+	// insertion, which keeps equal items in their order.
+	Settle(s []E) bool
+}
+
+// Order is an order with its hot loops, so that a caller pays for an interface once a loop and not once an item.
+type Order[E any] interface {
+	Scanner[E]
+	// Partition arranges s as the items that are less than pivot, equal to it, and greater.
+	Partition(s []E, pivot E) Parts
+	// Insertion sorts a short s, and keeps equal items in their order.
+	Insertion(s []E)
+}
+
+// Parts counts the first two parts of a partition.
+type Parts struct{ Less, Equal int }
+
+// Natural is the order of cmp.Compare.
+type Natural[E cmp.Ordered] struct{}
+
+// Compare implements [Order].
+func (Natural[E]) Compare(a, b E) int { return cmp.Compare(a, b) }
+
+// Rising implements [Order].
+func (Natural[E]) Rising(s []E) int { return risingBy(func(a, b E) bool { return cmp.Less(a, b) })(s) }
+
+// Falling implements [Order].
+func (Natural[E]) Falling(s []E) int { return risingBy(func(a, b E) bool { return cmp.Less(b, a) })(s) }
+
+// Partition implements [Order].
+func (Natural[E]) Partition(s []E, pivot E) Parts {
+	return partitionBy(func(a, b E) (less, equal bool) { return cmp.Less(a, b), a == b || isNaN(a) && isNaN(b) })(s, pivot)
+}
+
+func isNaN[E cmp.Ordered](x E) bool {
+	same := x
+	return same != x
+}
+
+// Insertion implements [Order].
+func (Natural[E]) Insertion(s []E) { insertionBy(func(a, b E) bool { return cmp.Less(a, b) })(s) }
+
+// Settle implements [Order].
+func (Natural[E]) Settle(s []E) bool { return settleBy(func(a, b E) bool { return cmp.Less(a, b) })(s) }
+
+// By is the order of a comparison.
+type By[E any] func(a, b E) int
+
+// Compare implements [Order].
+func (f By[E]) Compare(a, b E) int { return f(a, b) }
+
+// Rising implements [Order].
+func (f By[E]) Rising(s []E) int { return risingBy(func(a, b E) bool { return f(a, b) < 0 })(s) }
+
+// Falling implements [Order].
+func (f By[E]) Falling(s []E) int { return risingBy(func(a, b E) bool { return f(a, b) > 0 })(s) }
+
+// Partition implements [Order].
+func (f By[E]) Partition(s []E, pivot E) Parts {
+	if unsafe.Sizeof(pivot) > cheapSwap {
+		return f.partitionFromBothEnds(s, pivot)
+	}
+	return partitionBy(func(a, b E) (less, equal bool) {
+		c := f(a, b)
+		return c < 0, c == 0
+	})(s, pivot)
+}
+
+// cheapSwap is the size of the largest item that costs less to swap than a mispredicted branch does.
+const cheapSwap = 32
+
+// partitionFromBothEnds moves only the items that are on the wrong side. Equal ones wait at the front until the end.
+func (f By[E]) partitionFromBothEnds(s []E, pivot E) Parts {
+	equals, i := 0, 0
+	for j := len(s) - 1; i <= j; i++ {
+		c := f(s[i], pivot)
+		if c > 0 {
+			for ; i < j; j-- {
+				if c = f(s[j], pivot); c <= 0 {
+					break
+				}
+			}
+			if i == j {
+				break
+			}
+			s[i], s[j] = s[j], s[i]
+			j--
+		}
+		if c == 0 {
+			s[i], s[equals] = s[equals], s[i]
+			equals++
+		}
+	}
+	Exchange(s[:i], equals)
+	return Parts{i - equals, equals}
+}
+
+// Insertion implements [Order].
+func (f By[E]) Insertion(s []E) { insertionBy(func(a, b E) bool { return f(a, b) < 0 })(s) }
+
+// Settle implements [Order].
+func (f By[E]) Settle(s []E) bool { return settleBy(func(a, b E) bool { return f(a, b) < 0 })(s) }
+
+// The hot loops return closures because, where one is called on the spot with a function literal, the compiler
+// inlines the comparison. So one source serves both orders.
+
+func risingBy[E any](less func(a, b E) bool) func(s []E) int {
+	return func(s []E) int {
+		for i := 1; i < len(s); i++ {
+			if less(s[i], s[i-1]) {
+				return i
+			}
+		}
+		return len(s)
+	}
+}
+
+// partitionBy swaps every item, so that it branches only on equality, which is rare. Equal items wait at the front
+// until the end.
+func partitionBy[E any](compare func(a, b E) (less, equal bool)) func(s []E, pivot E) Parts {
+	return func(s []E, pivot E) Parts {
+		equals, n := 0, 0
+		for i, x := range s {
+			s[i], s[n] = s[n], x
+			less, equal := compare(x, pivot)
+			step := 0
+			if less {
+				step = 1
+			}
+			if equal {
+				s[n], s[equals] = s[equals], s[n]
+				equals++
+				n++
+			}
+			n += step
+		}
+		Exchange(s[:n], equals)
+		return Parts{n - equals, equals}
+	}
+}
+
+// Exchange puts the items of s[mid:] before those of s[:mid], each in any order.
+func Exchange[E any](s []E, mid int) {
+	n := min(mid, len(s)-mid)
+	Swap(s[:n], s[len(s)-n:])
+}
+
+// Swap swaps the items of two slices of the same length.
+func Swap[E any](a, b []E) {
+	for i := range a {
+		a[i], b[i] = b[i], a[i]
+	}
+}
+
+func insertionBy[E any](less func(a, b E) bool) func(s []E) {
+	return func(s []E) {
+		for i := 1; i < len(s); i++ {
+			for j := i; j > 0 && less(s[j], s[j-1]); j-- {
+				s[j], s[j-1] = s[j-1], s[j]
+			}
+		}
+	}
+}
+
+// Settle gives up once it has made more than someMoves and movesAnItem for each item so far. That is enough for a
+// few strays in a few hundred items, and random ones exceed it within a dozen.
+const (
+	someMoves   = 4
+	movesAnItem = 2
+)
+
+func settleBy[E any](less func(a, b E) bool) func(s []E) bool {
+	return func(s []E) bool {
+		moves := 0
+		for i := 1; i < len(s); i++ {
+			if !less(s[i], s[i-1]) {
+				continue
+			}
+			if moves > someMoves+movesAnItem*i {
+				return false
+			}
+			for j := i; j == i || j > 0 && less(s[j], s[j-1]); j-- {
+				s[j], s[j-1] = s[j-1], s[j]
+				moves++
+			}
+		}
+		return true
+	}
+}
