@@ -65,3 +65,66 @@ func loops(b *testing.B, items []driver.Work) {
 	m.ratio("For", "goroutines", "errgroup", "conc")
 	m.ratio("Reduce", "goroutines", "errgroup", "conc")
 }
+
+// BenchmarkLoopOverhead reports the time an item, where items take a nanosecond. In a histogram, each range also
+// has a table of its own to make and add in.
+func BenchmarkLoopOverhead(b *testing.B) {
+	each(b, "body", []string{"increment", "histogram"}, func(b *testing.B, kind string) {
+		each(b, "items", axis([]int{100, 10_000, 1_000_000}, 10_000), func(b *testing.B, n int) {
+			items, total := make([]uint8, n), new([256]int)
+			var mu sync.Mutex
+			body := func(_ *worker, lo, hi int) {
+				for i := lo; i < hi; i++ {
+					items[i]++
+				}
+			}
+			if kind == "histogram" {
+				body = func(_ *worker, lo, hi int) {
+					var counts [256]int
+					for i := lo; i < hi; i++ {
+						counts[uint8(i)+items[i]]++
+					}
+					mu.Lock()
+					defer mu.Unlock()
+					for value, count := range counts {
+						total[value] += count
+					}
+				}
+			}
+			times := max(1, 100_000/n)
+			repeating := func(name string, loop func(*worker)) contender {
+				return onPool(name, runtime.GOMAXPROCS(0), n*times, func(w *worker) {
+					for range times {
+						loop(w)
+					}
+				})
+			}
+			sideBySide(b,
+				repeating("For", func(w *worker) { wsruntime.For(w, 0, n, body) }),
+				repeating("plain", func(w *worker) { body(w, 0, n) }),
+			).ratio("For", "plain")
+		})
+	})
+}
+
+// BenchmarkScope reports the time a task.
+func BenchmarkScope(b *testing.B) {
+	const tasks = 10_000
+	each(b, "cost", axis([]time.Duration{0, time.Microsecond, 20 * time.Microsecond}, time.Microsecond), func(b *testing.B, cost time.Duration) {
+		work := driver.Calibrate(cost)
+		sideBySide(b, onPool("Scope", runtime.GOMAXPROCS(0), tasks, func(w *worker) {
+			must(b, wsruntime.Scope(b.Context(), w, func(g *wsruntime.Group) error {
+				for range tasks {
+					g.Go(w, func(*worker) error { work.Do(); return nil })
+				}
+				return nil
+			}))
+		}), timed("errgroup", tasks, nil, func() {
+			g, _ := errgroup.WithContext(b.Context())
+			for range tasks {
+				g.Go(func() error { work.Do(); return nil })
+			}
+			must(b, g.Wait())
+		})).ratio("Scope", "errgroup")
+	})
+}

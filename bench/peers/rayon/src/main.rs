@@ -1,5 +1,6 @@
 // The rayon side of BenchmarkFork and BenchmarkSort.
-// Usage: rayon fib|sort THREADS. It prints nanoseconds a fork, or a key.
+// Usage: rayon fib THREADS, or rayon TYPE THREADS FILE, where the file holds the items to sort.
+// It prints nanoseconds a fork, or an item.
 
 use rayon::prelude::*;
 use std::hint::black_box;
@@ -20,28 +21,36 @@ fn fork_time() -> f64 {
     start.elapsed().as_nanos() as f64 / forks as f64
 }
 
-fn sort_time() -> f64 {
-    let mut x = 88172645463325252u64;
-    let mut next = || {
-        x ^= x << 13;
-        x ^= x >> 7;
-        x ^= x << 17;
-        (x >> 1) as i64
-    };
-    let mut keys: Vec<i64> = (0..10_000_000).map(|_| next()).collect();
+fn sort_time<T: Copy + Default>(file: &str, sort: impl Fn(&mut [T])) -> f64 {
+    let bytes = std::fs::read(file).expect("cannot read FILE");
+    let mut items = vec![T::default(); bytes.len() / std::mem::size_of::<T>()];
+    let size = std::mem::size_of_val(&items[..]);
+    // Every type that is sorted here is plain data.
+    unsafe { std::ptr::copy_nonoverlapping(bytes.as_ptr(), items.as_mut_ptr() as *mut u8, size) };
     let start = Instant::now();
-    keys.par_sort_unstable();
-    start.elapsed().as_nanos() as f64 / black_box(keys).len() as f64
+    sort(&mut items);
+    start.elapsed().as_nanos() as f64 / black_box(items).len() as f64
+}
+
+fn run(job: &str, file: &str) -> f64 {
+    match job {
+        "fib" => fork_time(),
+        "i64" => sort_time::<i64>(file, |s| s.par_sort_unstable()),
+        "u32" => sort_time::<u32>(file, |s| s.par_sort_unstable()),
+        "i16" => sort_time::<i16>(file, |s| s.par_sort_unstable()),
+        "u8" => sort_time::<u8>(file, |s| s.par_sort_unstable()),
+        "f64" => sort_time::<f64>(file, |s| s.par_sort_unstable_by(f64::total_cmp)),
+        "f32" => sort_time::<f32>(file, |s| s.par_sort_unstable_by(f32::total_cmp)),
+        "record" => sort_time::<[i64; 2]>(file, |s| s.par_sort_unstable_by_key(|r| r[0])),
+        _ => panic!("unknown job {job}"),
+    }
 }
 
 fn main() {
     let args: Vec<String> = std::env::args().collect();
-    let (job, threads): (fn() -> f64, _) = match &args[1..] {
-        [name, threads] if name == "fib" => (fork_time, threads),
-        [name, threads] if name == "sort" => (sort_time, threads),
-        _ => panic!("usage: rayon fib|sort THREADS"),
-    };
-    let threads = threads.parse().expect("THREADS must be a number");
+    assert!(args.len() >= 3, "usage: rayon fib THREADS, or rayon TYPE THREADS FILE");
+    let threads = args[2].parse().expect("THREADS must be a number");
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    println!("{}", pool.expect("no thread pool").install(job));
+    let file = args.get(3).map_or("", |f| f);
+    println!("{}", pool.expect("no thread pool").install(|| run(&args[1], file)));
 }
