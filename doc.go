@@ -1,7 +1,7 @@
 // Package forkbatch is the root of a library for fork-join parallelism, and for making batched data
 // structures concurrent by parallel combining. It has no API of its own. Import one of these:
 //
-//   - wsruntime: fork-join on a work-stealing scheduler, with loops and sorts
+//   - wsruntime: fork-join on a work-stealing scheduler, with loops, sorts and a profiler
 //   - batch: a combiner for a structure of your own, a batcher for I/O, and a read-optimized wrapper
 //   - structures/pq: a strict concurrent priority queue
 //   - structures/graph: a concurrent graph with fully dynamic connectivity

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/forkbatch/forkbatch/internal/testkit"
@@ -24,7 +23,7 @@ func TestWorker_CapturedByStolenTasksNeverHangs(t *testing.T) {
 			})
 		})
 		if !e.Returned {
-			assert.Contains(t, e.Message, "wsruntime: Worker used")
+			require.Contains(t, e.Message, "wsruntime: Worker used")
 		}
 	}
 }

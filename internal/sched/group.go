@@ -51,13 +51,14 @@ func (w *Worker) JoinGroup(g *Group, body func()) {
 
 func (w *Worker) runGroup(g *Group, body func()) {
 	defer func() {
-		w.waiting = false
 		w.unwinding = fault.Graver(w.unwinding, g.failure.Load())
 		g.unlist()
 	}()
 	defer func() {
 		g.release()
-		w.waiting = true
+		if w.tryEnter() {
+			defer w.leave()
+		}
 		g.drain(w)
 	}()
 	g.failure.Add(w.attempt(body))

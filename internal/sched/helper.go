@@ -22,7 +22,7 @@ func (p *Pool) Enlist(dismissed func() bool) (woke bool) {
 		p.stopSearching(place)
 	}()
 	hw.Procs()
-	for b := (wait.Backoff{}); !p.crowded() && !w.misused; {
+	for b := (wait.Backoff{}); !p.crowded() && !w.misused(); {
 		j := p.steal(nil)
 		if j == nil {
 			if woke || dismissed() || !b.Pause(wait.Long) {
@@ -64,7 +64,7 @@ func (w *Worker) help(j *job) (rest time.Duration, woke bool) {
 		if busy < stealCost {
 			return rest, woke
 		}
-		if w.pool.crowded() || w.misused {
+		if w.pool.crowded() || w.misused() {
 			break
 		}
 	}

@@ -59,7 +59,6 @@ func (j *job) spinTime() time.Duration {
 
 // await returns when j, a stolen fork or the root of a group, has ended.
 func (w *Worker) await(j *job) {
-	defer func() { j.stolen = true }() // after a Goexit, its join waits again
 	for spin := j.spinTime(); ; {
 		found := w.awaitWork(j, spin)
 		if found == nil {
@@ -74,11 +73,11 @@ func (w *Worker) await(j *job) {
 
 // awaitWork returns a descendant of j to run, or nil once j has ended.
 func (w *Worker) awaitWork(j *job, spin time.Duration) (found *job) {
-	w.waiting = true
+	w.enter()
 	start := wait.Now()
 	defer func() {
 		w.waited += wait.Now() - start
-		w.waiting = false
+		w.leave()
 	}()
 	for b := (wait.Backoff{}); ; {
 		if j.joiner.mail.Peek() == 0 {

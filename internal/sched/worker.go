@@ -70,7 +70,7 @@ func hire(p *Pool) *Worker {
 
 func (w *Worker) retire() {
 	w.unlist()
-	if w.misused {
+	if w.misused() {
 		return // another goroutine may still have it
 	}
 	if w.steals > 0 {
@@ -179,11 +179,11 @@ func (w *Worker) finish(fr frame, f func(), earlier *fault.Panic) (failure *faul
 		if returned {
 			return
 		}
-		failure = fault.Graver(failure, fault.Capture(w.explain(recover())))
+		failure = fault.Graver(failure, fault.Capture(recover()))
 		// A panic that is recovered during a Goexit ends in that Goexit, and its failure is not returned. So the
 		// rest is joined here, and every failure is noted.
 		w.unwinding = fault.Graver(w.unwinding, failure)
-		if !w.misused {
+		if !w.misused() {
 			failure = w.finish(fr, func() {}, failure)
 			w.unwinding = fault.Graver(w.unwinding, failure)
 		}
@@ -200,18 +200,11 @@ func (w *Worker) finish(fr frame, f func(), earlier *fault.Panic) (failure *faul
 // joinNewest runs the newest fork, or waits for its thief and returns its failure.
 func (w *Worker) joinNewest() *fault.Panic {
 	w.enter()
-	j := w.forks[len(w.forks)-1]
+	j := w.newest()
 	// Thieves take the oldest first, so an empty deque means that the newest fork was stolen.
 	popped, ok := w.deque.Pop()
 	if !ok {
-		w.leave()
-		w.mustHaveLost(j)
-		w.extra, w.calm = min(w.extra+1, maxExtra), 0
-		w.await(j)
-		failure := j.failure
-		j.failure = nil
-		w.recycle(j)
-		return failure
+		return w.joinStolen(j)
 	}
 	if popped != j {
 		w.abandon()
@@ -225,6 +218,31 @@ func (w *Worker) joinNewest() *fault.Panic {
 	}
 	task.Run(w, span)
 	return nil
+}
+
+// joinStolen is the rest of joinNewest for a fork that a thief has. The caller has entered.
+func (w *Worker) joinStolen(j *job) *fault.Panic {
+	w.mustHaveLost(j)
+	w.leave()
+	w.extra, w.calm = min(w.extra+1, maxExtra), 0
+	ended := false
+	defer func() {
+		if !ended {
+			j.stolen = true // after a Goexit, the join waits again
+		}
+	}()
+	w.await(j)
+	ended = true
+
+	w.enter()
+	defer w.leave()
+	if w.newest() != j {
+		w.abandon()
+	}
+	failure := j.failure
+	j.failure = nil
+	w.recycle(j)
+	return failure
 }
 
 // recycle frees j, the newest fork.
