@@ -314,6 +314,22 @@ func TestSortFunc_PanicAmongStraysLeavesAPermutation(t *testing.T) {
 	}
 }
 
+// Each round of a radix sort tells one of these from the rest, so it must give up and compare.
+func TestSort_StringsThatPartOneAtATime(t *testing.T) {
+	for _, copies := range []int{50, 40_000} {
+		long := strings.Repeat("a", 400)
+		s := slices.Repeat([]string{long}, copies)
+		for i := 0; i < len(long); i += 8 {
+			s = append(s, long[:i]+"b")
+		}
+		s = append(s, slices.Repeat([]string{"", "c"}, copies/10)...)
+		rand.Shuffle(len(s), func(i, j int) { s[i], s[j] = s[j], s[i] })
+		want := slices.Sorted(slices.Values(s))
+		Run(func(w *Worker) { Sort(w, s) })
+		require.True(t, slices.Equal(want, s))
+	}
+}
+
 func TestMerge_IsStable(t *testing.T) {
 	byTens := func(a, b int) int { return a/10 - b/10 }
 	for _, sizes := range [][2]int{{0, 0}, {0, 5}, {5, 0}, {3, 20_000}, {20_000, 3}, {9000, 11_000}} {

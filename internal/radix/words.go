@@ -33,7 +33,7 @@ func (w *Words[E, K]) Sort(items []E, keys []K, depth int) {
 	for i := range words {
 		words[i] = uint64(i)
 	}
-	w.refine(words, spare, depth)
+	w.refine(words, spare, depth, maxRounds)
 
 	sorted := slices.Grow(w.sorted[:0], n)[:n]
 	for i, word := range words {
@@ -49,13 +49,17 @@ func (w *Words[E, K]) Forget() {
 	w.keys = nil
 }
 
-// fewTies is the most words that are sorted by comparing their keys.
-const fewTies = 8
+// Words are sorted by comparing their keys if they are few, or after many rounds. A round may read all of a long
+// string to tell only one other apart.
+const (
+	fewTies   = 8
+	maxRounds = 8
+)
 
 // refine sorts words whose keys agree to the given depth.
-func (w *Words[E, K]) refine(words, ranks []uint64, depth int) {
-	if len(words) <= fewTies {
-		w.insertion(words)
+func (w *Words[E, K]) refine(words, ranks []uint64, depth, rounds int) {
+	if len(words) <= fewTies || rounds == 0 {
+		slices.SortFunc(words, func(a, b uint64) int { return cmp.Compare(w.keys[a&indexMask], w.keys[b&indexMask]) })
 		return
 	}
 	depth, differ := w.load(words, ranks, depth)
@@ -78,7 +82,7 @@ func (w *Words[E, K]) refine(words, ranks []uint64, depth int) {
 			hi++
 		}
 		if hi-lo > 1 {
-			w.refine(words[lo:hi], ranks[lo:hi], depth)
+			w.refine(words[lo:hi], ranks[lo:hi], depth, rounds-1)
 		}
 	}
 }
@@ -104,12 +108,4 @@ func (w *Words[E, K]) load(words, ranks []uint64, depth int) (deeper int, differ
 		ranks[i] = rankString(keys[word&indexMask], all.Depth)
 	}
 	return all.Depth, true
-}
-
-func (w *Words[E, K]) insertion(s []uint64) {
-	for i := 1; i < len(s); i++ {
-		for j := i; j > 0 && cmp.Less(w.keys[s[j]&indexMask], w.keys[s[j-1]&indexMask]); j-- {
-			s[j], s[j-1] = s[j-1], s[j]
-		}
-	}
 }
