@@ -218,3 +218,65 @@ func TestScope_AGoexitAtItsEndStillWaits(t *testing.T) {
 		require.True(t, ended)
 	})
 }
+
+func TestLimitPending_BoundsTheStackOfAChain(t *testing.T) {
+	const pages = 2000
+	done, deepest := 0, 0
+	require.NoError(t, scope(t.Context(), NewPool(1), func(w *Worker, g *Group) {
+		g.LimitPending(4)
+		leaves := func(w *Worker) {
+			for range 4 {
+				g.Go(w, func(*Worker) error { return nil })
+			}
+		}
+		var page func(w *Worker) error
+		page = func(w *Worker) error {
+			deepest = max(deepest, runtime.Callers(0, make([]uintptr, 1<<13)))
+			leaves(w)
+			if done++; done < pages {
+				g.Go(w, page)
+			}
+			return nil
+		}
+		g.Go(w, page)
+		leaves(w)
+	}))
+	require.Equal(t, pages, done)
+	require.Less(t, deepest, 20*maxInline)
+}
+
+func TestScope_ATreeOfTasksIsNotHeldALevelAtATime(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs a level of 131,072 tasks")
+	}
+	const depth = 18
+	ran, most := 0, 0
+	require.NoError(t, scope(t.Context(), NewPool(1), func(w *Worker, g *Group) {
+		var spawn func(w *Worker, level int)
+		spawn = func(w *Worker, level int) {
+			g.Go(w, func(w *Worker) error {
+				ran, most = ran+1, max(most, g.core.Pending())
+				for i := 0; level < depth && i < 2; i++ {
+					spawn(w, level+1)
+				}
+				return nil
+			})
+		}
+		spawn(w, 1)
+	}))
+	require.Equal(t, 1<<depth-1, ran)
+	require.Less(t, most, 1<<16+2*depth)
+}
+
+func TestGo_RacingWithTheEndEitherCountsOrPanics(t *testing.T) {
+	for range testkit.Scale(3000) {
+		ctx, cancel := context.WithCancel(t.Context())
+		late := make(chan testkit.Ending)
+		err := scope(ctx, NewPool(1), func(w *Worker, g *Group) {
+			cancel()
+			go func() { late <- testkit.Watch(func() { g.Go(w, func(*Worker) error { return nil }) }) }()
+			runtime.Gosched()
+		})
+		require.Equal(t, (<-late).Returned, err != nil)
+	}
+}

@@ -3,10 +3,11 @@ package sched
 // A group is a victim with no worker. Any goroutine pushes to its deque, under a lock, and everybody takes from
 // the top, so its tasks start in the order of their spawning. They descend from the group and not from whoever
 // spawned them. So no join inside the group's body runs them or waits for them.
+//
+// In that order a tree of tasks would be held a whole level at a time. So once the backlog is large, what tasks
+// spawn is taken from the bottom, and the tree is walked depth first.
 
 import (
-	"sync"
-
 	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/internal/fault"
@@ -24,7 +25,6 @@ type Group struct {
 	// holds counts the body, the tasks that have not ended, and the calls of Spawn in progress. The group has
 	// ended once that is zero.
 	holds   atomic.Int32
-	pushMu  sync.Mutex
 	failure fault.First
 }
 
@@ -75,7 +75,7 @@ func (g *Group) drain(owner *Worker) {
 			g.drain(owner)
 		}
 	}()
-	for j := g.take(); j != nil; j = g.take() {
+	for j := g.next(); j != nil; j = g.next() {
 		w.runStolen(j)
 	}
 	g.root.stolenAt.Store(int64(wait.Now()))
@@ -89,10 +89,10 @@ func (g *Group) hire() *Worker {
 	return w
 }
 
-func (g *Group) take() *job {
+func (g *Group) next() *job {
 	wait.Lock(&g.mu)
 	defer g.mu.Unlock()
-	return g.takeOldest()
+	return g.victim.take()
 }
 
 // hold adds n holds, unless the group has ended.
@@ -117,9 +117,6 @@ func (g *Group) taskEnded(failure *fault.Panic) (woke bool) {
 	return g.release()
 }
 
-// Ended reports whether the body and every task have ended.
-func (g *Group) Ended() bool { return g.holds.Load() == 0 }
-
 // Pending returns the number of tasks that have not started.
 func (g *Group) Pending() int { return g.deque.Len() }
 
@@ -130,23 +127,30 @@ func (g *Group) newJob(task Task) *job {
 	return &job{task: task, parent: &g.root, group: g}
 }
 
+// backlog is the pending tasks, some 20 MB of them, beyond which a group goes depth first.
+const backlog = 1 << 16
+
 // Spawn adds a task, from any goroutine, unless limit tasks are pending: then it returns Full. A profiled group
-// has no limit.
-func (g *Group) Spawn(task Task, limit int) Spawned {
+// has no limit. nested says that another task is the spawner, and not the group's body.
+func (g *Group) Spawn(task Task, limit int, nested bool) Spawned {
 	// The second hold keeps the group's ancestors from ending while they are woken.
 	if !g.hold(2) {
 		return TooLate
 	}
 	defer g.release()
 	j := g.newJob(task)
-	wait.Lock(&g.pushMu)
-	if g.Pending() >= limit && g.meter == nil {
-		g.pushMu.Unlock()
+	wait.Lock(&g.mu)
+	pending := g.Pending()
+	if pending >= limit && g.meter == nil {
+		g.mu.Unlock()
 		g.release()
 		return Full
 	}
 	g.deque.Push(j)
-	g.pushMu.Unlock()
+	if nested && pending >= backlog {
+		g.stacked++
+	}
+	g.mu.Unlock()
 	g.pool.advertise()
 	g.root.wakeJoiners()
 	return Queued
@@ -164,7 +168,7 @@ const (
 
 // RunOldest has the caller run the oldest pending task, if there is one.
 func (g *Group) RunOldest() {
-	if j := g.take(); j != nil {
+	if j := g.next(); j != nil {
 		g.run(j)
 	}
 }

@@ -28,6 +28,7 @@ type victim struct {
 	mu sync.Mutex // held by a thief, so that the victim stays as the thief found it
 	// current is a job from which all in the deque descends, or nil. The owner writes it under mu.
 	current   *job
+	stacked   int           // under mu: a group's newest jobs that are to be taken first
 	lastSteal time.Duration // under mu
 	_         hw.Pad
 }
@@ -142,7 +143,7 @@ func (p *Pool) steal(ancestor *job) (j *job) {
 		defer v.mu.Unlock()
 		// A worker that has left the slot may be in another pool by now.
 		if s.victim.Load() == v && (ancestor == nil || v.current.descends(ancestor)) {
-			j = v.takeOldest()
+			j = v.take()
 			v.lastSteal = wait.Now()
 		}
 		return j != nil
@@ -150,8 +151,13 @@ func (p *Pool) steal(ancestor *job) (j *job) {
 	return j
 }
 
-// takeOldest returns the job at the top of the deque, or nil. The caller holds mu.
-func (v *victim) takeOldest() *job {
+// take returns the next job, which is usually the oldest, or nil. The caller holds mu.
+func (v *victim) take() *job {
+	if v.stacked > 0 {
+		v.stacked--
+		j, _ := v.deque.Pop()
+		return j
+	}
 	for {
 		j, outcome := v.deque.Stealer().Steal()
 		if j != nil {
