@@ -92,7 +92,7 @@ func (g *Group) hire() *Worker {
 func (g *Group) next() *job {
 	wait.Lock(&g.mu)
 	defer g.mu.Unlock()
-	return g.victim.take()
+	return g.take()
 }
 
 // hold adds n holds, unless the group has ended.
