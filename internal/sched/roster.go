@@ -138,17 +138,23 @@ func (p *Pool) findVictim(try func(*slot, *victim) bool) bool {
 // steal takes a descendant of ancestor, or any job if that is nil, from a random victim. It may return nil.
 func (p *Pool) steal(ancestor *job) (j *job) {
 	p.findVictim(func(s *slot, v *victim) bool {
-		perturb.Point()
-		wait.Lock(&v.mu)
-		defer v.mu.Unlock()
-		// A worker that has left the slot may be in another pool by now.
-		if s.victim.Load() == v && (ancestor == nil || v.current.descends(ancestor)) {
-			j = v.take()
-			v.lastSteal = wait.Now()
-		}
+		j = s.rob(v, ancestor)
 		return j != nil
 	})
 	return j
+}
+
+// rob is steal for the victim v, which was seen in s.
+func (s *slot) rob(v *victim, ancestor *job) *job {
+	perturb.Point()
+	wait.Lock(&v.mu)
+	defer v.mu.Unlock()
+	// A worker that has left the slot may be in another pool by now.
+	if s.victim.Load() != v || ancestor != nil && !v.current.descends(ancestor) {
+		return nil
+	}
+	v.lastSteal = wait.Now()
+	return v.take()
 }
 
 // take returns the next job, which is usually the oldest, or nil. The caller holds mu.
