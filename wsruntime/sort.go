@@ -20,7 +20,10 @@ func Sort[S ~[]E, E cmp.Ordered](w *Worker, s S) {
 		sortAdaptively(w, s, order, sortOrdered)
 	case radix.IsText[E]():
 		order.Insertion(s)
-	case !slices.IsSorted(s):
+	case slices.IsSorted(s):
+	case order.Falling(s) == len(s):
+		slices.Reverse(s)
+	default:
 		radix.SortNumbers(s)
 	}
 }

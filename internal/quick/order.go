@@ -193,10 +193,18 @@ func settleBy[E any](less func(a, b E) bool) func(s []E) bool {
 			if moves > someMoves+movesAnItem*i {
 				return false
 			}
-			for j := i; j == i || j > 0 && less(s[j], s[j-1]); j-- {
-				s[j], s[j-1] = s[j-1], s[j]
-				moves++
+			// The place is found first, so that a comparison which panics loses no item.
+			x, place := s[i], i-1
+			for place > 0 && less(x, s[place-1]) {
+				place--
 			}
+			if place == i-1 {
+				s[i] = s[place]
+			} else {
+				copy(s[place+1:i+1], s[place:i])
+			}
+			s[place] = x
+			moves += i - place
 		}
 		return true
 	}

@@ -171,8 +171,16 @@ func sortTiny[T integer](s []T) {
 	for i, x := range s {
 		sorted := s[:i]
 		for j, y := range sorted {
-			sorted[j], x = min(x, y), max(x, y)
+			sorted[j], x = inOrder(x, y)
 		}
 		s[i] = x
 	}
+}
+
+// inOrder returns the lesser of x and y, and the greater. Bytes are widened, since they have no conditional move.
+func inOrder[T integer](x, y T) (lo, hi T) {
+	if sizeOf[T]() == 1 {
+		return T(min(int32(x), int32(y))), T(max(int32(x), int32(y)))
+	}
+	return min(x, y), max(x, y)
 }
