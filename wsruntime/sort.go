@@ -21,8 +21,7 @@ func Sort[S ~[]E, E cmp.Ordered](w *Worker, s S) {
 	case radix.IsText[E]():
 		order.Insertion(s)
 	case slices.IsSorted(s):
-	case order.Falling(s) == len(s):
-		slices.Reverse(s)
+	case reverseIfFalling(w, s, order):
 	default:
 		radix.SortNumbers(s)
 	}
