@@ -22,9 +22,9 @@ func goTool(t *testing.T, args ...string) string {
 // layers lists the library's packages from the top. Each may import only from the layers below its own, so
 // the two back ends cannot import each other, nor a core the combiner or a face.
 var layers = [][]string{
-	{"structures/pq", "structures/graph"},
-	{"batch", "internal/core/heap", "internal/core/hdt"},
-	{"internal/backend", "internal/core/tour"},
+	{"structures/pq", "structures/graph", "structures/ordered", "batch/batchtest"},
+	{"batch", "internal/core/heap", "internal/core/hdt", "internal/core/btree"},
+	{"internal/backend", "internal/core/tour", "internal/core/par"},
 	{"wsruntime", "staticpram"},
 	{"internal/sched", "internal/pram", "internal/quick", "internal/radix", "internal/lock", "internal/policy"},
 	{"deque", "internal/wait"},

@@ -72,8 +72,7 @@ func (p *Proc) Share(n int) (lo, hi int) {
 	if n < 0 {
 		panic(fmt.Sprintf("staticpram: Share of a negative count, %d", n))
 	}
-	id, each, extra := p.ID(), n/p.N(), n%p.N()
-	return id*each + min(id, extra), (id+1)*each + min(id+1, extra)
+	return p.core().Share(n)
 }
 
 // Sync is a synchronization step for the whole team: it returns once every process

@@ -24,6 +24,7 @@ var errDeadlock = errors.New("staticpram: deadlock: every process that has not e
 // Team is a fixed set of members that run one program each.
 type Team struct {
 	members []Member
+	order   order
 	meter   *meter       // nil unless the run is being profiled
 	running atomic.Int32 // members that have not ended
 	absent  atomic.Int32 // members that have not begun, or have parked and not yet run again

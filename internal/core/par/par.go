@@ -1,0 +1,25 @@
+// Package par is how a core is given parallelism: as a loop, of whose back end it knows nothing.
+package par
+
+// Loop calls body on disjoint, non-empty ranges that cover [0, n), perhaps in parallel. It is batch.Loop.
+type Loop = func(n int, body func(lo, hi int))
+
+// Serial is the Loop that runs on its caller.
+func Serial(n int, body func(lo, hi int)) {
+	if n > 0 {
+		body(0, n)
+	}
+}
+
+// Count returns the number of blocks of the given size that cover n items.
+func Count(n, size int) int { return (n + size - 1) / size }
+
+// Blocks cuts [0, n) into blocks of the given size, of which the last may be shorter, and calls body with each
+// one's number and range.
+func Blocks(loop Loop, n, size int, body func(block, lo, hi int)) {
+	loop(Count(n, size), func(first, end int) {
+		for block := first; block < end; block++ {
+			body(block, block*size, min(n, (block+1)*size))
+		}
+	})
+}
