@@ -1,0 +1,146 @@
+// Package btree is the core of the ordered map: a B+-tree that is not safe for concurrent use, except that
+// queries write nothing.
+//
+// A leaf holds keys and their values. An inner node holds, for each child, its least key and its number of keys. So
+// a removed key stays nowhere, and two trees can be joined without a comparison. All leaves are at one depth, and
+// every node but the root is at least a third full, which bounds the height strictly.
+package btree
+
+import (
+	"runtime"
+	"unsafe"
+)
+
+const (
+	// slots makes a search five steps, and a leaf of 8-byte keys and values exactly eight cache lines.
+	slots = 31
+	// maxHeight is beyond the reach of 2^50 keys.
+	maxHeight = 15
+	lineBytes = 64
+)
+
+// epoch says when a node was made, and so whether a view can hold it; see share.go.
+type epoch uint64
+
+// node is the part that leaves and inner nodes have in common. Level 0 is the leaves.
+type node[K any] struct {
+	n       int32
+	version uint32 // changes when keys come, go or move
+	epoch   epoch
+	keys    [slots]K // from n on, the order's filler
+}
+
+// block is a whole node. Its items are values in a leaf, and children in an inner node.
+type block[K, T any] struct {
+	node[K]
+	items [slots]T // from n on, the zero value
+}
+
+type child[K any] struct {
+	node *node[K]
+	size int
+}
+
+// whole returns the block that n is the start of. The level of n says what T is.
+func whole[T, K any](n *node[K]) *block[K, T] { return (*block[K, T])(unsafe.Pointer(n)) }
+
+func (n *node[K]) children() *[slots]child[K] { return &whole[child[K]](n).items }
+
+func (n *node[K]) len() int { return int(n.n) }
+
+// size returns the number of keys under n.
+func (n *node[K]) size(level int) int {
+	if level == 0 {
+		return n.len()
+	}
+	return n.sizeBefore(n.len())
+}
+
+// sizeBefore returns the number of keys under the children before i.
+func (n *node[K]) sizeBefore(i int) (size int) {
+	for _, c := range n.children()[:i] {
+		size += c.size
+	}
+	return size
+}
+
+// newBlock returns an empty node.
+func newBlock[T, K any](o *order[K], e epoch) (b *block[K, T]) {
+	if o.text {
+		b = newDigested[T, K]()
+	} else {
+		b = new(block[K, T])
+	}
+	b.epoch = e
+	b.vacate(o, 0, slots)
+	return b
+}
+
+// copyOf returns a new node with the entries of b from lo to hi.
+func (b *block[K, T]) copyOf(o *order[K], e epoch, lo, hi int) *block[K, T] {
+	c := newBlock[T](o, e)
+	c.n = int32(hi - lo)
+	copy(c.keys[:], b.keys[lo:hi])
+	copy(c.items[:], b.items[lo:hi])
+	o.copied(&c.node, &b.node, lo)
+	return c
+}
+
+func (b *block[K, T]) vacate(o *order[K], lo, hi int) {
+	for i := lo; i < hi; i++ {
+		b.keys[i] = o.filler
+	}
+	clear(b.items[lo:hi])
+}
+
+func (b *block[K, T]) insert(o *order[K], i int, key K, item T) {
+	n := b.len()
+	copy(b.keys[i+1:n+1], b.keys[i:n])
+	copy(b.items[i+1:n+1], b.items[i:n])
+	b.keys[i], b.items[i] = key, item
+	b.n++
+	b.version++
+	o.inserted(&b.node, i)
+}
+
+// remove takes out the entries from lo to hi.
+func (b *block[K, T]) remove(o *order[K], lo, hi int) {
+	n := b.len()
+	copy(b.keys[lo:], b.keys[hi:n])
+	copy(b.items[lo:], b.items[hi:n])
+	b.vacate(o, n-(hi-lo), n)
+	b.n -= int32(hi - lo)
+	b.version++
+	o.removed(&b.node, lo, hi)
+}
+
+// take moves the entries of from between lo and hi to slot i of b.
+func (b *block[K, T]) take(o *order[K], i int, from *block[K, T], lo, hi int) {
+	n, count := b.len(), hi-lo
+	copy(b.keys[i+count:n+count], b.keys[i:n])
+	copy(b.items[i+count:n+count], b.items[i:n])
+	copy(b.keys[i:], from.keys[lo:hi])
+	copy(b.items[i:], from.items[lo:hi])
+	b.n += int32(count)
+	b.version++
+	o.rewritten(&b.node)
+	from.remove(o, lo, hi)
+}
+
+// touch reads a byte from each cache line of the given bytes at p. Go has no prefetch, but loads that do not
+// depend on each other miss the cache together.
+func touch(p unsafe.Pointer, bytes uintptr) {
+	var sum byte
+	for offset := uintptr(0); offset < bytes; offset += lineBytes {
+		sum += *(*byte)(unsafe.Add(p, offset))
+	}
+	runtime.KeepAlive(sum)
+}
+
+// touchAll touches the items of s, unless they are too many to wait for.
+func touchAll[T any](s []T) {
+	const most = 16 * lineBytes
+	if bytes := uintptr(len(s)) * unsafe.Sizeof(s[0]); bytes > 0 {
+		touch(unsafe.Pointer(&s[0]), min(bytes, most))
+	}
+}

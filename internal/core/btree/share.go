@@ -1,0 +1,67 @@
+package btree
+
+// A view or a clone shares the tree's nodes. The first change after it begins a new epoch, and copies the nodes of
+// earlier ones as it meets them. Once every view has been returned, only the nodes of clones need that.
+
+import (
+	"go.uber.org/atomic"
+)
+
+// firstEpoch comes after that of the empty leaf.
+const firstEpoch epoch = 1
+
+// views is what readers tell the tree's next editor. Readers may write it in parallel.
+type views struct {
+	out          atomic.Int32 // that have not been returned
+	lent, cloned atomic.Bool  // since the last change
+	kept         epoch        // the editor's: nodes from before it may be in a clone
+}
+
+// Lend returns a view that no change to the tree will affect, until it is given to Return. It counts as a query.
+func (t *Tree[K, V]) Lend() View[K, V] {
+	t.views.out.Inc()
+	if !t.views.lent.Load() {
+		t.views.lent.Store(true)
+	}
+	return t.View
+}
+
+// Return ends a view from Lend. Any goroutine may call it, at any time.
+func (t *Tree[K, V]) Return() { t.views.out.Dec() }
+
+// Clone returns a tree with the same keys and values, in constant time. It counts as a query.
+func (t *Tree[K, V]) Clone() *Tree[K, V] {
+	t.views.cloned.Store(true)
+	c := &Tree[K, V]{Editor: t.Editor}
+	c.views.cloned.Store(true)
+	return c
+}
+
+// Edit returns the tree's editor, which may be used until the next query.
+func (t *Tree[K, V]) Edit() *Editor[K, V] {
+	if t.shared != t.views.kept || t.views.lent.Load() || t.views.cloned.Load() {
+		t.findShared()
+	}
+	return &t.Editor
+}
+
+func (t *Tree[K, V]) findShared() {
+	v := &t.views
+	if v.cloned.Load() {
+		v.cloned.Store(false)
+		t.now++
+		v.kept = t.now
+	}
+	lent := v.lent.Load()
+	if lent {
+		v.lent.Store(false)
+	}
+	if v.out.Load() == 0 {
+		t.shared = v.kept
+		return
+	}
+	if lent {
+		t.now++
+	}
+	t.shared = t.now
+}

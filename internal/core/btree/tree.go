@@ -1,0 +1,120 @@
+package btree
+
+import "cmp"
+
+// Tree is an ordered map. Create one with [New] or [NewFunc].
+type Tree[K, V any] struct {
+	Editor[K, V]
+	views   views
+	cursors []Cursor[K] // room for a batch, cleared after each
+}
+
+// Editor changes a tree, or one piece of it during a batch.
+type Editor[K, V any] struct {
+	View[K, V]
+	fill
+	empty *node[K] // the root of every empty tree, which is never changed
+	// New nodes are of the epoch now. Those from before shared may be in a view, and are copied to be changed.
+	now, shared epoch
+}
+
+// New returns an empty tree in the order of cmp.Compare.
+func New[K cmp.Ordered, V any]() *Tree[K, V] { return newTree[K, V](naturalOrder[K](), slots) }
+
+// NewFunc returns an empty tree in the order of compare. If that is inconsistent, keys may not be found, but the
+// tree stays whole.
+func NewFunc[K, V any](compare func(a, b K) int) *Tree[K, V] {
+	return newTree[K, V](customOrder(compare), slots)
+}
+
+func newTree[K, V any](o *order[K], width int) *Tree[K, V] {
+	t := new(Tree[K, V])
+	t.order, t.fill, t.empty = o, fillFor(width), &newBlock[V](o, 0).node
+	t.root, t.now = t.empty, firstEpoch
+	t.views.kept = firstEpoch
+	return t
+}
+
+// Set gives key a value.
+func (t *Tree[K, V]) Set(key K, value V) {
+	var c Cursor[K]
+	t.Seek(&c, key)
+	t.Edit().Put(&c, key, value)
+}
+
+// Delete removes key, and reports whether it was there.
+func (t *Tree[K, V]) Delete(key K) bool {
+	var c Cursor[K]
+	t.Seek(&c, key)
+	return t.Edit().Remove(&c)
+}
+
+// trail is the nodes on a cursor's path, by level.
+type trail[K any] [maxHeight + 1]*node[K]
+
+// own makes the node of a child, or of the root, safe to change.
+func (e *Editor[K, V]) own(link **node[K], level int) *node[K] {
+	if (*link).epoch < e.shared {
+		*link = e.copyOf(*link, level, 0, (*link).len())
+	}
+	return *link
+}
+
+func (e *Editor[K, V]) copyOf(n *node[K], level, lo, hi int) *node[K] {
+	if level == 0 {
+		return &whole[V](n).copyOf(e.order, e.now, lo, hi).node
+	}
+	return &whole[child[K]](n).copyOf(e.order, e.now, lo, hi).node
+}
+
+// open owns the nodes on c's path down to the given level, and counts more keys under them.
+func (e *Editor[K, V]) open(nodes *trail[K], c *Cursor[K], level, more int) *node[K] {
+	e.size += more
+	link := &e.root
+	for l := e.height; ; l-- {
+		n := *link
+		if n.epoch < e.shared {
+			n = e.own(link, l)
+		}
+		nodes[l&maxHeight] = n
+		if l == level {
+			return n
+		}
+		next := &n.children()[c.path[l&maxHeight]]
+		next.size += more
+		link = &next.node
+	}
+}
+
+// Put gives key a value. c is its place.
+func (e *Editor[K, V]) Put(c *Cursor[K], key K, value V) {
+	slot := int(c.path[0])
+	if c.found && slot > 0 && c.node.epoch >= e.shared {
+		c.node.keys[slot], whole[V](c.node).items[slot] = key, value
+		return
+	}
+	var nodes trail[K]
+	leaf := whole[V](e.open(&nodes, c, 0, one(!c.found)))
+	if c.found {
+		leaf.keys[slot], leaf.items[slot] = key, value
+	} else {
+		leaf.insert(e.order, slot, key, value)
+	}
+	if slot == 0 || leaf.len() == e.full {
+		e.repair(&nodes, c, 0, repairs{least: slot == 0})
+	}
+}
+
+// Remove removes the key at c, and reports whether there was one.
+func (e *Editor[K, V]) Remove(c *Cursor[K]) bool {
+	if !c.found {
+		return false
+	}
+	var nodes trail[K]
+	slot, leaf := int(c.path[0]), whole[V](e.open(&nodes, c, 0, -1))
+	leaf.remove(e.order, slot, slot+1)
+	if slot == 0 || leaf.len() < e.low {
+		e.repair(&nodes, c, 0, repairs{least: slot == 0, shrank: true})
+	}
+	return true
+}
