@@ -1,0 +1,302 @@
+package btree
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/testkit"
+)
+
+type entry[K any] struct {
+	key   K
+	value int
+}
+
+// plain is a sorted slice.
+type plain[K cmp.Ordered] []entry[K]
+
+func (p plain[K]) find(key K) (int, bool) {
+	return slices.BinarySearchFunc(p, key, func(e entry[K], key K) int { return cmp.Compare(e.key, key) })
+}
+
+func (p *plain[K]) set(key K, value int) {
+	if i, found := p.find(key); found {
+		(*p)[i].value = value
+	} else {
+		*p = slices.Insert(*p, i, entry[K]{key, value})
+	}
+}
+
+func (p *plain[K]) delete(key K) bool {
+	i, found := p.find(key)
+	*p = slices.Delete(*p, i, i+one(found))
+	return found
+}
+
+func (p plain[K]) equal(q plain[K]) bool {
+	return slices.EqualFunc(p, q, func(a, b entry[K]) bool { return cmp.Compare(a.key, b.key) == 0 && a.value == b.value })
+}
+
+func between[K cmp.Ordered](v *View[K, int], from, to *Cursor[K], backward bool) (entries plain[K]) {
+	v.Walk(from, to, backward, func(key K, value int) bool {
+		entries = append(entries, entry[K]{key, value})
+		return true
+	})
+	if backward {
+		slices.Reverse(entries)
+	}
+	return entries
+}
+
+func contents[K cmp.Ordered](v *View[K, int]) plain[K] {
+	var from, to Cursor[K]
+	v.Start(&from)
+	v.End(&to)
+	return between(v, &from, &to, false)
+}
+
+// pair is a tree and a slice that should hold the same.
+type pair[K cmp.Ordered] struct {
+	*testing.T
+	tree  *Tree[K, int]
+	want  plain[K]
+	keyOf func(int) K
+	r     *rand.Rand
+}
+
+func (p *pair[K]) requireSame() {
+	require.NoError(p, p.tree.Check())
+	require.True(p, p.want.equal(contents(&p.tree.View)))
+}
+
+// backwards runs a loop's ranges from the last, as a parallel one might.
+func backwards(n int, body func(lo, hi int)) {
+	for i := n; i > 0; i-- {
+		body(i-1, i)
+	}
+}
+
+func together(n int, body func(lo, hi int)) { testkit.Together(n, func(i int) { body(i, i+1) }) }
+
+// subjects runs f for each order, with tiny and with real nodes. Keys are made from integers, in no order.
+func subjects(t *testing.T, f func(p subject)) {
+	for _, width := range []int{5, 8, slots} {
+		run(t, f, "int", width, naturalOrder[int](), func(i int) int { return []int{i, -i, math.MaxInt - i}[i%3] })
+		run(t, f, "func", width, customOrder(cmp.Compare[int]), func(i int) int { return i })
+		run(t, f, "float", width, naturalOrder[float32](), func(i int) float32 {
+			return []float32{float32(math.NaN()), float32(math.Inf(1)), float32(math.Inf(-1)), float32(i)}[min(3, i%50)]
+		})
+		type name string
+		prefixes := []string{"", "user/", "user/\x00\x00", "\xff\xff\xff\xff\xff", strings.Repeat("long", 20)}
+		run(t, f, "string", width, naturalOrder[name](), func(i int) name {
+			return name(prefixes[i/7%5] + strings.TrimLeft(fmt.Sprint(i/35), "0") + strings.Repeat("\x00", i%7))
+		})
+	}
+}
+
+type subject interface {
+	singleCalls()
+	batches()
+	views()
+}
+
+func run[K cmp.Ordered](t *testing.T, f func(subject), name string, width int, o *order[K], keyOf func(int) K) {
+	t.Run(fmt.Sprint(name, "/", width), func(t *testing.T) {
+		seed := rand.Uint64()
+		t.Log("seed", seed)
+		f(&pair[K]{T: t, tree: newTree[K, int](o, width), keyOf: keyOf, r: rand.New(rand.NewPCG(seed, 0))})
+	})
+}
+
+func TestTree_SingleCallsAnswerAsASortedSlice(t *testing.T) { subjects(t, subject.singleCalls) }
+func TestTree_BatchesOfEveryShape(t *testing.T)             { subjects(t, subject.batches) }
+func TestTree_ViewsAndClonesNeverChange(t *testing.T)       { subjects(t, subject.views) }
+
+// change makes one change. Sets have the given share, in hundredths.
+func (p *pair[K]) change(span, sets int) {
+	key := p.keyOf(p.r.IntN(span))
+	switch draw := p.r.IntN(100); {
+	case draw < sets:
+		p.tree.Set(key, draw)
+		p.want.set(key, draw)
+	case p.r.IntN(100) > 0:
+		if p.want.delete(key) != p.tree.Delete(key) {
+			p.Fatalf("Delete(%v)", key)
+		}
+	default:
+		end := p.keyOf(p.r.IntN(span))
+		lo, _ := p.want.find(key)
+		hi, _ := p.want.find(end)
+		require.Equal(p, max(0, hi-lo), p.tree.Edit().DeleteRange(key, end))
+		p.want = slices.Delete(p.want, lo, max(lo, hi))
+		p.requireSame()
+	}
+}
+
+func (p *pair[K]) singleCalls() {
+	for _, span := range []int{10, 100, testkit.Scale(3000)} {
+		for _, sets := range []int{99, 50, 5} {
+			for i := range span {
+				p.change(span, sets)
+				if i%(1+span/30) == 0 {
+					p.requireSame()
+					p.query(p.keyOf(p.r.IntN(span)), p.keyOf(p.r.IntN(span)))
+				}
+			}
+		}
+	}
+	for len(p.want) > 0 {
+		key := p.want[p.r.IntN(len(p.want))].key
+		p.query(key, key)
+		require.True(p, p.tree.Delete(key) && p.want.delete(key))
+	}
+	require.Same(p, p.tree.empty, p.tree.root)
+}
+
+func (p *pair[K]) query(key, end K) {
+	v := &p.tree.View
+	requireAt := func(rank int, c *Cursor[K]) {
+		value, found := v.Value(c)
+		require.Equal(p, 0 <= rank && rank < len(p.want), found)
+		require.True(p, !found || p.want[rank:rank+1].equal(plain[K]{{c.Key(), value}}))
+	}
+	var from, to Cursor[K]
+	v.Seek(&from, key)
+	v.Seek(&to, end)
+	lo, found := p.want.find(key)
+	hi, _ := p.want.find(end)
+	require.Equal(p, found, from.Found())
+	require.Equal(p, lo, v.Rank(&from))
+	require.True(p, p.want[lo:max(lo, hi)].equal(between(v, &from, &to, lo%2 == 0)))
+
+	floor, ceiling := from, from
+	floor.Skip()
+	floor.Back()
+	requireAt(lo-one(!found), &floor)
+	v.Forward(&ceiling)
+	requireAt(lo, &ceiling)
+	if v.Select(&to, hi) {
+		requireAt(hi, &to)
+	}
+}
+
+func (p *pair[K]) batches() {
+	const span = 6000
+	for i, shape := range []string{"random", "sorted", "reversed", "clustered", "equal", "random"} {
+		for _, n := range []int{1, 40, 2*pieceKeys + testkit.Scale(pieceKeys)} {
+			keys, base := make([]K, n), p.r.IntN(span)
+			for j := range keys {
+				keys[j] = p.keyOf(base + p.r.IntN(cmp.Or(map[string]int{"clustered": 60, "equal": 1}[shape], span)))
+			}
+			if shape == "sorted" || shape == "reversed" {
+				slices.Sort(keys)
+			}
+			if shape == "reversed" {
+				slices.Reverse(keys)
+			}
+			p.batch([]par.Loop{par.Serial, backwards, together}[i%3], keys, []int{90, 50, 0}[(i+n)%3])
+		}
+	}
+}
+
+// batch sets the given share of the keys, in hundredths, and deletes the rest.
+func (p *pair[K]) batch(loop par.Loop, keys []K, sets int) {
+	values, found := make([]int, len(keys)), make([]bool, len(keys))
+	p.tree.GetAll(loop, keys, values, found)
+	for i, key := range keys {
+		if at, there := p.want.find(key); there != found[i] || there && p.want[at].value != values[i] {
+			p.Fatalf("GetAll is wrong for %v", key)
+		}
+	}
+	p.tree.ChangeAll(loop, keys, func(e *Editor[K, int], c *Cursor[K], i int) {
+		if found[i] = c.Found(); i%100 < sets {
+			e.Put(c, keys[i], i)
+		} else {
+			e.Remove(c)
+		}
+	})
+	for i, key := range keys {
+		if _, there := p.want.find(key); there != found[i] {
+			p.Fatalf("ChangeAll is wrong for %v", key)
+		}
+		if i%100 < sets {
+			p.want.set(key, i)
+		} else {
+			p.want.delete(key)
+		}
+	}
+	p.requireSame()
+}
+
+func (p *pair[K]) views() {
+	type loan struct {
+		view View[K, int]
+		want plain[K]
+	}
+	var loans []loan
+	var clones []*pair[K]
+	for step := range testkit.Scale(300) {
+		switch p.r.IntN(8) {
+		case 0:
+			loans = append(loans, loan{p.tree.Lend(), slices.Clone(p.want)})
+		case 1, 2:
+			for _, l := range loans {
+				require.True(p, l.want.equal(contents(&l.view)))
+				p.tree.Return()
+			}
+			loans = nil
+		case 3:
+			if step%8 == 0 {
+				clones = append(clones, &pair[K]{p.T, p.tree.Clone(), slices.Clone(p.want), p.keyOf, p.r})
+			}
+		}
+		for _, q := range append(clones[len(clones)/2:], p) {
+			for range p.r.IntN(8) {
+				q.change(1000, 80)
+			}
+		}
+	}
+	before := loan{p.tree.Lend(), slices.Clone(p.want)}
+	keys := make([]K, 2*pieceKeys)
+	for i := range keys {
+		keys[i] = p.keyOf(i)
+	}
+	p.batch(together, keys, 50)
+	require.True(p, before.want.equal(contents(&before.view)))
+	for _, q := range clones {
+		q.requireSame()
+	}
+}
+
+func TestTree_AReturnedViewCostsNoCopies(t *testing.T) {
+	tree := New[int, int]()
+	for i := range 1000 {
+		tree.Set(i, i)
+	}
+	require.Zero(t, testing.AllocsPerRun(10, func() {
+		tree.Lend()
+		tree.Return()
+		tree.Set(500, 0)
+	}))
+}
+
+func TestTree_StaysWholeUnderAnInconsistentOrder(t *testing.T) {
+	tree := newTree[int, int](customOrder(func(_, _ int) int { return rand.IntN(21) - 10 }), 5)
+	size := 0
+	for range 3 {
+		tree.ChangeAll(par.Serial, make([]int, 3*pieceKeys), func(e *Editor[int, int], c *Cursor[int], _ int) {
+			size += one(!c.Found())
+			e.Put(c, 0, 0)
+		})
+		size -= tree.Edit().DeleteRange(0, 0)
+	}
+	require.Len(t, contents(&tree.View), size)
+}
