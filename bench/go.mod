@@ -4,9 +4,11 @@ go 1.26.0
 
 require (
 	github.com/Workiva/go-datastructures v1.1.7
+	github.com/google/btree v1.1.3
 	github.com/forkbatch/forkbatch v0.0.0
 	github.com/sourcegraph/conc v0.3.0
 	github.com/stretchr/testify v1.12.1
+	github.com/tidwall/btree v1.8.2
 	github.com/vikstrous/dataloadgen v0.0.10
 	go.etcd.io/bbolt v1.5.0
 	golang.org/x/sync v0.25.0

@@ -81,10 +81,15 @@ type contender struct {
 
 // sideBySide has the contenders take turns, and reports the median of each figure of each.
 func sideBySide(b *testing.B, contenders ...contender) cell {
+	return interleave(b, runtime.GC, contenders...)
+}
+
+// interleave is sideBySide with another step before each turn, for heaps that take seconds to collect.
+func interleave(b *testing.B, prepare func(), contenders ...contender) cell {
 	all := map[string][]float64{}
 	for range *rounds {
 		for _, c := range contenders {
-			runtime.GC()
+			prepare()
 			for unit, value := range c.run() {
 				all[c.name+":"+unit] = append(all[c.name+":"+unit], value)
 			}
@@ -112,6 +117,11 @@ func on(procs int, c contender) contender {
 // timed reports the nanoseconds that f takes for each of its ops, over a turn. If setUp is not nil, it is
 // called, untimed, before each f.
 func timed(name string, ops int, setUp, f func()) contender {
+	return undone(name, ops, setUp, f, func() {})
+}
+
+// undone is timed with a step, untimed, after each f.
+func undone(name string, ops int, setUp, f, undo func()) contender {
 	return contender{name, func() figures {
 		var total time.Duration
 		n := 0
@@ -122,6 +132,7 @@ func timed(name string, ops int, setUp, f func()) contender {
 			start := time.Now()
 			f()
 			total += time.Since(start)
+			undo()
 		}
 		return figures{"ns": float64(total) / float64(n) / float64(ops)}
 	}}

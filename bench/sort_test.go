@@ -62,7 +62,7 @@ type sorting[E any] struct {
 	rayon string
 }
 
-func ordered[E cmp.Ordered](rayon string, item func(rank uint64) E) sorting[E] {
+func naturally[E cmp.Ordered](rayon string, item func(rank uint64) E) sorting[E] {
 	return sorting[E]{item, wsruntime.Sort[[]E], slices.Sort[[]E], rayon}
 }
 
@@ -80,17 +80,17 @@ func hex(rank uint64) string { return fmt.Sprintf("%016x", rank) }
 
 // BenchmarkSort reports the time an item.
 func BenchmarkSort(b *testing.B) {
-	b.Run("int64", ordered("i64", func(rank uint64) int64 { return int64(rank) - 1<<62 }).spread)
-	b.Run("float64", ordered("f64", centred).spread)
-	b.Run("string", ordered("", hex).spread)
+	b.Run("int64", naturally("i64", func(rank uint64) int64 { return int64(rank) - 1<<62 }).spread)
+	b.Run("float64", naturally("f64", centred).spread)
+	b.Run("string", naturally("", hex).spread)
 	if *quick {
 		return
 	}
-	b.Run("uint32", ordered("u32", func(rank uint64) uint32 { return uint32(rank >> 31) }).spread)
-	b.Run("int16", ordered("i16", func(rank uint64) int16 { return int16(int(rank>>47) - 1<<15) }).spread)
-	b.Run("uint8", ordered("u8", func(rank uint64) uint8 { return uint8(rank >> 55) }).spread)
-	b.Run("celsius", ordered("f32", func(rank uint64) celsius { return celsius(centred(rank)) }).spread)
-	b.Run("path", ordered("", func(rank uint64) string { return "/srv/archive/customers/europe/2026/invoices/" + hex(rank) }).spread)
+	b.Run("uint32", naturally("u32", func(rank uint64) uint32 { return uint32(rank >> 31) }).spread)
+	b.Run("int16", naturally("i16", func(rank uint64) int16 { return int16(int(rank>>47) - 1<<15) }).spread)
+	b.Run("uint8", naturally("u8", func(rank uint64) uint8 { return uint8(rank >> 55) }).spread)
+	b.Run("celsius", naturally("f32", func(rank uint64) celsius { return celsius(centred(rank)) }).spread)
+	b.Run("path", naturally("", func(rank uint64) string { return "/srv/archive/customers/europe/2026/invoices/" + hex(rank) }).spread)
 }
 
 func BenchmarkSortFunc(b *testing.B) {

@@ -29,12 +29,16 @@ func (c cell) speed(name string) float64 {
 
 // ratio adds to the benchmark's spread the speed of ours over that of the fastest of the rivals.
 func (c cell) ratio(ours string, rivals ...string) {
+	c.namedRatio(ours+" over "+strings.Join(rivals, ", "), ours, rivals...)
+}
+
+func (c cell) namedRatio(name, ours string, rivals ...string) {
 	best := 0.0
 	for _, rival := range rivals {
 		best = max(best, c.speed(rival))
 	}
 	if best > 0 {
-		c.add(ours+" over "+strings.Join(rivals, ", "), c.speed(ours)/best)
+		c.add(name, c.speed(ours)/best)
 	}
 }
 

@@ -18,7 +18,6 @@ func (e *Editor[K, V]) join(left, right subtree[K]) subtree[K] {
 		return left
 	}
 	// The shorter becomes a child at the near edge of the taller.
-	var c Cursor[K]
 	tall, short, after := e.with(left), right, left.height >= right.height
 	if !after {
 		tall, short = e.with(right), left
@@ -27,29 +26,29 @@ func (e *Editor[K, V]) join(left, right subtree[K]) subtree[K] {
 	if even {
 		tall.raiseRoot()
 	}
+	var edge path
 	if after {
-		tall.End(&c)
-		c.path[level+1]++
+		edge = tall.End().path
 	}
 	var nodes trail[K]
-	parent := tall.open(&nodes, &c, level+1, short.size)
-	slot, before := int(c.path[level+1]), parent.n
+	parent := tall.open(&nodes, edge, level+1, short.size)
+	slot, before := edge.slot(level+1)+one(after), parent.n
 	whole[child[K]](parent).insert(e.order, slot, short.root.keys[0], child[K]{short.root, short.size})
 	if even && left.root.n < right.root.n {
 		slot = 0
 	}
 	tall.balance(parent, slot, level, true)
-	tall.repair(&nodes, &c, level+1, repairs{least: !after, shrank: parent.n < before})
+	tall.repair(&nodes, edge, level+1, repairs{least: !after, shrank: parent.n < before})
 	return tall.subtree
 }
 
 // cut returns the keys before c and the rest, and leaves the editor's own tree unfit for use.
-func (e *Editor[K, V]) cut(c *Cursor[K]) (left, right subtree[K]) {
+func (e *Editor[K, V]) cut(c Cursor[K]) (left, right subtree[K]) {
 	return e.cutNode(e.root, e.height, c)
 }
 
-func (e *Editor[K, V]) cutNode(n *node[K], level int, c *Cursor[K]) (left, right subtree[K]) {
-	slot := int(c.path[level])
+func (e *Editor[K, V]) cutNode(n *node[K], level int, c Cursor[K]) (left, right subtree[K]) {
+	slot := c.path.slot(level)
 	if level == 0 {
 		return e.part(n, 0, 0, slot), e.part(n, 0, slot, n.len())
 	}
@@ -75,22 +74,17 @@ const fewKeys = 64
 
 // DeleteRange removes the keys from lo up to, but not including, hi, and returns how many there were.
 func (e *Editor[K, V]) DeleteRange(lo, hi K) int {
-	var from, to Cursor[K]
-	e.Seek(&from, lo)
-	e.Seek(&to, hi)
-	first := e.Rank(&from)
-	count := max(0, e.Rank(&to)-first)
+	first, to := e.Rank(e.Seek(lo)), e.Seek(hi)
+	count := max(0, e.Rank(to)-first)
 	if count <= fewKeys {
 		for range count {
-			e.Select(&from, first)
-			e.Remove(&from)
+			e.Remove(e.Select(first))
 		}
 		return count
 	}
-	upTo, after := e.cut(&to)
+	upTo, after := e.cut(to)
 	e.subtree = upTo
-	e.Select(&from, first)
-	before, _ := e.cut(&from)
+	before, _ := e.cut(e.Select(first))
 	e.subtree = e.join(before, after)
 	return count
 }

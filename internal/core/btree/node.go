@@ -13,9 +13,7 @@ import (
 
 const (
 	// slots makes a search five steps, and a leaf of 8-byte keys and values exactly eight cache lines.
-	slots = 31
-	// maxHeight is beyond the reach of 2^50 keys.
-	maxHeight = 15
+	slots     = 31
 	lineBytes = 64
 )
 

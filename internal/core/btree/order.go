@@ -2,144 +2,67 @@ package btree
 
 import (
 	"cmp"
-	"math"
 	"reflect"
+	"runtime"
 	"unsafe"
 )
 
-// order is a comparison, and the searches compiled for it. There are three: for numbers, for strings (text.go), and
-// for a function.
+// order is a comparison, and the searches compiled for it. There are three: for numbers, for strings, and for a
+// function, in a file each.
 type order[K any] struct {
 	compare func(a, b K) int
-	// search returns the number of n's keys that are at most key, and whether the last of those equals it.
-	search func(n *node[K], key K) (atMost int, equal bool)
-	// searchAll is search for each cursor's node and its key, with their cache misses overlapped.
+	// seek returns the place of key under root. A leaf has the given bytes that are worth touching.
+	seek func(root *node[K], height int, leafBytes uintptr, key K) Cursor[K]
+	// searchAll has each cursor, whose node is at the given level, take a step for its key. Their misses overlap.
 	searchAll func(cursors []Cursor[K], keys []K, level int)
 
 	filler K    // what a vacant slot holds
 	text   bool // nodes have a digest
 }
 
-// The constructors are not inlined, because the copies of their closures would lose their own inlining.
-
-//go:noinline
 func naturalOrder[K cmp.Ordered]() *order[K] {
 	if reflect.TypeFor[K]().Kind() == reflect.String {
 		return textOrder[K]()
 	}
-	return &order[K]{
-		compare: cmp.Compare[K],
-		search:  func(n *node[K], key K) (int, bool) { return searchNumbers(n, key) },
-		searchAll: func(cursors []Cursor[K], keys []K, level int) {
-			touchKeys(cursors)
-			for i := range cursors {
-				c := &cursors[i]
-				atMost, equal := searchNumbers(c.node, keys[i])
-				c.record(level, atMost, equal)
-			}
-		},
-		filler: greatest[K](),
+	return numberOrder[K]()
+}
+
+// mostTouched is as much of a node as is worth waiting for before its search.
+const mostTouched = 12 * lineBytes
+
+// cachedLevels is the top levels of a tree, which are taken to be in the cache.
+const cachedLevels = 2
+
+// touchWhole touches a node that is about to be searched, so that its keys and its items arrive together.
+func touchWhole[K any](n *node[K], level, height int, leafBytes uintptr) {
+	if level <= height-cachedLevels {
+		if level > 0 {
+			leafBytes = mostTouched
+		}
+		touch(unsafe.Pointer(n), min(leafBytes, unsafe.Sizeof(block[K, child[K]]{})))
 	}
 }
 
-// greatest returns the greatest value of a type of number.
-func greatest[K cmp.Ordered]() (key K) {
-	switch v := reflect.ValueOf(&key).Elem(); {
-	case v.CanInt():
-		v.SetInt(math.MaxInt64 >> (64 - v.Type().Bits()))
-	case v.CanUint():
-		v.SetUint(math.MaxUint64 >> (64 - v.Type().Bits()))
-	default:
-		v.SetFloat(math.Inf(1))
-	}
-	return key
+func touchLeaf[V, K any](n *node[K]) {
+	touch(unsafe.Pointer(n), min(unsafe.Sizeof(block[K, V]{}), mostTouched))
 }
 
-func one(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-// countAtMost searches without a branch, in steps of four ways, four and two. A NaN in keys counts as least.
-func countAtMost[K cmp.Ordered](keys *[slots]K, key K) int {
-	i := 8 * (one(!(key < keys[7])) + one(!(key < keys[15])) + one(!(key < keys[23]))) & 24
-	i = (i + 2*(one(!(key < keys[i+1]))+one(!(key < keys[i+3]))+one(!(key < keys[i+5])))) & 30
-	return i + one(!(key < keys[i]))
-}
-
-func isNaN[K cmp.Ordered](key K) bool {
-	same := key
-	return same != key
-}
-
-func searchNumbers[K cmp.Ordered](n *node[K], key K) (atMost int, equal bool) {
-	if isNaN(key) {
-		equal = n.n > 0 && isNaN(n.keys[0])
-		return one(equal), equal
-	}
-	atMost = min(countAtMost(&n.keys, key), n.len())
-	return atMost, atMost > 0 && n.keys[atMost-1] == key
-}
-
-func touchKeys[K any](cursors []Cursor[K]) {
-	for i := range cursors {
-		touch(unsafe.Pointer(cursors[i].node), min(unsafe.Sizeof(node[K]{}), 12*lineBytes))
-	}
-}
-
-//go:noinline
-func customOrder[K any](compare func(a, b K) int) *order[K] {
-	return &order[K]{
-		compare: compare,
-		search: func(n *node[K], key K) (int, bool) {
-			lo, hi := 0, n.len()
-			for lo < hi {
-				mid := (lo + hi) >> 1
-				c := compare(key, n.keys[mid])
-				if c == 0 {
-					return mid + 1, true
-				}
-				lo, hi = narrow(lo, mid, hi, c)
-			}
-			return lo, false
-		},
-		searchAll: func(cursors []Cursor[K], keys []K, level int) { searchInStep(compare, cursors, keys, level) },
-	}
-}
-
-// narrow returns the side of mid on which a key lies that compares with it as c. It does not branch.
-func narrow(lo, mid, hi, c int) (int, int) {
-	before := c >> (8*unsafe.Sizeof(c) - 1)
-	return lo&before | (mid+1)&^before, mid&before | hi&^before
-}
-
-// searchInStep has all the searches take their first step, then their second, and so on. If the comparison follows
-// pointers, those misses overlap too.
-func searchInStep[K any](compare func(a, b K) int, cursors []Cursor[K], keys []K, level int) {
-	touchKeys(cursors)
-	var all [groupSize]struct {
-		lo, hi int
-		equal  bool
-	}
-	searches := all[:len(cursors)]
-	for i := range searches {
-		searches[i].hi = cursors[i].node.len()
-	}
-	for width := slots; width > 0; width /= 2 {
-		for i := range searches {
-			if s := &searches[i]; s.lo < s.hi {
-				mid := (s.lo + s.hi) >> 1
-				c := compare(keys[i], cursors[i].node.keys[mid])
-				s.lo, s.hi = narrow(s.lo, mid, s.hi, c)
-				if c == 0 {
-					s.hi, s.equal = s.lo, true
-				}
-			}
+// touchEach touches some bytes of each cursor's node. Taking one line of each at a time is a third faster than
+// taking a node at a time.
+func touchEach[K any](cursors []Cursor[K], from, to int) {
+	var sum byte
+	for offset := from; offset < to; offset += lineBytes {
+		for i := range cursors {
+			sum += *(*byte)(unsafe.Add(unsafe.Pointer(cursors[i].node), offset))
 		}
 	}
-	for i, s := range searches {
-		cursors[i].record(level, s.lo, s.equal)
-	}
+	runtime.KeepAlive(sum)
 }
+
+// keyBytes leaves out the last slot, which holds a key only during a repair.
+func keyBytes[K any]() int {
+	var n *node[K]
+	return int(min(unsafe.Sizeof(*n)-unsafe.Sizeof(n.keys[0]), mostTouched))
+}
+
+func touchKeys[K any](cursors []Cursor[K]) { touchEach(cursors, 0, keyBytes[K]()) }

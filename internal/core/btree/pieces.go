@@ -3,6 +3,8 @@ package btree
 import (
 	"math/bits"
 	"math/rand/v2"
+	"slices"
+	"weak"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
@@ -17,56 +19,94 @@ const (
 	sortBlock = 4096
 )
 
-// ChangeAll calls change for each key. Equal keys are taken in order, and others may be taken in parallel.
-func (t *Tree[K, V]) ChangeAll(loop par.Loop, keys []K, change Change[K, V]) {
-	count := min(len(keys)/pieceKeys, maxPieces)
+// entries is the keys of a bulk call, and their values if it has any.
+type entries[K, V any] struct {
+	keys   []K
+	values []V
+}
+
+// SetAll is Set for each key, in order, with the value at its index.
+func (t *Tree[K, V]) SetAll(loop par.Loop, keys []K, values []V) {
+	t.changeAll(loop, entries[K, V]{keys, values}, func(all entries[K, V]) Change[K, V] {
+		return func(e *Editor[K, V], c Cursor[K], i int) { e.Put(c, all.keys[i], all.values[i]) }
+	})
+}
+
+// DeleteAll is Delete for each key.
+func (t *Tree[K, V]) DeleteAll(loop par.Loop, keys []K) {
+	t.changeAll(loop, entries[K, V]{keys: keys}, func(entries[K, V]) Change[K, V] {
+		return func(e *Editor[K, V], c Cursor[K], _ int) { e.Remove(c) }
+	})
+}
+
+// changeAll makes a change at each key. It may rearrange the entries, and then asks what the change is.
+func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V], changeFor func(entries[K, V]) Change[K, V]) {
+	count := min(len(all.keys)/pieceKeys, maxPieces)
 	if count < 2 {
-		t.ChangeInOrder(loop, keys, change)
+		t.ChangeEach(loop, all.keys, changeFor(all))
 		return
 	}
-	bounds := chooseBounds(t.order, keys, count)
-	order, starts := sortIntoPieces(loop, &bounds.View, keys)
-	e := t.Edit()
-	pieces := cutAt(loop, e, &bounds.View)
+	bounds, sorted := &chooseBounds(t.order, all.keys, count).View, t.room.Value()
+	if sorted == nil {
+		sorted = new(room[K, V])
+		t.room = weak.Make(sorted)
+	}
+	starts := sorted.sort(loop, bounds, all)
+	e, change := t.Edit(), changeFor(sorted.entries)
+	pieces := cutAt(loop, e, bounds)
 	loop(len(pieces), func(lo, hi int) {
 		for p := lo; p < hi; p++ {
 			piece := e.with(pieces[p])
-			piece.changeInGroups(keys, order[starts[p]:starts[p+1]], change)
+			piece.eachGroup(sorted.keys, starts[p], starts[p+1], func(first int, group []Cursor[K]) {
+				piece.changeGroup(group, sorted.keys[first:], first, change)
+			})
 			pieces[p] = piece.subtree
 		}
 	})
 	e.subtree = e.joinAll(loop, pieces)
 }
 
-// bounds is the least key of each piece but the first.
-type bounds[K any] = View[K, struct{}]
+// bounds maps the least key of each piece but the first to its number.
+type bounds[K any] = View[K, uint8]
 
 // chooseBounds returns keys that divide a batch into at most count pieces. It draws them from the batch, and not
 // from the tree, so that a batch whose keys are close together is shared out as evenly as any.
-func chooseBounds[K any](o *order[K], keys []K, count int) *Tree[K, struct{}] {
-	samples, chosen := newTree[K, struct{}](o, slots), newTree[K, struct{}](o, slots)
+func chooseBounds[K any](o *order[K], keys []K, count int) *Tree[K, uint8] {
+	samples, chosen := newTree[K, struct{}](o, slots), newTree[K, uint8](o, slots)
 	for range count * samplesAPiece {
 		samples.Set(keys[rand.IntN(len(keys))], struct{}{})
 	}
-	var c Cursor[K]
 	for p := 1; p < count; p++ {
-		samples.Select(&c, p*samples.Len()/count)
-		chosen.Set(c.Key(), struct{}{})
+		key := samples.Select(p * samples.Len() / count).Key()
+		if c := chosen.Seek(key); !c.found {
+			chosen.Edit().Put(c, key, uint8(chosen.Len()+1))
+		}
 	}
 	return chosen
 }
 
-// sortIntoPieces is a stable counting sort. The keys of piece p are at the indices order[starts[p]:starts[p+1]].
-func sortIntoPieces[K any](loop par.Loop, bounds *bounds[K], keys []K) (order, starts []int) {
-	pieceOf, counts := make([]uint8, len(keys)), make([][maxPieces]int, par.Count(len(keys), sortBlock))
-	par.Blocks(loop, len(keys), sortBlock, func(block, lo, hi int) {
-		var c Cursor[K]
-		for i := lo; i < hi; i++ {
-			bounds.Seek(&c, keys[i])
-			piece := bounds.Rank(&c) + one(c.found)
-			pieceOf[i] = uint8(piece)
-			counts[block][piece]++
-		}
+// room is the entries of a bulk call, sorted by piece. Fresh memory would cost a tenth of the call, so it serves
+// until the next collection.
+type room[K, V any] struct {
+	entries[K, V]
+	pieceOf []uint8
+}
+
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// sort fills r by a stable counting sort, and returns where each piece starts, and then the end.
+func (r *room[K, V]) sort(loop par.Loop, bounds *bounds[K], all entries[K, V]) (starts []int) {
+	n := len(all.keys)
+	r.keys, r.values, r.pieceOf = resize(r.keys, n), resize(r.values, len(all.values)), resize(r.pieceOf, n)
+	counts := make([][maxPieces]int, par.Count(n, sortBlock))
+	par.Blocks(loop, n, sortBlock, func(block, lo, hi int) {
+		bounds.eachGroup(all.keys, lo, hi, func(first int, group []Cursor[K]) {
+			for i, c := range group {
+				piece, _ := bounds.Value(c.Skip().Back())
+				r.pieceOf[first+i] = piece
+				counts[block][piece]++
+			}
+		})
 	})
 	total := 0
 	for piece := range bounds.Len() + 1 {
@@ -75,15 +115,17 @@ func sortIntoPieces[K any](loop par.Loop, bounds *bounds[K], keys []K) (order, s
 			counts[block][piece], total = total, total+counts[block][piece]
 		}
 	}
-	order = make([]int, len(keys))
-	par.Blocks(loop, len(keys), sortBlock, func(block, lo, hi int) {
-		next := &counts[block]
+	par.Blocks(loop, n, sortBlock, func(block, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			order[next[pieceOf[i]]] = i
-			next[pieceOf[i]]++
+			next := &counts[block][r.pieceOf[i]]
+			r.keys[*next] = all.keys[i]
+			if len(all.values) > 0 {
+				r.values[*next] = all.values[i]
+			}
+			*next++
 		}
 	})
-	return order, append(starts, total)
+	return append(starts, total)
 }
 
 // eachPair calls f(left, left+step) for each such pair of n pieces in which left is a multiple of twice the step.
@@ -101,11 +143,8 @@ func cutAt[K, V any](loop par.Loop, e *Editor[K, V], bounds *bounds[K]) []subtre
 	pieces[0] = e.subtree
 	for step := 1 << bits.Len(uint(bounds.Len())) / 2; step > 0; step /= 2 {
 		eachPair(loop, len(pieces), step, func(left, right int) {
-			var c Cursor[K]
 			piece := e.with(pieces[left])
-			bounds.Select(&c, right-1)
-			piece.Seek(&c, c.Key())
-			pieces[left], pieces[right] = piece.cut(&c)
+			pieces[left], pieces[right] = piece.cut(piece.Seek(bounds.Select(right - 1).Key()))
 		})
 	}
 	return pieces
@@ -116,24 +155,4 @@ func (e *Editor[K, V]) joinAll(loop par.Loop, pieces []subtree[K]) subtree[K] {
 		eachPair(loop, len(pieces), step, func(left, right int) { pieces[left] = e.join(pieces[left], pieces[right]) })
 	}
 	return pieces[0]
-}
-
-// changeInGroups calls change for the keys at the given indices, in that order.
-func (e *Editor[K, V]) changeInGroups(keys []K, indices []int, change Change[K, V]) {
-	room := new(struct {
-		keys    [groupSize]K
-		cursors [groupSize]Cursor[K]
-	})
-	for ; len(indices) > 0; indices = indices[min(groupSize, len(indices)):] {
-		group := indices[:min(groupSize, len(indices))]
-		for j, i := range group {
-			room.keys[j] = keys[i]
-		}
-		cursors := room.cursors[:len(group)]
-		e.seekAll(cursors, room.keys[:])
-		e.touchPlaces(cursors)
-		for j, i := range group {
-			change(e, e.refresh(&cursors[j], room.keys[j]), i)
-		}
-	}
 }

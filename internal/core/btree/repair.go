@@ -23,10 +23,10 @@ type repairs struct {
 	shrank bool
 }
 
-// repair restores the invariants along c's path, upward from a node that has changed.
-func (e *Editor[K, V]) repair(nodes *trail[K], c *Cursor[K], level int, need repairs) {
+// repair restores the invariants along a path, upward from a node that has changed.
+func (e *Editor[K, V]) repair(nodes *trail[K], p path, level int, need repairs) {
 	for ; level < e.height; level++ {
-		n, parent, slot := nodes[level], nodes[level+1], int(c.path[level+1])
+		n, parent, slot := nodes[level], nodes[level+1], p.slot(level+1)
 		if need.least {
 			parent.keys[slot] = n.keys[0]
 			e.order.replaced(parent, slot)
@@ -69,7 +69,7 @@ func (e *Editor[K, V]) balance(parent *node[K], slot, level int, shrank bool) {
 	lo, hi, count := slot, slot+1, 2
 	switch n := children[slot].node.len(); {
 	case n == e.full:
-		if side := emptierSide(children, slot, level); side != slot && n+entries(children[side], level) <= 2*e.roomy {
+		if side := emptierSide(children, slot, level); side != slot && n+occupied(children[side], level) <= 2*e.roomy {
 			lo, hi = min(slot, side), max(slot, side)+1
 		}
 	case shrank && (n < e.least || n < e.low && len(children) > 2):
@@ -77,7 +77,7 @@ func (e *Editor[K, V]) balance(parent *node[K], slot, level int, shrank bool) {
 		hi = min(lo+3, len(children))
 		total := 0
 		for _, c := range children[lo:hi] {
-			total += entries(c, level)
+			total += occupied(c, level)
 		}
 		count = min(hi-lo, (total+e.roomy-1)/e.roomy)
 	default:
@@ -93,8 +93,8 @@ func (e *Editor[K, V]) balance(parent *node[K], slot, level int, shrank bool) {
 	}
 }
 
-// entries does not read a leaf, which is probably not in the cache.
-func entries[K any](c child[K], level int) int {
+// occupied returns the number of a child's entries. It does not read a leaf, which is probably not in the cache.
+func occupied[K any](c child[K], level int) int {
 	if level == 0 {
 		return c.size
 	}
@@ -105,7 +105,7 @@ func entries[K any](c child[K], level int) int {
 func emptierSide[K any](children []child[K], slot, level int) int {
 	best := slot
 	for _, side := range [2]int{slot - 1, slot + 1} {
-		if uint(side) < uint(len(children)) && entries(children[side], level) < entries(children[best], level) {
+		if uint(side) < uint(len(children)) && occupied(children[side], level) < occupied(children[best], level) {
 			best = side
 		}
 	}

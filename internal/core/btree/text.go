@@ -1,223 +1,80 @@
 package btree
 
-// Comparing a string means a cache miss for its bytes. So a node of strings has a digest: the prefix that its keys
-// share, and each key's head, which is its next four bytes. A search reads a key only if their heads are equal.
-
 import (
 	"cmp"
-	"math"
 	"strings"
 	"unsafe"
 )
-
-// head compares as the bytes that it holds, with zeros after the end of a key.
-type head uint32
-
-// digest lies just before its node. With the allocator's header, it fills three cache lines.
-type digest struct {
-	heads  [slots]head // from the node's n on, the greatest
-	shared uint32      // the length of the prefix, which need not be the longest
-	prefix [56]byte    // as much of it as fits
-}
-
-func newDigested[T, K any]() *block[K, T] {
-	both := new(struct {
-		digest
-		block[K, T]
-	})
-	both.vacateHeads(0, slots)
-	return &both.block
-}
-
-// textNode is a node whose keys are of any string type.
-type textNode node[string]
-
-func asText[K any](n *node[K]) *textNode { return (*textNode)(unsafe.Pointer(n)) }
-
-func asString[K any](key K) string { return *(*string)(unsafe.Pointer(&key)) }
-
-func (n *textNode) digest() *digest {
-	return (*digest)(unsafe.Add(unsafe.Pointer(n), -int(unsafe.Sizeof(digest{}))))
-}
-
-func (d *digest) vacateHeads(lo, hi int) {
-	for i := lo; i < hi; i++ {
-		d.heads[i] = math.MaxUint32
-	}
-}
-
-func headOf(rest string) (h head) {
-	if len(rest) >= 4 {
-		return head(rest[0])<<24 | head(rest[1])<<16 | head(rest[2])<<8 | head(rest[3])
-	}
-	for i := range len(rest) {
-		h |= head(rest[i]) << (24 - 8*i)
-	}
-	return h
-}
-
-// prefix takes a long one from the key in the given slot.
-func (n *textNode) prefix(slot int) string {
-	d := n.digest()
-	if int(d.shared) > len(d.prefix) {
-		return n.keys[slot][:d.shared]
-	}
-	return unsafe.String(&d.prefix[0], d.shared)
-}
-
-// rewrite makes the digest anew.
-func (n *textNode) rewrite() {
-	d, keys := n.digest(), n.keys[:n.n]
-	d.shared = 0
-	if len(keys) > 0 {
-		touchBytes(keys)
-		first, last := keys[0], keys[len(keys)-1]
-		shared, most := 0, min(len(first), len(last), math.MaxInt32)
-		for shared < most && first[shared] == last[shared] {
-			shared++
-		}
-		d.shared = uint32(shared)
-		copy(d.prefix[:], first[:shared])
-	}
-	for i, key := range keys {
-		d.heads[i] = headOf(key[d.shared:])
-	}
-}
-
-func touchBytes(keys []string) {
-	for _, key := range keys {
-		touch(unsafe.Pointer(unsafe.StringData(key)), uintptr(min(1, len(key))))
-	}
-}
-
-// update brings the digest up to date with a new key in slot i.
-func (n *textNode) update(i int) {
-	d, key := n.digest(), n.keys[i]
-	if n.n > 1 && strings.HasPrefix(key, n.prefix(one(i == 0))) {
-		d.heads[i] = headOf(key[d.shared:])
-	} else {
-		n.rewrite()
-	}
-}
-
-func (n *textNode) insertHead(i int) {
-	heads := n.digest().heads[:n.n]
-	copy(heads[i+1:], heads[i:])
-	n.update(i)
-}
-
-func (n *textNode) removeHeads(lo, hi int) {
-	d := n.digest()
-	copy(d.heads[lo:], d.heads[hi:])
-	d.vacateHeads(slots-(hi-lo), slots)
-	if n.n == 0 {
-		d.shared = 0
-	}
-}
-
-func (n *textNode) copyDigest(from *textNode, lo int) {
-	d, source := n.digest(), from.digest()
-	d.shared, d.prefix = source.shared, source.prefix
-	copy(d.heads[:n.n], source.heads[lo:])
-}
-
-// The rest of the package tells the order of each change to a node's keys, after making it.
-
-func (o *order[K]) inserted(n *node[K], i int) {
-	if o.text {
-		asText(n).insertHead(i)
-	}
-}
-
-func (o *order[K]) replaced(n *node[K], i int) {
-	if o.text {
-		asText(n).update(i)
-	}
-}
-
-func (o *order[K]) removed(n *node[K], lo, hi int) {
-	if o.text {
-		asText(n).removeHeads(lo, hi)
-	}
-}
-
-func (o *order[K]) rewritten(n *node[K]) {
-	if o.text {
-		asText(n).rewrite()
-	}
-}
-
-func (o *order[K]) copied(n, from *node[K], lo int) {
-	if o.text {
-		asText(n).copyDigest(asText(from), lo)
-	}
-}
-
-// candidates returns the slots whose keys the digest cannot tell from key. Those before are less, and those after
-// are greater.
-func (n *textNode) candidates(key string) (lo, hi int) {
-	d := n.digest()
-	if d.shared > 0 {
-		if prefix := n.prefix(0); !strings.HasPrefix(key, prefix) {
-			lo = int(n.n) * one(key > prefix)
-			return lo, lo
-		}
-	}
-	h := headOf(key[d.shared:])
-	hi = min(countAtMost(&d.heads, h), int(n.n))
-	for lo = hi; lo > 0 && d.heads[lo-1] == h; {
-		lo--
-	}
-	return lo, hi
-}
-
-// searchAmong finishes a search.
-func (n *textNode) searchAmong(lo, hi int, key string) (atMost int, equal bool) {
-	for lo < hi {
-		mid := (lo + hi) >> 1
-		c := strings.Compare(key, n.keys[mid])
-		if c == 0 {
-			return mid + 1, true
-		}
-		lo, hi = narrow(lo, mid, hi, c)
-	}
-	return lo, false
-}
-
-func (n *textNode) touchDigest() {
-	touch(unsafe.Pointer(n.digest()), unsafe.Sizeof(digest{})+lineBytes)
-}
 
 //go:noinline
 func textOrder[K cmp.Ordered]() *order[K] {
 	return &order[K]{
 		compare: cmp.Compare[K],
-		search: func(n *node[K], key K) (int, bool) {
-			text := asText(n)
-			text.touchDigest()
-			lo, hi := text.candidates(asString(key))
-			return text.searchAmong(lo, hi, asString(key))
+		seek: func(root *node[K], height int, leafBytes uintptr, key K) Cursor[K] {
+			c := Cursor[K]{node: root}
+			for level := height; ; level-- {
+				n := asText(c.node)
+				s := n.candidates(asString(key))
+				if s.lo < s.hi {
+					s = n.finish(s, asString(key))
+				}
+				if level == 0 {
+					return c.at(s.lo, s.found)
+				}
+				c = c.toward(s.lo).down()
+				if level-1 <= height-cachedLevels {
+					asText(c.node).touchDigest()
+				}
+				touchWhole(c.node, level-1, height, leafBytes)
+			}
 		},
 		searchAll: searchAllText[K],
 		text:      true,
 	}
 }
 
-// searchAllText has each miss taken by all the searches together: for the digest, the candidate, and its bytes.
+// candidates narrows a search to the keys that the digest cannot tell from key.
+func (n *textNode) candidates(key string) search {
+	d := n.digest()
+	if d.shared > 0 {
+		if prefix := n.prefix(0); !strings.HasPrefix(key, prefix) {
+			edge := int(n.n) * one(key > prefix)
+			return search{lo: edge, hi: edge}
+		}
+	}
+	h := headOf(key[d.shared:])
+	hi := min(counter[head]()(&d.heads, h), int(n.n))
+	lo := hi
+	for lo > 0 && d.heads[lo-1] == h {
+		lo--
+	}
+	return search{lo: lo, hi: hi}
+}
+
+func (n *textNode) finish(s search, key string) search {
+	for s.lo < s.hi {
+		s = s.narrow(strings.Compare(key, n.keys[s.middle()]))
+	}
+	return s
+}
+
+func (n *textNode) touchDigest() {
+	touch(unsafe.Pointer(n.digest()), unsafe.Sizeof(digest{})+lineBytes)
+}
+
+// searchAllText has each miss taken by all the searches together: for the digest, the candidates, and their bytes.
 func searchAllText[K any](cursors []Cursor[K], keys []K, level int) {
-	var all [groupSize]struct{ lo, hi int }
-	spans := all[:len(cursors)]
-	for i := range cursors {
-		asText(cursors[i].node).touchDigest()
+	var room [groupSize]search
+	searches := room[:len(cursors)]
+	touchEach(cursors, -int(unsafe.Sizeof(digest{})), lineBytes)
+	for i := range searches {
+		searches[i] = asText(cursors[i].node).candidates(asString(keys[i]))
 	}
-	for i := range spans {
-		spans[i].lo, spans[i].hi = asText(cursors[i].node).candidates(asString(keys[i]))
-	}
-	for i, s := range spans {
+	for i, s := range searches {
 		touchBytes(asText(cursors[i].node).keys[s.lo:min(s.hi, s.lo+4)])
 	}
-	for i, s := range spans {
-		atMost, equal := asText(cursors[i].node).searchAmong(s.lo, s.hi, asString(keys[i]))
-		cursors[i].record(level, atMost, equal)
+	for i, s := range searches {
+		s = asText(cursors[i].node).finish(s, asString(keys[i]))
+		cursors[i] = cursors[i].step(level, s.lo, s.found)
 	}
 }

@@ -1,12 +1,16 @@
 package btree
 
-import "cmp"
+import (
+	"cmp"
+	"weak"
+)
 
 // Tree is an ordered map. Create one with [New] or [NewFunc].
 type Tree[K, V any] struct {
 	Editor[K, V]
 	views   views
 	cursors []Cursor[K] // room for a batch, cleared after each
+	room    weak.Pointer[room[K, V]]
 }
 
 // Editor changes a tree, or one piece of it during a batch.
@@ -36,18 +40,10 @@ func newTree[K, V any](o *order[K], width int) *Tree[K, V] {
 }
 
 // Set gives key a value.
-func (t *Tree[K, V]) Set(key K, value V) {
-	var c Cursor[K]
-	t.Seek(&c, key)
-	t.Edit().Put(&c, key, value)
-}
+func (t *Tree[K, V]) Set(key K, value V) { t.Edit().Put(t.Seek(key), key, value) }
 
 // Delete removes key, and reports whether it was there.
-func (t *Tree[K, V]) Delete(key K) bool {
-	var c Cursor[K]
-	t.Seek(&c, key)
-	return t.Edit().Remove(&c)
-}
+func (t *Tree[K, V]) Delete(key K) bool { return t.Edit().Remove(t.Seek(key)) }
 
 // trail is the nodes on a cursor's path, by level.
 type trail[K any] [maxHeight + 1]*node[K]
@@ -67,8 +63,8 @@ func (e *Editor[K, V]) copyOf(n *node[K], level, lo, hi int) *node[K] {
 	return &whole[child[K]](n).copyOf(e.order, e.now, lo, hi).node
 }
 
-// open owns the nodes on c's path down to the given level, and counts more keys under them.
-func (e *Editor[K, V]) open(nodes *trail[K], c *Cursor[K], level, more int) *node[K] {
+// open owns the nodes on a path down to the given level, and counts more keys under them.
+func (e *Editor[K, V]) open(nodes *trail[K], p path, level, more int) *node[K] {
 	e.size += more
 	link := &e.root
 	for l := e.height; ; l-- {
@@ -76,45 +72,45 @@ func (e *Editor[K, V]) open(nodes *trail[K], c *Cursor[K], level, more int) *nod
 		if n.epoch < e.shared {
 			n = e.own(link, l)
 		}
-		nodes[l&maxHeight] = n
+		nodes[l] = n
 		if l == level {
 			return n
 		}
-		next := &n.children()[c.path[l&maxHeight]]
+		next := &n.children()[p.slot(l)]
 		next.size += more
 		link = &next.node
 	}
 }
 
 // Put gives key a value. c is its place.
-func (e *Editor[K, V]) Put(c *Cursor[K], key K, value V) {
-	slot := int(c.path[0])
+func (e *Editor[K, V]) Put(c Cursor[K], key K, value V) {
+	slot := c.path.slot(0)
 	if c.found && slot > 0 && c.node.epoch >= e.shared {
 		c.node.keys[slot], whole[V](c.node).items[slot] = key, value
 		return
 	}
 	var nodes trail[K]
-	leaf := whole[V](e.open(&nodes, c, 0, one(!c.found)))
+	leaf := whole[V](e.open(&nodes, c.path, 0, one(!c.found)))
 	if c.found {
 		leaf.keys[slot], leaf.items[slot] = key, value
 	} else {
 		leaf.insert(e.order, slot, key, value)
 	}
 	if slot == 0 || leaf.len() == e.full {
-		e.repair(&nodes, c, 0, repairs{least: slot == 0})
+		e.repair(&nodes, c.path, 0, repairs{least: slot == 0})
 	}
 }
 
 // Remove removes the key at c, and reports whether there was one.
-func (e *Editor[K, V]) Remove(c *Cursor[K]) bool {
+func (e *Editor[K, V]) Remove(c Cursor[K]) bool {
 	if !c.found {
 		return false
 	}
 	var nodes trail[K]
-	slot, leaf := int(c.path[0]), whole[V](e.open(&nodes, c, 0, -1))
+	slot, leaf := c.path.slot(0), whole[V](e.open(&nodes, c.path, 0, -1))
 	leaf.remove(e.order, slot, slot+1)
 	if slot == 0 || leaf.len() < e.low {
-		e.repair(&nodes, c, 0, repairs{least: slot == 0, shrank: true})
+		e.repair(&nodes, c.path, 0, repairs{least: slot == 0, shrank: true})
 	}
 	return true
 }

@@ -45,7 +45,7 @@ func (p plain[K]) equal(q plain[K]) bool {
 	return slices.EqualFunc(p, q, func(a, b entry[K]) bool { return cmp.Compare(a.key, b.key) == 0 && a.value == b.value })
 }
 
-func between[K cmp.Ordered](v *View[K, int], from, to *Cursor[K], backward bool) (entries plain[K]) {
+func between[K cmp.Ordered](v *View[K, int], from, to Cursor[K], backward bool) (entries plain[K]) {
 	v.Walk(from, to, backward, func(key K, value int) bool {
 		entries = append(entries, entry[K]{key, value})
 		return true
@@ -57,10 +57,7 @@ func between[K cmp.Ordered](v *View[K, int], from, to *Cursor[K], backward bool)
 }
 
 func contents[K cmp.Ordered](v *View[K, int]) plain[K] {
-	var from, to Cursor[K]
-	v.Start(&from)
-	v.End(&to)
-	return between(v, &from, &to, false)
+	return between(v, v.Select(0), v.End(), false)
 }
 
 // pair is a tree and a slice that should hold the same.
@@ -163,35 +160,27 @@ func (p *pair[K]) singleCalls() {
 
 func (p *pair[K]) query(key, end K) {
 	v := &p.tree.View
-	requireAt := func(rank int, c *Cursor[K]) {
+	requireAt := func(rank int, c Cursor[K]) {
 		value, found := v.Value(c)
 		require.Equal(p, 0 <= rank && rank < len(p.want), found)
 		require.True(p, !found || p.want[rank:rank+1].equal(plain[K]{{c.Key(), value}}))
 	}
-	var from, to Cursor[K]
-	v.Seek(&from, key)
-	v.Seek(&to, end)
+	from, to := v.Seek(key), v.Seek(end)
 	lo, found := p.want.find(key)
 	hi, _ := p.want.find(end)
 	require.Equal(p, found, from.Found())
-	require.Equal(p, lo, v.Rank(&from))
-	require.True(p, p.want[lo:max(lo, hi)].equal(between(v, &from, &to, lo%2 == 0)))
+	require.Equal(p, lo, v.Rank(from))
+	require.True(p, p.want[lo:max(lo, hi)].equal(between(v, from, to, lo%2 == 0)))
 
-	floor, ceiling := from, from
-	floor.Skip()
-	floor.Back()
-	requireAt(lo-one(!found), &floor)
-	v.Forward(&ceiling)
-	requireAt(lo, &ceiling)
-	if v.Select(&to, hi) {
-		requireAt(hi, &to)
-	}
+	requireAt(lo-one(!found), from.Skip().Back())
+	requireAt(lo, v.Forward(from))
+	requireAt(hi, v.Select(hi))
 }
 
 func (p *pair[K]) batches() {
-	const span = 6000
+	const span = 4000
 	for i, shape := range []string{"random", "sorted", "reversed", "clustered", "equal", "random"} {
-		for _, n := range []int{1, 40, 2*pieceKeys + testkit.Scale(pieceKeys)} {
+		for _, n := range []int{1, 40, 2200 + testkit.Scale(pieceKeys)} {
 			keys, base := make([]K, n), p.r.IntN(span)
 			for j := range keys {
 				keys[j] = p.keyOf(base + p.r.IntN(cmp.Or(map[string]int{"clustered": 60, "equal": 1}[shape], span)))
@@ -202,38 +191,46 @@ func (p *pair[K]) batches() {
 			if shape == "reversed" {
 				slices.Reverse(keys)
 			}
-			p.batch([]par.Loop{par.Serial, backwards, together}[i%3], keys, []int{90, 50, 0}[(i+n)%3])
+			p.batch([]par.Loop{par.Serial, backwards, together}[i%3], keys)
 		}
 	}
 }
 
-// batch sets the given share of the keys, in hundredths, and deletes the rest.
-func (p *pair[K]) batch(loop par.Loop, keys []K, sets int) {
-	values, found := make([]int, len(keys)), make([]bool, len(keys))
+// batch makes each kind of bulk call on some of the keys.
+func (p *pair[K]) batch(loop par.Loop, keys []K) {
+	values, found := p.r.Perm(len(keys)), make([]bool, len(keys))
+	p.tree.SetAll(loop, keys, values)
+	for i, key := range keys {
+		p.want.set(key, values[i])
+	}
+	p.requireSame()
+
+	p.tree.DeleteAll(loop, keys[len(keys)/30:])
+	for _, key := range keys[len(keys)/30:] {
+		p.want.delete(key)
+	}
+	p.requireSame()
+
+	p.tree.ChangeEach(loop, keys, func(e *Editor[K, int], c Cursor[K], i int) {
+		if _, there := p.want.find(keys[i]); there != c.Found() {
+			p.Fatalf("ChangeEach is wrong for %v", keys[i])
+		}
+		if values[i]%3 > 0 {
+			e.Put(c, keys[i], i)
+			p.want.set(keys[i], i)
+		} else {
+			e.Remove(c)
+			p.want.delete(keys[i])
+		}
+	})
+	p.requireSame()
+
 	p.tree.GetAll(loop, keys, values, found)
 	for i, key := range keys {
 		if at, there := p.want.find(key); there != found[i] || there && p.want[at].value != values[i] {
 			p.Fatalf("GetAll is wrong for %v", key)
 		}
 	}
-	p.tree.ChangeAll(loop, keys, func(e *Editor[K, int], c *Cursor[K], i int) {
-		if found[i] = c.Found(); i%100 < sets {
-			e.Put(c, keys[i], i)
-		} else {
-			e.Remove(c)
-		}
-	})
-	for i, key := range keys {
-		if _, there := p.want.find(key); there != found[i] {
-			p.Fatalf("ChangeAll is wrong for %v", key)
-		}
-		if i%100 < sets {
-			p.want.set(key, i)
-		} else {
-			p.want.delete(key)
-		}
-	}
-	p.requireSame()
 }
 
 func (p *pair[K]) views() {
@@ -269,7 +266,7 @@ func (p *pair[K]) views() {
 	for i := range keys {
 		keys[i] = p.keyOf(i)
 	}
-	p.batch(together, keys, 50)
+	p.batch(together, keys)
 	require.True(p, before.want.equal(contents(&before.view)))
 	for _, q := range clones {
 		q.requireSame()
@@ -290,13 +287,10 @@ func TestTree_AReturnedViewCostsNoCopies(t *testing.T) {
 
 func TestTree_StaysWholeUnderAnInconsistentOrder(t *testing.T) {
 	tree := newTree[int, int](customOrder(func(_, _ int) int { return rand.IntN(21) - 10 }), 5)
-	size := 0
 	for range 3 {
-		tree.ChangeAll(par.Serial, make([]int, 3*pieceKeys), func(e *Editor[int, int], c *Cursor[int], _ int) {
-			size += one(!c.Found())
-			e.Put(c, 0, 0)
-		})
-		size -= tree.Edit().DeleteRange(0, 0)
+		tree.SetAll(par.Serial, make([]int, 3*pieceKeys), make([]int, 3*pieceKeys))
+		require.Len(t, contents(&tree.View), tree.Len())
+		before := tree.Len()
+		require.Equal(t, before-tree.Edit().DeleteRange(0, 0), len(contents(&tree.View)))
 	}
-	require.Len(t, contents(&tree.View), size)
 }

@@ -15,141 +15,82 @@ type subtree[K any] struct {
 	size   int
 }
 
-// Cursor is a place in a tree: that of a key, or where the key would go. A change to the tree may make it stale.
-type Cursor[K any] struct {
-	node    *node[K] // its leaf, once the search has ended
-	version uint32   // of the leaf, at that time
-	found   bool
-	path    [maxHeight + 1]uint8 // the slot at each level
-}
-
-// Found reports whether the cursor is at a key.
-func (c *Cursor[K]) Found() bool { return c.found }
-
-// record takes in the search of the cursor's node, which is at the given level.
-func (c *Cursor[K]) record(level, atMost int, equal bool) {
-	// An inner node sends a key that is less than all to its first child.
-	c.path[level&maxHeight] = uint8(atMost - one(equal || level > 0 && atMost > 0))
-	c.found, c.version = equal, c.node.version
-}
-
 // Len returns the number of keys.
 func (v *View[K, V]) Len() int { return v.size }
 
-// Seek sets c to the place of key.
-func (v *View[K, V]) Seek(c *Cursor[K], key K) {
-	n, search := v.root, v.order.search
-	for level := v.height; level > 0; level-- {
-		atMost, _ := search(n, key)
-		slot := max(atMost-1, 0)
-		c.path[level&maxHeight] = uint8(slot)
-		n = n.children()[slot].node
-		if level == 1 {
-			touch(unsafe.Pointer(n), min(unsafe.Sizeof(block[K, V]{}), 12*lineBytes))
-		} else if level == 2 {
-			touch(unsafe.Pointer(n), min(unsafe.Sizeof(block[K, child[K]]{}), 16*lineBytes))
-		}
-	}
-	atMost, equal := search(n, key)
-	c.node = n
-	c.record(0, atMost, equal)
+// Seek returns the place of key.
+func (v *View[K, V]) Seek(key K) Cursor[K] {
+	return v.order.seek(v.root, v.height, min(unsafe.Sizeof(block[K, V]{}), mostTouched), key)
 }
 
-// Select sets c to the key that has rank keys before it, and reports whether there is one.
-func (v *View[K, V]) Select(c *Cursor[K], rank int) bool {
+// Select returns the place of the key that has rank keys before it. If there is none, that is the tree's end.
+func (v *View[K, V]) Select(rank int) Cursor[K] {
 	if uint(rank) >= uint(v.size) {
-		return false
+		return v.End()
 	}
-	n := v.root
-	for level := v.height; level > 0; level-- {
-		children, slot := n.children(), 0
+	c := Cursor[K]{node: v.root}
+	for range v.height {
+		children, slot := c.node.children(), 0
 		for ; rank >= children[slot].size; slot++ {
 			rank -= children[slot].size
 		}
-		c.path[level] = uint8(slot)
-		n = children[slot].node
+		c = c.toward(slot + 1).down()
 	}
-	c.node = n
-	c.record(0, rank+1, true)
-	return true
+	return c.at(rank+1, true)
 }
 
-// Start sets c to the least key, if there is one.
-func (v *View[K, V]) Start(c *Cursor[K]) {
-	*c = Cursor[K]{node: v.root}
-	v.Select(c, 0)
-}
-
-// End sets c to the place after the greatest key.
-func (v *View[K, V]) End(c *Cursor[K]) {
-	n := v.root
-	for level := v.height; level > 0; level-- {
-		c.path[level] = uint8(n.n - 1)
-		n = n.children()[n.n-1].node
+// End returns the place after the greatest key.
+func (v *View[K, V]) End() Cursor[K] {
+	c := Cursor[K]{node: v.root}
+	for range v.height {
+		c = c.toward(c.node.len()).down()
 	}
-	c.node = n
-	c.record(0, n.len(), false)
+	return c.at(c.node.len(), false)
 }
 
 // Rank returns the number of keys before c.
-func (v *View[K, V]) Rank(c *Cursor[K]) int {
-	n, rank := v.root, int(c.path[0])
+func (v *View[K, V]) Rank(c Cursor[K]) int {
+	n, rank := v.root, c.path.slot(0)
 	for level := v.height; level > 0; level-- {
-		rank += n.sizeBefore(int(c.path[level]))
-		n = n.children()[c.path[level]].node
+		rank += n.sizeBefore(c.path.slot(level))
+		n = n.children()[c.path.slot(level)].node
 	}
 	return rank
 }
 
-// Skip moves c to the place after its key, if it is at one.
-func (c *Cursor[K]) Skip() {
-	c.path[0] += uint8(one(c.found))
-	c.found = false
+// Forward returns the place of the first key at or after c, if there is one.
+func (v *View[K, V]) Forward(c Cursor[K]) Cursor[K] {
+	if c.path.slot(0) == c.node.len() {
+		return v.Select(v.Rank(c))
+	}
+	c.found = true
+	return c
 }
-
-// Back moves c to the key before its place, if there is one. c must not be at the first slot of a later leaf,
-// which Seek followed by Skip never is.
-func (c *Cursor[K]) Back() {
-	c.found = c.path[0] > 0
-	c.path[0] -= uint8(one(c.found))
-}
-
-// Forward moves c to the first key at or after its place, if there is one.
-func (v *View[K, V]) Forward(c *Cursor[K]) {
-	c.found = int32(c.path[0]) < c.node.n || v.Select(c, v.Rank(c))
-}
-
-// Key returns the key at c, which must be at one.
-func (c *Cursor[K]) Key() K { return c.node.keys[c.path[0]] }
 
 // Value returns the value at c, and whether it is at a key.
-func (v *View[K, V]) Value(c *Cursor[K]) (value V, found bool) {
+func (v *View[K, V]) Value(c Cursor[K]) (value V, found bool) {
 	if c.found {
-		value = whole[V](c.node).items[c.path[0]]
+		value = whole[V](c.node).items[c.path.slot(0)]
 	}
 	return value, c.found
 }
 
 // Get returns the value of key, and whether it is there.
-func (v *View[K, V]) Get(key K) (V, bool) {
-	var c Cursor[K]
-	v.Seek(&c, key)
-	return v.Value(&c)
-}
+func (v *View[K, V]) Get(key K) (V, bool) { return v.Value(v.Seek(key)) }
 
 // Walk calls yield for the keys from one place up to another, or the same keys in reverse, until it returns false.
-func (v *View[K, V]) Walk(from, to *Cursor[K], backward bool, yield func(K, V) bool) {
-	walk(v.root, v.height, from, to, backward, yield)
+func (v *View[K, V]) Walk(from, to Cursor[K], backward bool, yield func(K, V) bool) {
+	walk(v.root, v.height, &from.path, &to.path, backward, yield)
 }
 
 // walk takes nil for a place that is beyond n.
-func walk[K, V any](n *node[K], level int, from, to *Cursor[K], backward bool, yield func(K, V) bool) bool {
+func walk[K, V any](n *node[K], level int, from, to *path, backward bool, yield func(K, V) bool) bool {
 	first, last := 0, n.len()-1
 	if from != nil {
-		first = int(from.path[level])
+		first = from.slot(level)
 	}
 	if to != nil {
-		last = int(to.path[level]) - one(level == 0)
+		last = to.slot(level) - one(level == 0)
 	}
 	slot, step := first, 1
 	if backward {
@@ -165,7 +106,7 @@ func walk[K, V any](n *node[K], level int, from, to *Cursor[K], backward bool, y
 	}
 	for children := n.children(); first <= slot && slot <= last; slot += step {
 		if next := slot + step; level == 1 && first <= next && next <= last {
-			touch(unsafe.Pointer(children[next].node), min(unsafe.Sizeof(block[K, V]{}), 12*lineBytes))
+			touchLeaf[V](children[next].node)
 		}
 		if !walk(children[slot].node, level-1, onlyIf(slot == first, from), onlyIf(slot == last, to), backward, yield) {
 			return false
@@ -174,9 +115,9 @@ func walk[K, V any](n *node[K], level int, from, to *Cursor[K], backward bool, y
 	return true
 }
 
-func onlyIf[K any](within bool, c *Cursor[K]) *Cursor[K] {
+func onlyIf(within bool, p *path) *path {
 	if within {
-		return c
+		return p
 	}
 	return nil
 }

@@ -23,3 +23,42 @@ type RWMutex struct {
 	sync.RWMutex
 	_ hw.Pad
 }
+
+// eitherLock is an RWMutex, which reads share, or else a Mutex.
+type eitherLock struct {
+	shared bool
+	mu     Mutex
+	rw     RWMutex
+}
+
+func (l *eitherLock) beginRead() {
+	if l.shared {
+		l.rw.RLock()
+	} else {
+		l.mu.Lock()
+	}
+}
+
+func (l *eitherLock) endRead() {
+	if l.shared {
+		l.rw.RUnlock()
+	} else {
+		l.mu.Unlock()
+	}
+}
+
+func (l *eitherLock) beginUpdate() {
+	if l.shared {
+		l.rw.Lock()
+	} else {
+		l.mu.Lock()
+	}
+}
+
+func (l *eitherLock) endUpdate() {
+	if l.shared {
+		l.rw.Unlock()
+	} else {
+		l.mu.Unlock()
+	}
+}

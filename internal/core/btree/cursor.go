@@ -1,0 +1,77 @@
+package btree
+
+// path is a slot for each level, with the leaf's in the lowest bits.
+type path uint64
+
+const (
+	slotBits = 5
+	// maxHeight is beyond the reach of 2·10^11 keys.
+	maxHeight = 64/slotBits - 1
+)
+
+func (p path) slot(level int) int { return int(p >> (slotBits * uint(level) & 63) & (1<<slotBits - 1)) }
+
+// then returns p with a slot for the next level down.
+func (p path) then(slot int) path { return p<<slotBits | path(slot) }
+
+// Cursor is a place in a tree: that of a key, or where the key would go. A change to the tree may make it stale.
+type Cursor[K any] struct {
+	node    *node[K] // its leaf, once the search has ended
+	path    path
+	version uint32 // of the leaf, at that time
+	found   bool
+}
+
+// toward returns c with the slot of its inner node in which to seek a key, given how many of the node's are at most
+// that. A key that is less than all goes to the first child.
+func (c Cursor[K]) toward(atMost int) Cursor[K] {
+	c.path = c.path.then(atMost - one(atMost > 0))
+	return c
+}
+
+// down returns c moved to the child in its last slot.
+func (c Cursor[K]) down() Cursor[K] {
+	c.node = c.node.children()[c.path.slot(0)].node
+	return c
+}
+
+// at returns c moved to a slot of its leaf, in which atMost keys are at most the key that is sought.
+func (c Cursor[K]) at(atMost int, found bool) Cursor[K] {
+	return Cursor[K]{c.node, c.path.then(atMost - one(found)), c.node.version, found}
+}
+
+// step is toward or at, as the level requires.
+func (c Cursor[K]) step(level, atMost int, found bool) Cursor[K] {
+	if level > 0 {
+		return c.toward(atMost)
+	}
+	return c.at(atMost, found)
+}
+
+// Found reports whether c is at a key.
+func (c Cursor[K]) Found() bool { return c.found }
+
+// Key returns the key at c, which must be at one.
+func (c Cursor[K]) Key() K { return c.node.keys[c.path.slot(0)] }
+
+// Skip returns the place after c's key, or c if it is at none.
+func (c Cursor[K]) Skip() Cursor[K] {
+	c.path += path(one(c.found))
+	c.found = false
+	return c
+}
+
+// Back returns the place of the key before c, if there is one. c must not be at the first slot of a later leaf,
+// which Seek followed by Skip never is.
+func (c Cursor[K]) Back() Cursor[K] {
+	c.found = c.path.slot(0) > 0
+	c.path -= path(one(c.found))
+	return c
+}
+
+func one(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}

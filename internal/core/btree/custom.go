@@ -1,0 +1,70 @@
+package btree
+
+import "math/bits"
+
+//go:noinline
+func customOrder[K any](compare func(a, b K) int) *order[K] {
+	return &order[K]{
+		compare: compare,
+		seek: func(root *node[K], height int, leafBytes uintptr, key K) Cursor[K] {
+			c := Cursor[K]{node: root}
+			for level := height; ; level-- {
+				keys, lo, hi, found := &c.node.keys, 0, c.node.len(), false
+				for lo < hi {
+					mid := int(uint(lo+hi) / 2)
+					if sign := compare(key, keys[mid]); sign < 0 {
+						hi = mid
+					} else if lo = mid + 1; sign == 0 {
+						found = true
+						break
+					}
+				}
+				if level == 0 {
+					return c.at(lo, found)
+				}
+				c = c.toward(lo).down()
+				touchWhole(c.node, level-1, height, leafBytes)
+			}
+		},
+		searchAll: func(cursors []Cursor[K], keys []K, level int) { searchTogether(compare, cursors, keys, level) },
+	}
+}
+
+// search is a binary search in progress. The keys before lo are at most its key, and those from hi on are greater.
+type search struct {
+	lo, hi int
+	found  bool
+}
+
+func (s search) middle() int { return int(uint(s.lo+s.hi) / 2) }
+
+// narrow takes in how the key compares with the middle one.
+func (s search) narrow(sign int) search {
+	mid := s.middle()
+	if sign == 0 {
+		return search{mid + 1, mid + 1, true}
+	}
+	before := sign >> (bits.UintSize - 1)
+	return search{lo: s.lo&before | (mid+1)&^before, hi: mid&before | s.hi&^before}
+}
+
+// searchTogether has all the searches make their first comparison, then their second, and so on. If the comparison
+// follows pointers, those misses overlap too.
+func searchTogether[K any](compare func(a, b K) int, cursors []Cursor[K], keys []K, level int) {
+	touchKeys(cursors)
+	var room [groupSize]search
+	searches := room[:len(cursors)]
+	for i := range searches {
+		searches[i].hi = cursors[i].node.len()
+	}
+	for range slotBits {
+		for i, s := range searches {
+			if s.lo < s.hi {
+				searches[i] = s.narrow(compare(keys[i], cursors[i].node.keys[s.middle()]))
+			}
+		}
+	}
+	for i, s := range searches {
+		cursors[i] = cursors[i].step(level, s.lo, s.found)
+	}
+}

@@ -1,0 +1,152 @@
+package ordered
+
+// The map's apply, which serves all three back ends. The tree and its batches are in internal/core/btree.
+
+import (
+	"runtime/debug"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/btree"
+	"github.com/forkbatch/forkbatch/internal/core/par"
+)
+
+// keptRequests is the largest batch whose room is kept for the next.
+const keptRequests = 4096
+
+// state is the sequential map.
+type state[K, V any] struct {
+	tree *btree.Tree[K, V]
+
+	// Room for a batch: some of its requests, by index, and their keys.
+	picked []int
+	keys   []K
+}
+
+// apply linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
+func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[K, V]) {
+	s.applyQueries(loop, in, out)
+	s.applyOnOneKey(loop, in, out)
+	for i := range in {
+		if in[i].kind.isBulk() {
+			out[i].n = s.applyBulk(loop, in[i].kind, in[i].extra)
+		}
+	}
+	if len(in) > keptRequests {
+		s.picked, s.keys = nil, nil
+	}
+}
+
+func (s *state[K, V]) applyQueries(loop batch.Loop, in []request[K, V], out []response[K, V]) {
+	s.picked = s.picked[:0]
+	for i := range in {
+		if k := in[i].kind; !k.onOneKey() && !k.isBulk() {
+			s.picked = append(s.picked, i)
+		}
+	}
+	if len(s.picked) == 0 {
+		return
+	}
+	loop(len(s.picked), func(lo, hi int) {
+		for _, i := range s.picked[lo:hi] {
+			out[i] = s.query(in[i])
+		}
+	})
+}
+
+// query answers a request that changes nothing.
+func (s *state[K, V]) query(r request[K, V]) (out response[K, V]) {
+	var c btree.Cursor[K]
+	switch t := s.tree; r.kind {
+	case least:
+		c = t.Select(0)
+	case greatest:
+		c = t.End().Back()
+	case floor:
+		c = t.Seek(r.key).Skip().Back()
+	case ceiling:
+		c = t.Forward(t.Seek(r.key))
+	case atRank:
+		c = t.Select(r.extra.rank)
+	case rankOf:
+		out.n = t.Rank(t.Seek(r.key))
+	case length:
+		out.n = t.Len()
+	case lend:
+		r.extra.view = t.Lend()
+	case clone:
+		r.extra.clone = t.Clone()
+	default:
+		t.GetAll(par.Serial, r.extra.keys, r.extra.values, r.extra.found)
+	}
+	if value, found := s.tree.Value(c); found {
+		return response[K, V]{key: c.Key(), value: value, n: 1}
+	}
+	return out
+}
+
+func (s *state[K, V]) applyOnOneKey(loop batch.Loop, in []request[K, V], out []response[K, V]) {
+	s.picked = s.picked[:0]
+	for i := range in {
+		if in[i].kind.onOneKey() {
+			s.picked, s.keys = append(s.picked, i), append(s.keys, in[i].key)
+		}
+	}
+	if len(s.picked) == 0 {
+		return
+	}
+	s.tree.ChangeEach(loop, s.keys, func(e *btree.Editor[K, V], c btree.Cursor[K], n int) {
+		change(e, c, &in[s.picked[n]], &out[s.picked[n]])
+	})
+	clear(s.keys)
+	s.keys = s.keys[:0]
+}
+
+// change applies a call on one key, whose place is c.
+func change[K, V any](e *btree.Editor[K, V], c btree.Cursor[K], r *request[K, V], out *response[K, V]) {
+	switch r.kind {
+	case set:
+		e.Put(c, r.key, r.value)
+	case remove:
+		out.n = number(e.Remove(c))
+	case get:
+		out.value, _ = e.Value(c)
+		out.n = number(c.Found())
+	default:
+		value, found := e.Value(c)
+		switch callUpdate(r.extra, value, found, out); {
+		case r.extra.failure != nil:
+		case out.n != 0:
+			e.Put(c, r.key, out.value)
+		default:
+			e.Remove(c)
+		}
+	}
+}
+
+// callUpdate puts what the function returns into out, or else its panic into x.
+func callUpdate[K, V any](x *extra[K, V], value V, found bool, out *response[K, V]) {
+	returned := false
+	defer func() {
+		if !returned {
+			x.failure = &batch.PanicError{Value: recover(), Stack: debug.Stack()}
+		}
+	}()
+	value, keep := x.update(value, found)
+	out.value, out.n, returned = value, number(keep), true
+}
+
+// applyBulk returns the number of keys that the map lost.
+func (s *state[K, V]) applyBulk(loop batch.Loop, k kind, x *extra[K, V]) int {
+	t, before := s.tree, s.tree.Len()
+	switch k {
+	case getAll:
+		t.GetAll(loop, x.keys, x.values, x.found)
+	case setAll:
+		t.SetAll(loop, x.keys, x.values)
+	case removeAll:
+		t.DeleteAll(loop, x.keys)
+	default:
+		t.Edit().DeleteRange(x.keys[0], x.keys[1])
+	}
+	return max(0, before-t.Len())
+}

@@ -1,0 +1,247 @@
+// Package ordered is a concurrent map that keeps its keys in order, built by parallel combining.
+//
+// Every call is linearizable: it takes effect at one moment between its start and its return. That holds for a
+// bulk call as a whole, and for an iteration, which sees the map as it was when the loop began. Any goroutine may
+// call at any time. Queries run in parallel with each other.
+//
+// A call on one key takes O(log n) time in the worst case. Removed keys and values are not kept alive, and the
+// map's memory follows its size.
+//
+// A comparison may be called from several goroutines at once, and must not call the map. Each key that is passed
+// in is first compared with itself, so one that the comparison cannot handle panics in its caller alone. If it
+// panics later, during an update, that call and all others, waiting or later, panic with a *batch.PanicError.
+package ordered
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/btree"
+)
+
+// Map is a concurrent ordered map. Create one with [New] or [NewFunc].
+type Map[K, V any] struct {
+	combiner *batch.Combiner[request[K, V], response[K, V]]
+	state    *state[K, V]
+	// These answer queries outside any batch.
+	get, read func(request[K, V]) response[K, V]
+	extras    *sync.Pool       // of *extra[K, V], so that a call on one key allocates nothing
+	compare   func(a, b K) int // nil unless it is the user's
+	opts      []batch.Option
+}
+
+// New returns an empty map in the order of cmp.Compare, in which NaN is a key like any other, and the least.
+func New[K cmp.Ordered, V any](opts ...batch.Option) *Map[K, V] {
+	return newMap(btree.New[K, V](), nil, slices.Clone(opts))
+}
+
+// NewFunc returns an empty map in the order of compare, which is as for slices.SortFunc. Keys that compare as
+// equal are one key. It panics if compare is nil.
+func NewFunc[K, V any](compare func(a, b K) int, opts ...batch.Option) *Map[K, V] {
+	if compare == nil {
+		panic("ordered: NewFunc with a nil comparison")
+	}
+	return newMap(btree.NewFunc[K, V](compare), compare, slices.Clone(opts))
+}
+
+// newMap is not inlined, because the copy of its closure would lose its own inlining.
+//
+//go:noinline
+func newMap[K, V any](tree *btree.Tree[K, V], compare func(a, b K) int, opts []batch.Option) *Map[K, V] {
+	s := &state[K, V]{tree: tree}
+	apply := batch.FromLoops(s.apply)
+	sequential := apply.Sequential
+	apply.Sequential = func(in []request[K, V], out []response[K, V]) {
+		if r := &in[0]; len(in) == 1 && r.kind.onOneKey() {
+			change(tree.Edit(), tree.Seek(r.key), r, &out[0])
+		} else {
+			sequential(in, out)
+		}
+	}
+	return &Map[K, V]{
+		combiner: batch.New(apply, opts...),
+		state:    s,
+		get: func(r request[K, V]) response[K, V] {
+			value, found := tree.Value(tree.Seek(r.key))
+			return response[K, V]{value: value, n: number(found)}
+		},
+		read:    s.query,
+		extras:  &sync.Pool{New: func() any { return new(extra[K, V]) }},
+		compare: compare,
+		opts:    opts,
+	}
+}
+
+func (m *Map[K, V]) newExtra() *extra[K, V] {
+	m.mustBeMade()
+	return m.extras.Get().(*extra[K, V])
+}
+
+func (m *Map[K, V]) recycle(x *extra[K, V]) {
+	*x = extra[K, V]{}
+	m.extras.Put(x)
+}
+
+func (m *Map[K, V]) mustBeMade() {
+	if m.combiner == nil {
+		panic("ordered: zero Map; create one with New or NewFunc")
+	}
+}
+
+// vet lets a comparison that cannot handle key panic in the caller.
+func (m *Map[K, V]) vet(key K) {
+	m.mustBeMade()
+	if m.compare != nil {
+		m.compare(key, key)
+	}
+}
+
+func (m *Map[K, V]) vetAll(keys []K) {
+	m.mustBeMade()
+	for i := 0; m.compare != nil && i < len(keys); i++ {
+		m.compare(keys[i], keys[i])
+	}
+}
+
+// Get returns the value of key, and whether key is there.
+func (m *Map[K, V]) Get(key K) (V, bool) {
+	m.vet(key)
+	r := m.combiner.DoRead(request[K, V]{kind: get, key: key}, m.get)
+	return r.value, r.n != 0
+}
+
+// Set gives key a value. If an equal key is there, key replaces it.
+func (m *Map[K, V]) Set(key K, value V) {
+	m.vet(key)
+	m.combiner.Do(request[K, V]{kind: set, key: key, value: value})
+}
+
+// Delete removes key, and reports whether it was there.
+func (m *Map[K, V]) Delete(key K) bool {
+	m.vet(key)
+	return m.combiner.Do(request[K, V]{kind: remove, key: key}).n != 0
+}
+
+// Update reads and writes key in one step. It calls f once, with what Get would return. If f returns true, it sets
+// key to f's value, and otherwise it deletes key. It returns what f did.
+//
+// f holds up every other call, may run on another caller's goroutine, and must not call the map. If f panics,
+// the map is unchanged, and Update alone panics with a [*batch.PanicError]. Update panics if f is nil.
+func (m *Map[K, V]) Update(key K, f func(value V, found bool) (V, bool)) (V, bool) {
+	if f == nil {
+		panic("ordered: Update with a nil function")
+	}
+	m.vet(key)
+	x := m.newExtra()
+	x.update = f
+	r := m.combiner.Do(request[K, V]{kind: update, key: key, extra: x})
+	if x.failure != nil {
+		panic(x.failure)
+	}
+	m.recycle(x)
+	return r.value, r.n != 0
+}
+
+// Len returns the number of keys.
+func (m *Map[K, V]) Len() int { return m.ask(request[K, V]{kind: length}).n }
+
+func (m *Map[K, V]) ask(r request[K, V]) response[K, V] {
+	m.mustBeMade()
+	return m.combiner.DoRead(r, m.read)
+}
+
+// Min returns the least key and its value. It returns false if the map is empty.
+func (m *Map[K, V]) Min() (K, V, bool) { return m.ask(request[K, V]{kind: least}).entry() }
+
+// Max returns the greatest key and its value. It returns false if the map is empty.
+func (m *Map[K, V]) Max() (K, V, bool) { return m.ask(request[K, V]{kind: greatest}).entry() }
+
+// Floor returns the greatest key that is at most key, and its value. It returns false if there is none.
+func (m *Map[K, V]) Floor(key K) (K, V, bool) {
+	m.vet(key)
+	return m.ask(request[K, V]{kind: floor, key: key}).entry()
+}
+
+// Ceiling returns the least key that is at least key, and its value. It returns false if there is none.
+func (m *Map[K, V]) Ceiling(key K) (K, V, bool) {
+	m.vet(key)
+	return m.ask(request[K, V]{kind: ceiling, key: key}).entry()
+}
+
+// Rank returns the number of keys that are less than key.
+func (m *Map[K, V]) Rank(key K) int {
+	m.vet(key)
+	return m.ask(request[K, V]{kind: rankOf, key: key}).n
+}
+
+// Select returns the key that has rank keys before it, and its value. It returns false unless rank is from 0 to
+// Len()-1.
+func (m *Map[K, V]) Select(rank int) (K, V, bool) {
+	x := m.newExtra()
+	x.rank = rank
+	r := m.ask(request[K, V]{kind: atRank, extra: x})
+	m.recycle(x)
+	return r.entry()
+}
+
+// sharedGets is the most keys that GetAll looks up as an ordinary query, beside others. It is less work than waking
+// a core.
+const sharedGets = 256
+
+// GetAll returns what Get would for each of keys, all at one moment, and in parallel if they are many. On a large
+// map it is several times as fast as a loop.
+func (m *Map[K, V]) GetAll(keys []K) ([]V, []bool) {
+	m.vetAll(keys)
+	e := &extra[K, V]{keys: keys, values: make([]V, len(keys)), found: make([]bool, len(keys))}
+	if r := (request[K, V]{kind: getAll, extra: e}); len(keys) <= sharedGets {
+		m.ask(r)
+	} else {
+		m.combiner.DoWeighted(r, len(keys))
+	}
+	return e.values, e.found
+}
+
+// SetAll sets each of keys to the value at its index, in one step, and in parallel if they are many. Of equal keys
+// the last wins. It does not change or keep the slices. It panics unless they have the same length.
+func (m *Map[K, V]) SetAll(keys []K, values []V) {
+	if len(keys) != len(values) {
+		panic(fmt.Sprintf("ordered: SetAll with %d keys and %d values", len(keys), len(values)))
+	}
+	m.vetAll(keys)
+	m.combiner.DoWeighted(request[K, V]{kind: setAll, extra: &extra[K, V]{keys: keys, values: values}}, max(1, len(keys)))
+}
+
+// DeleteAll removes keys in one step, in parallel if they are many, and returns how many keys the map lost.
+func (m *Map[K, V]) DeleteAll(keys []K) int {
+	m.vetAll(keys)
+	return m.combiner.DoWeighted(request[K, V]{kind: removeAll, extra: &extra[K, V]{keys: keys}}, max(1, len(keys))).n
+}
+
+// DeleteRange removes the keys that are at least lo and less than hi, and returns how many there were. It takes
+// O(log n) time, however many that is.
+func (m *Map[K, V]) DeleteRange(lo, hi K) int {
+	keys := []K{lo, hi}
+	m.vetAll(keys)
+	return m.combiner.Do(request[K, V]{kind: removeRange, extra: &extra[K, V]{keys: keys}}).n
+}
+
+// Clone returns a snapshot: a map with the same keys, values and options, which is independent of m from then on.
+// It takes constant time, and never holds up m's writers. The two share memory, and each copies only the parts
+// that it changes.
+func (m *Map[K, V]) Clone() *Map[K, V] {
+	e := new(extra[K, V])
+	m.ask(request[K, V]{kind: clone, extra: e})
+	return newMap(e.clone, m.compare, m.opts)
+}
+
+// Stats returns the counts so far. It does not wait for a batch in progress.
+func (m *Map[K, V]) Stats() batch.Stats {
+	m.mustBeMade()
+	return m.combiner.Stats()
+}
+
+// This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.
+var _ Map[int, int]

@@ -1,0 +1,71 @@
+package ordered
+
+import (
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/btree"
+)
+
+type kind uint8
+
+const (
+	// Calls on one key, which a batch seeks together.
+	get kind = iota
+	set
+	remove
+	update
+
+	// Other queries.
+	length
+	least
+	greatest
+	floor
+	ceiling
+	rankOf
+	atRank
+	lend
+	clone
+
+	// Calls that have loops of their own.
+	getAll
+	setAll
+	removeAll
+	removeRange
+)
+
+func (k kind) onOneKey() bool { return k <= update }
+func (k kind) isBulk() bool   { return k >= getAll }
+
+// request is one call. It has four fields, so that the compiler keeps it in registers.
+type request[K, V any] struct {
+	kind  kind
+	key   K
+	value V
+	extra *extra[K, V]
+}
+
+// extra is the arguments and the results that most calls do not have.
+type extra[K, V any] struct {
+	keys    []K
+	values  []V
+	found   []bool
+	rank    int
+	update  func(V, bool) (V, bool)
+	failure *batch.PanicError // of update
+	view    btree.View[K, V]
+	clone   *btree.Tree[K, V]
+}
+
+type response[K, V any] struct {
+	key   K
+	value V
+	n     int // a count, or 1 for true
+}
+
+func (r response[K, V]) entry() (K, V, bool) { return r.key, r.value, r.n != 0 }
+
+func number(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
