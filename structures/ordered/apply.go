@@ -17,7 +17,9 @@ const keptRequests = 4096
 type state[K, V any] struct {
 	tree *btree.Tree[K, V]
 
-	// Room for a batch: some of its requests, by index, and their keys.
+	// The batch in progress. Some of its requests are picked, by index, and have these keys.
+	in     []request[K, V]
+	out    []response[K, V]
 	picked []int
 	keys   []K
 }
@@ -94,11 +96,18 @@ func (s *state[K, V]) applyOnOneKey(loop batch.Loop, in []request[K, V], out []r
 	if len(s.picked) == 0 {
 		return
 	}
-	s.tree.ChangeEach(loop, s.keys, func(e *btree.Editor[K, V], c btree.Cursor[K], n int) {
-		change(e, c, &in[s.picked[n]], &out[s.picked[n]])
-	})
+	s.in, s.out = in, out
+	s.tree.ChangeEach(loop, s.keys, s)
 	clear(s.keys)
-	s.keys = s.keys[:0]
+	s.keys, s.in, s.out = s.keys[:0], nil, nil
+}
+
+// Intent implements btree.Changes, for the picked requests.
+func (s *state[K, V]) Intent(n int) btree.Intent { return btree.Intent(s.in[s.picked[n]].kind) }
+
+// Change implements btree.Changes, for the picked requests.
+func (s *state[K, V]) Change(e *btree.Editor[K, V], c btree.Cursor[K], n int) {
+	change(e, c, &s.in[s.picked[n]], &s.out[s.picked[n]])
 }
 
 // change applies a call on one key, whose place is c.

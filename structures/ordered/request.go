@@ -9,13 +9,13 @@ type kind uint8
 
 const (
 	// Calls on one key, which a batch seeks together.
-	get kind = iota
-	set
-	remove
-	update
+	get    = kind(btree.Reads)
+	set    = kind(btree.Puts)
+	remove = kind(btree.Removes)
+	update = kind(btree.Anything)
 
 	// Other queries.
-	length
+	length kind = iota
 	least
 	greatest
 	floor

@@ -8,9 +8,9 @@ import (
 // Tree is an ordered map. Create one with [New] or [NewFunc].
 type Tree[K, V any] struct {
 	Editor[K, V]
-	views   views
-	cursors []Cursor[K] // room for a batch, cleared after each
-	room    weak.Pointer[room[K, V]]
+	views  views
+	agenda agenda[K, V]
+	room   weak.Pointer[room[K, V]]
 }
 
 // Editor changes a tree, or one piece of it during a batch.

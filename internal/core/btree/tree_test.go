@@ -196,6 +196,27 @@ func (p *pair[K]) batches() {
 	}
 }
 
+// mixed is changes of every intent.
+type mixed[K any] struct {
+	keys  []K
+	draws []int
+	found []bool
+}
+
+func (m *mixed[K]) Intent(i int) Intent {
+	return []Intent{Puts, Removes, Puts, Reads, Puts, Removes, Puts, Anything}[m.draws[i]%8]
+}
+
+func (m *mixed[K]) Change(e *Editor[K, int], c Cursor[K], i int) {
+	m.found[i] = c.Found()
+	switch m.Intent(i) {
+	case Puts, Anything:
+		e.Put(c, m.keys[i], i)
+	case Removes:
+		e.Remove(c)
+	}
+}
+
 // batch makes each kind of bulk call on some of the keys.
 func (p *pair[K]) batch(loop par.Loop, keys []K) {
 	values, found := p.r.Perm(len(keys)), make([]bool, len(keys))
@@ -211,18 +232,19 @@ func (p *pair[K]) batch(loop par.Loop, keys []K) {
 	}
 	p.requireSame()
 
-	p.tree.ChangeEach(loop, keys, func(e *Editor[K, int], c Cursor[K], i int) {
-		if _, there := p.want.find(keys[i]); there != c.Found() {
-			p.Fatalf("ChangeEach is wrong for %v", keys[i])
+	mixed := &mixed[K]{keys, values, found}
+	p.tree.ChangeEach(loop, keys, mixed)
+	for i, key := range keys {
+		if _, there := p.want.find(key); there != found[i] {
+			p.Fatalf("ChangeEach is wrong for %v", key)
 		}
-		if values[i]%3 > 0 {
-			e.Put(c, keys[i], i)
-			p.want.set(keys[i], i)
-		} else {
-			e.Remove(c)
-			p.want.delete(keys[i])
+		switch mixed.Intent(i) {
+		case Puts, Anything:
+			p.want.set(key, i)
+		case Removes:
+			p.want.delete(key)
 		}
-	})
+	}
 	p.requireSame()
 
 	p.tree.GetAll(loop, keys, values, found)

@@ -1,11 +1,9 @@
 package btree
 
-// A batch gains in two ways. Its keys descend in groups, level by level, so that their cache misses overlap. And it
-// runs in parallel. A small batch finds the places of all its keys in parallel, and then changes them in order. A
-// large one cuts the tree into pieces, changes each piece as a tree of its own, and joins them again.
+// The keys of a batch descend in groups, level by level, so that their cache misses overlap. change.go and bulk.go
+// build on that.
 
 import (
-	"slices"
 	"unsafe"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
@@ -14,18 +12,23 @@ import (
 // groupSize is the keys that descend together. Twice as many measured alike.
 const groupSize = 32
 
-// seekAll sets each cursor to the place of its key. There are at most groupSize.
-func (v *View[K, V]) seekAll(cursors []Cursor[K], keys []K) {
-	for i := range cursors {
-		cursors[i] = Cursor[K]{node: v.root}
-	}
-	for level := v.height; level > 0; level-- {
-		v.order.searchAll(cursors, keys, level)
-		for i := range cursors {
+// descend moves cursors from their nodes at one level towards their keys, to the nodes of a lower one. Level -1 is
+// the places in the leaves. There are at most groupSize.
+func (o *order[K]) descend(cursors []Cursor[K], keys []K, from, to int) {
+	for level := from; level > to; level-- {
+		o.searchAll(cursors, keys, level)
+		for i := 0; level > 0 && i < len(cursors); i++ {
 			cursors[i].node = cursors[i].down().node
 		}
 	}
-	v.order.searchAll(cursors, keys, 0)
+}
+
+// seekAll starts cursors at the root, and has them descend to the given level.
+func (v *View[K, V]) seekAll(cursors []Cursor[K], keys []K, level int) {
+	for i := range cursors {
+		cursors[i] = Cursor[K]{node: v.root}
+	}
+	v.order.descend(cursors, keys, v.height, level)
 }
 
 // eachGroup seeks keys[lo:hi] a group at a time, and calls f with each group's first index and its places.
@@ -33,7 +36,7 @@ func (v *View[K, V]) eachGroup(keys []K, lo, hi int, f func(first int, group []C
 	room := make([]Cursor[K], min(groupSize, hi-lo))
 	for ; lo < hi; lo += groupSize {
 		group := room[:min(groupSize, hi-lo)]
-		v.seekAll(group, keys[lo:])
+		v.seekAll(group, keys[lo:], -1)
 		f(lo, group)
 	}
 }
@@ -63,37 +66,9 @@ func (v *View[K, V]) GetAll(loop par.Loop, keys []K, values []V, found []bool) {
 	})
 }
 
-// Change is a batch's work on its key number i, whose place is c. It may make one change there, through e.
-type Change[K, V any] func(e *Editor[K, V], c Cursor[K], i int)
-
-// window is the most keys whose places are found before any is changed. Their leaves fit the level-2 cache.
-const window = 1024
-
-// ChangeEach calls change for each key, in order, on the caller. The searches run in parallel.
-func (t *Tree[K, V]) ChangeEach(loop par.Loop, keys []K, change Change[K, V]) {
-	e := t.Edit()
-	for first := 0; first < len(keys); first += window {
-		keys := keys[first:min(first+window, len(keys))]
-		cursors := slices.Grow(t.cursors, len(keys))[:len(keys)]
-		share(loop, len(keys), func(lo, hi int) {
-			for ; lo < hi; lo += groupSize {
-				e.seekAll(cursors[lo:min(lo+groupSize, hi)], keys[lo:])
-			}
-		})
-		for lo := 0; lo < len(keys); lo += groupSize {
-			e.changeGroup(cursors[lo:min(lo+groupSize, len(keys))], keys[lo:], first+lo, change)
-		}
-		clear(cursors)
-		t.cursors = cursors[:0]
-	}
-}
-
-// changeGroup calls change for keys whose places were the cursors. They are numbered from first.
-func (e *Editor[K, V]) changeGroup(cursors []Cursor[K], keys []K, first int, change Change[K, V]) {
+// touchLeaves brings in what a change at each cursor would move.
+func touchLeaves[V, K any](cursors []Cursor[K]) {
 	touchEach(cursors, 0, int(min(unsafe.Sizeof(block[K, V]{}), mostTouched)))
-	for i, c := range cursors {
-		change(e, e.refresh(c, keys[i]), first+i)
-	}
 }
 
 // refresh returns c, having found key's place again if a change may have moved it. It has not moved if the path

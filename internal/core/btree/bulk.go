@@ -1,5 +1,8 @@
 package btree
 
+// A large batch cuts the tree into pieces, changes each in parallel as a tree of its own, and joins them again. So
+// its repairs are parallel too, however far up they reach, and it may fill an empty tree or empty a full one.
+
 import (
 	"math/bits"
 	"math/rand/v2"
@@ -19,31 +22,41 @@ const (
 	sortBlock = 4096
 )
 
-// entries is the keys of a bulk call, and their values if it has any.
+// entries is the keys of a bulk call, and their values if it sets them.
 type entries[K, V any] struct {
 	keys   []K
 	values []V
 }
 
+// Intent implements Changes.
+func (all *entries[K, V]) Intent(int) Intent {
+	if len(all.values) > 0 {
+		return Puts
+	}
+	return Removes
+}
+
+// Change implements Changes.
+func (all *entries[K, V]) Change(e *Editor[K, V], c Cursor[K], i int) {
+	if len(all.values) > 0 {
+		e.Put(c, all.keys[i], all.values[i])
+	} else {
+		e.Remove(c)
+	}
+}
+
 // SetAll is Set for each key, in order, with the value at its index.
 func (t *Tree[K, V]) SetAll(loop par.Loop, keys []K, values []V) {
-	t.changeAll(loop, entries[K, V]{keys, values}, func(all entries[K, V]) Change[K, V] {
-		return func(e *Editor[K, V], c Cursor[K], i int) { e.Put(c, all.keys[i], all.values[i]) }
-	})
+	t.changeAll(loop, entries[K, V]{keys, values})
 }
 
 // DeleteAll is Delete for each key.
-func (t *Tree[K, V]) DeleteAll(loop par.Loop, keys []K) {
-	t.changeAll(loop, entries[K, V]{keys: keys}, func(entries[K, V]) Change[K, V] {
-		return func(e *Editor[K, V], c Cursor[K], _ int) { e.Remove(c) }
-	})
-}
+func (t *Tree[K, V]) DeleteAll(loop par.Loop, keys []K) { t.changeAll(loop, entries[K, V]{keys: keys}) }
 
-// changeAll makes a change at each key. It may rearrange the entries, and then asks what the change is.
-func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V], changeFor func(entries[K, V]) Change[K, V]) {
+func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V]) {
 	count := min(len(all.keys)/pieceKeys, maxPieces)
 	if count < 2 {
-		t.ChangeEach(loop, all.keys, changeFor(all))
+		t.ChangeEach(loop, all.keys, &all)
 		return
 	}
 	bounds, sorted := &chooseBounds(t.order, all.keys, count).View, t.room.Value()
@@ -52,13 +65,16 @@ func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V], changeFor func(
 		t.room = weak.Make(sorted)
 	}
 	starts := sorted.sort(loop, bounds, all)
-	e, change := t.Edit(), changeFor(sorted.entries)
+	e := t.Edit()
 	pieces := cutAt(loop, e, bounds)
 	loop(len(pieces), func(lo, hi int) {
 		for p := lo; p < hi; p++ {
 			piece := e.with(pieces[p])
 			piece.eachGroup(sorted.keys, starts[p], starts[p+1], func(first int, group []Cursor[K]) {
-				piece.changeGroup(group, sorted.keys[first:], first, change)
+				touchLeaves[V](group)
+				for i, c := range group {
+					sorted.Change(&piece, piece.refresh(c, sorted.keys[first+i]), first+i)
+				}
 			})
 			pieces[p] = piece.subtree
 		}
