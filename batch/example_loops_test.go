@@ -1,0 +1,44 @@
+package batch_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/batch/batchtest"
+)
+
+// newSet returns the applies of a sorted slice. A request is a key to insert, and its answer says whether it was new.
+func newSet() batch.Apply[int, bool] {
+	var sorted []int
+	return batch.FromLoops(func(loop batch.Loop, keys []int, added []bool) {
+		loop(len(keys), func(lo, hi int) { // in parallel: nothing is being written
+			for i := lo; i < hi; i++ {
+				_, present := slices.BinarySearch(sorted, keys[i])
+				added[i] = !present
+			}
+		})
+		fresh := map[int]bool{}
+		for i, key := range keys { // on the combiner alone
+			if added[i] = added[i] && !fresh[key]; added[i] {
+				fresh[key], sorted = true, append(sorted, key)
+			}
+		}
+		slices.Sort(sorted) // once for the whole batch
+	})
+}
+
+func ExampleFromLoops() {
+	set := batch.New(newSet())
+	fmt.Println(set.Do(20), set.Do(10), set.Do(20)) // from any goroutine
+
+	subject := batchtest.Subject[int, bool]{
+		New:     newSet,
+		Request: func(r *rand.Rand) int { return r.IntN(1000) },
+	}
+	fmt.Println(subject.Test()) // in a benchmark: subject.Benchmark(b)
+	// Output:
+	// true true false
+	// <nil>
+}
