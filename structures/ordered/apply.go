@@ -24,6 +24,23 @@ type state[K, V any] struct {
 	keys   []K
 }
 
+// applies gives a lone call on one key a short cut. It is not inlined, because the copy of its closure would lose its
+// own inlining.
+//
+//go:noinline
+func (s *state[K, V]) applies() batch.Apply[request[K, V], response[K, V]] {
+	apply := batch.FromLoops(s.apply)
+	general := apply.Sequential
+	apply.Sequential = func(in []request[K, V], out []response[K, V]) {
+		if r := &in[0]; len(in) == 1 && r.kind.onOneKey() {
+			change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
+		} else {
+			general(in, out)
+		}
+	}
+	return apply
+}
+
 // apply linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
 func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[K, V]) {
 	s.applyQueries(loop, in, out)

@@ -52,17 +52,8 @@ func NewFunc[K, V any](compare func(a, b K) int, opts ...batch.Option) *Map[K, V
 //go:noinline
 func newMap[K, V any](tree *btree.Tree[K, V], compare func(a, b K) int, opts []batch.Option) *Map[K, V] {
 	s := &state[K, V]{tree: tree}
-	apply := batch.FromLoops(s.apply)
-	sequential := apply.Sequential
-	apply.Sequential = func(in []request[K, V], out []response[K, V]) {
-		if r := &in[0]; len(in) == 1 && r.kind.onOneKey() {
-			change(tree.Edit(), tree.Seek(r.key), r, &out[0])
-		} else {
-			sequential(in, out)
-		}
-	}
 	return &Map[K, V]{
-		combiner: batch.New(apply, opts...),
+		combiner: batch.New(s.applies(), opts...),
 		state:    s,
 		get: func(r request[K, V]) response[K, V] {
 			value, found := tree.Value(tree.Seek(r.key))

@@ -1,0 +1,193 @@
+package ordered
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"unsafe"
+	"weak"
+
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/batch/batchtest"
+	"github.com/forkbatch/forkbatch/internal/testkit"
+	"github.com/forkbatch/forkbatch/internal/testkit/linear"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func upTo(n int) []int {
+	s := make([]int, n)
+	for i := range s {
+		s[i] = i
+	}
+	return s
+}
+
+// subject is calls of every kind that has a plain answer, on a map of the given size.
+func subject(size int, bulk bool) batchtest.Subject[request[int, int], response[int, int]] {
+	base := New[int, int]()
+	base.SetAll(upTo(size), upTo(size))
+	return batchtest.Subject[request[int, int], response[int, int]]{
+		New: func() batch.Apply[request[int, int], response[int, int]] { return base.Clone().state.applies() },
+		Request: func(r *rand.Rand) request[int, int] {
+			req := request[int, int]{kind: []kind{get, set, set, remove, remove, floor, rankOf, length}[r.IntN(8)], key: r.IntN(2 * size), value: r.Int()}
+			if bulk && r.IntN(400) == 0 {
+				keys := r.Perm(size)[:r.IntN(size)]
+				req.kind, req.extra = setAll+kind(r.IntN(2)), &extra[int, int]{keys: keys, values: keys}
+			}
+			return req
+		},
+	}
+}
+
+func TestApplies_Agree(t *testing.T) { require.NoError(t, subject(testkit.Scale(5000), true).Test()) }
+
+func BenchmarkApplies(b *testing.B) { subject(1_000_000, false).Benchmark(b) }
+
+// Each client has keys of its own, so it knows every answer, while batches mix all of theirs in a deep tree.
+func TestMap_ManyClientsLoseNothing(t *testing.T) {
+	testkit.SetProcs(t, 4)
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		const clients, span = 100, 30_000
+		m, want := New[int, int](batch.WithMode(mode)), make([]int, span)
+		m.SetAll(upTo(span), want)
+		testkit.Together(clients, func(c int) {
+			for i := range testkit.Scale(200) {
+				key := rand.IntN(span/clients)*clients + c
+				switch value, found := m.Get(key); {
+				case found != (want[key] >= 0) || found && value != want[key]:
+					t.Errorf("key %d has %d, %v; want %d", key, value, found, want[key])
+				case i%100 == 99:
+					for range m.Range(key, key+50) {
+						m.Len()
+					}
+				case i%3 > 0:
+					m.Delete(key)
+					want[key] = -1
+				default:
+					m.Set(key, i)
+					want[key] = i
+				}
+			}
+		})
+		require.NoError(t, m.state.tree.Check())
+		kept := maps.Collect(slices.All(want))
+		maps.DeleteFunc(kept, func(_, value int) bool { return value < 0 })
+		require.True(t, maps.Equal(kept, maps.Collect(m.All())))
+	})
+}
+
+func TestMap_AnIterationSeesOneMomentAndMayCallTheMap(t *testing.T) {
+	m := New[int, int]()
+	m.SetAll(upTo(3000), upTo(3000))
+	entries, seen := m.All(), []int(nil)
+	for key, value := range entries {
+		seen = append(seen, value)
+		m.Delete(key + 1)
+		m.Set(key+2, -1)
+	}
+	require.Equal(t, upTo(3000), seen)
+	require.Len(t, maps.Collect(entries), m.Len(), "a second loop sees a second moment")
+	for key := range m.Backward() {
+		require.Equal(t, 3001, key)
+		break
+	}
+}
+
+func TestMap_NaNIsTheLeastKey(t *testing.T) {
+	m := New[float64, int]()
+	m.SetAll([]float64{math.Inf(1), math.NaN(), 0, math.Inf(-1), math.NaN(), math.Copysign(0, -1)}, upTo(6))
+	values, _ := m.GetAll([]float64{math.NaN(), math.Inf(-1), 0, math.Inf(1)})
+	require.Equal(t, []int{4, 3, 5, 0}, values)
+	require.Equal(t, 1, m.Rank(math.Inf(-1)))
+	require.True(t, m.Delete(math.NaN()))
+	require.Equal(t, 3, m.Len())
+}
+
+func TestMap_TheLastOfEqualKeysWins(t *testing.T) {
+	m := NewFunc[string, int](func(a, b string) int { return cmp.Compare(strings.ToLower(a), strings.ToLower(b)) })
+	m.SetAll(append(slices.Repeat([]string{"go", "on"}, 2000), "Go"), upTo(4001))
+	require.Equal(t, map[string]int{"Go": 4000, "on": 3999}, maps.Collect(m.All()))
+}
+
+func TestMap_RemovedKeysAndValuesAreFreed(t *testing.T) {
+	const n = 5000
+	m, keys, values := New[string, *[64]byte](batch.WithMode(batch.Dynamic)), make([]string, n), make([]*[64]byte, n)
+	var refs [n][2]weak.Pointer[byte]
+	for i := range n {
+		keys[i], values[i] = string(rune(0x1000+i))+strings.Repeat("x", 32), new([64]byte)
+		refs[i] = [2]weak.Pointer[byte]{weak.Make(unsafe.StringData(keys[i])), weak.Make(&values[i][0])}
+	}
+	m.SetAll(keys, values)
+	for range m.All() {
+		m.Set(keys[0], values[0])
+	}
+	m.DeleteRange(keys[100], keys[1000])
+	m.DeleteAll(keys[2000:4500])
+	m.DeleteAll(keys[4600:4700])
+	m.GetAll(keys)
+	for i := 0; i < n; i += 2 {
+		m.Delete(keys[i])
+	}
+	clear(keys)
+	clear(values)
+	runtime.GC()
+	for i, ref := range refs {
+		_, live := m.Get(string(rune(0x1000+i)) + strings.Repeat("x", 32))
+		require.Equal(t, [2]bool{live, live}, [2]bool{ref[0].Value() != nil, ref[1].Value() != nil}, "key %d", i)
+	}
+}
+
+func TestMap_MemoryFollowsItsSize(t *testing.T) {
+	n := testkit.Scale(200_000)
+	keys := rand.Perm(n)
+	before, m := testkit.LiveBytes(), New[int, int]()
+	m.SetAll(keys, keys)
+	full := testkit.LiveBytes() - before
+	m.DeleteAll(keys[n/4:])
+	require.Less(t, testkit.LiveBytes()-before, full/2)
+	require.Equal(t, len(keys)/4, m.Len())
+}
+
+func TestMap_ALoneCallAllocatesNothing(t *testing.T) {
+	m := New[int, int]()
+	m.SetAll(upTo(1000), upTo(1000))
+	require.Zero(t, testing.AllocsPerRun(100, func() {
+		m.Delete(500)
+		m.Set(500, 1)
+		m.Get(500)
+		m.Floor(500)
+		m.Rank(500)
+		m.Min()
+	}))
+}
+
+func TestMap_MisuseAndPanicsLeaveItWhole(t *testing.T) {
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		m, one := NewFunc[*int, int](func(a, b *int) int { return *a - *b }, batch.WithMode(mode)), new(1)
+		m.Set(one, 1)
+		for _, call := range []func(){
+			func() { m.Set(nil, 0) }, func() { m.Get(nil) }, func() { m.Delete(nil) }, func() { m.Floor(nil) },
+			func() { m.SetAll([]*int{new(2), nil}, []int{0, 0}) }, func() { m.DeleteAll([]*int{one, nil}) },
+			func() { m.DeleteRange(one, nil) }, func() { m.Range(nil, one) },
+		} {
+			testkit.Misuse{"nil pointer": call}.Check(t)
+		}
+		testkit.Misuse{
+			"2 keys and 1 values": func() { m.SetAll([]*int{one, one}, []int{5}) },
+			"nil function":        func() { m.Update(one, nil) },
+			"planted":             func() { m.Update(one, func(int, bool) (int, bool) { panic("planted") }) },
+			"nil comparison":      func() { NewFunc[int, int](nil) },
+			"zero Map":            func() { new(Map[int, int]).All() },
+		}.Check(t)
+		require.Equal(t, map[*int]int{one: 1}, maps.Collect(m.All()))
+	})
+}
