@@ -54,6 +54,14 @@ func Together(n int, f func(i int)) {
 	wg.Wait()
 }
 
+// Apart returns a loop that runs at most the given number of ranges, each on a goroutine of its own.
+func Apart(ranges int) func(n int, body func(lo, hi int)) {
+	return func(n int, body func(lo, hi int)) {
+		parts := min(n, ranges)
+		Together(parts, func(i int) { body(i*n/parts, (i+1)*n/parts) })
+	}
+}
+
 // Until yields until done returns true, and panics if that takes longer than Patience.
 func Until(done func() bool) {
 	for deadline := time.Now().Add(Patience); !done(); runtime.Gosched() {

@@ -9,8 +9,7 @@ import (
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/hdt"
-	"github.com/forkbatch/forkbatch/staticpram"
-	"github.com/forkbatch/forkbatch/wsruntime"
+	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
 type kind uint8
@@ -100,8 +99,6 @@ func (s *state) do(r request) int {
 		}
 		s.vertices.Inc()
 		return g.AddVertex()
-	case bulk:
-		r.extra.err = hdt.Apply(g, r.extra.ops, r.extra.answers)
 	default:
 		return number(g.Do(r.op()))
 	}
@@ -109,30 +106,32 @@ func (s *state) do(r request) int {
 }
 
 func (s *state) applies() batch.Apply[request, int] {
-	return batch.Apply[request, int]{Sequential: s.sequential, Static: s.static, Dynamic: s.dynamic}
+	apply := batch.FromLoops(s.parallel)
+	apply.Sequential = s.sequential
+	return apply
 }
 
 func (s *state) sequential(in []request, out []int) {
 	for i, r := range in {
-		out[i] = s.do(r)
+		if r.kind == bulk {
+			s.applyBulk(par.Serial, r.extra)
+		} else {
+			out[i] = s.do(r)
+		}
 	}
 }
 
-func (s *state) static(p *staticpram.Proc, in []request, out []int) {
-	s.core.Runner.Static(p, func() { s.parallel(in, out) })
-}
-
-func (s *state) dynamic(w *wsruntime.Worker, in []request, out []int) {
-	s.core.Runner.Dynamic(w, func() { s.parallel(in, out) })
+func (s *state) applyBulk(loop batch.Loop, x *extra) {
+	x.err = hdt.Apply(s.core, loop, x.ops, x.answers)
 }
 
 // parallel linearizes a batch's queries before its updates, so that no answer from the parallel step
 // goes stale.
-func (s *state) parallel(in []request, out []int) {
+func (s *state) parallel(loop batch.Loop, in []request, out []int) {
 	s.picked = s.picked[:0]
 	s.pick(in, numVertices, neighbors)
 	if len(s.picked) > 0 {
-		s.core.Runner.For(len(s.picked), func(lo, hi int) {
+		loop(len(s.picked), func(lo, hi int) {
 			for _, i := range s.picked[lo:hi] {
 				out[i] = s.do(in[i])
 			}
@@ -146,14 +145,17 @@ func (s *state) parallel(in []request, out []int) {
 		s.ops = append(s.ops, in[i].op())
 	}
 	s.answers = slices.Grow(s.answers[:0], len(s.ops))[:len(s.ops)]
-	s.core.MustApply(s.ops, s.answers)
+	s.core.MustApply(loop, s.ops, s.answers)
 	for n, i := range s.picked {
 		out[i] = number(s.answers[n])
 	}
 
 	for i, r := range in {
-		if r.kind >= addVertex {
+		switch r.kind {
+		case addVertex:
 			out[i] = s.do(r)
+		case bulk:
+			s.applyBulk(loop, r.extra)
 		}
 	}
 	if len(in) > keptRequests {

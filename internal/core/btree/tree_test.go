@@ -81,7 +81,7 @@ func backwards(n int, body func(lo, hi int)) {
 	}
 }
 
-func together(n int, body func(lo, hi int)) { testkit.Together(n, func(i int) { body(i, i+1) }) }
+var together = testkit.Apart(8)
 
 // subjects runs f for each order, with tiny and with real nodes. Keys are made from integers, in no order.
 func subjects(t *testing.T, f func(p subject)) {

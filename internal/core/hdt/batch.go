@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/atomic"
 
+	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
@@ -87,38 +88,26 @@ func (g *Graph) Do(op Op) bool {
 	}
 }
 
-// Sequential is MustApply on the caller alone.
-func (g *Graph) Sequential(ops []Op, out []bool) { g.MustApply(ops, out) }
-
 // MustApply is Apply for operations that are known to be valid.
-func (g *Graph) MustApply(ops []Op, out []bool) {
-	if err := Apply(g, ops, out); err != nil {
+func (g *Graph) MustApply(loop par.Loop, ops []Op, out []bool) {
+	if err := Apply(g, loop, ops, out); err != nil {
 		panic(err)
 	}
 }
 
-// Apply applies ops on the back end that g.Runner is in, and sets out to the answers that they would
+// Apply applies ops, and sets out to the answers that they would
 // give one by one. If any is invalid, it returns an error and changes nothing.
-func Apply[O AnyOp[K], K ~uint8](g *Graph, ops []O, out []bool) error {
+func Apply[O AnyOp[K], K ~uint8](g *Graph, loop par.Loop, ops []O, out []bool) error {
 	b := &g.batch
 	b.firstUpdate.Store(int64(len(ops)))
-	if g.Runner.Parallel() {
-		b.verdicts = slices.Grow(b.verdicts[:0], len(ops))[:len(ops)]
-		g.Runner.For(len(ops), func(lo, hi int) { inspect(g, ops, out, lo, hi) })
-	} else {
-		inspect(g, ops, out, 0, len(ops))
-	}
+	b.verdicts = slices.Grow(b.verdicts[:0], len(ops))[:len(ops)]
+	loop(len(ops), func(lo, hi int) { inspect(g, ops, out, lo, hi) })
 	var err error
 	switch first := int(b.firstUpdate.Load()); {
 	case b.invalid.Swap(false):
 		err = explain(g, ops)
-	case first == len(ops):
-	case g.Runner.Parallel():
+	case first < len(ops):
 		commit(g, ops, out, first)
-	default:
-		for i := first; i < len(ops); i++ {
-			out[i] = g.Do(asOp(ops[i]))
-		}
 	}
 	if len(ops) > max(keptOps, g.NumVertices()) {
 		b.verdicts, b.changed = nil, nil
@@ -139,10 +128,9 @@ func explain[O AnyOp[K], K ~uint8](g *Graph, ops []O) error {
 	return nil
 }
 
-// inspect is the first step. A lone combiner gains nothing by looking ahead of an update, and only
-// validates from there on.
+// inspect is the first step.
 func inspect[O AnyOp[K], K ~uint8](g *Graph, ops []O, out []bool, lo, hi int) {
-	b, n, parallel := &g.batch, uint(g.NumVertices()), g.Runner.Parallel()
+	b, n := &g.batch, uint(g.NumVertices())
 	first := len(ops)
 	for i := lo; i < hi; i++ {
 		switch op := asOp(ops[i]); {
@@ -150,10 +138,8 @@ func inspect[O AnyOp[K], K ~uint8](g *Graph, ops []O, out []bool, lo, hi int) {
 			b.invalid.Store(true)
 			return
 		case updates(op.Kind):
-			if first = min(first, i); parallel {
-				b.verdicts[i] = g.judge(op)
-			}
-		case parallel || i < first:
+			first, b.verdicts[i] = min(first, i), g.judge(op)
+		default:
 			out[i] = g.Do(op)
 		}
 	}

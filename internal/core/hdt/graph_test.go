@@ -8,9 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/testkit"
-	"github.com/forkbatch/forkbatch/staticpram"
-	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
 func plainDo(g testkit.PlainGraph, op Op) bool {
@@ -126,22 +125,14 @@ func TestApply_AnswersAsOneByOne(t *testing.T) {
 		g, want := load(n, rapid.SliceOfN(edge, 0, 2*n).Draw(t, "edges"))
 		requireSame(t, g, want)
 		for team := range 9 {
-			for _, apply := range []func([]Op, []bool){
-				g.Sequential,
-				func(ops []Op, out []bool) {
-					staticpram.Run(max(1, team), func(p *staticpram.Proc) { g.Static(p, ops, out) })
-				},
-				func(ops []Op, out []bool) {
-					wsruntime.NewPool(max(1, team)).Run(func(w *wsruntime.Worker) { g.Dynamic(w, ops, out) })
-				},
-			} {
+			for _, loop := range []par.Loop{par.Serial, testkit.Apart(team + 1)} {
 				ops, answers := []Op{}, []bool{}
 				for _, e := range rapid.SliceOfN(edge, 0, 40).Draw(t, "ops") {
 					op := Op{Kind(rapid.IntRange(0, 3).Draw(t, "kind")), e.U, e.V}
 					ops, answers = append(ops, op), append(answers, plainDo(want, op))
 				}
 				out := make([]bool, len(ops))
-				apply(ops, out)
+				g.MustApply(loop, ops, out)
 				require.Equal(t, answers, out)
 			}
 			requireSame(t, g, want)
@@ -158,7 +149,7 @@ func TestApply_StaleVerdicts(t *testing.T) {
 	} {
 		g, want := load(4, []Edge{{0, 1}, {1, 2}})
 		out := make([]bool, len(ops))
-		wsruntime.Run(func(w *wsruntime.Worker) { g.Dynamic(w, ops, out) })
+		g.MustApply(par.Serial, ops, out)
 		for i, op := range ops {
 			require.Equal(t, plainDo(want, op), out[i], "%+v", ops)
 		}

@@ -10,7 +10,6 @@ package hdt
 import (
 	"fmt"
 
-	"github.com/forkbatch/forkbatch/internal/backend"
 	"github.com/forkbatch/forkbatch/internal/core/tour"
 )
 
@@ -31,14 +30,12 @@ type Graph struct {
 	edges      edgeSet
 	components int
 
-	// Runner runs the parallel steps of Apply.
-	Runner *backend.Runner
-	batch  batch
+	batch batch
 }
 
 // New returns a graph of n isolated vertices.
 func New(n int) *Graph {
-	g := &Graph{components: n, treeEdges: make([]half, n), edges: newEdgeSet(), Runner: backend.New()}
+	g := &Graph{components: n, treeEdges: make([]half, n), edges: newEdgeSet()}
 	g.ground = level{forest: tour.New(n), nodes: arena[node]{all: make([]node, n)}}
 	g.levels = []*level{&g.ground}
 	for v := range n {
