@@ -12,9 +12,10 @@ import (
 )
 
 type commands struct {
-	All     allCommand     `cmd:"" default:"withargs" help:"Run both structures. This is the default, and has every flag."`
+	All     allCommand     `cmd:"" default:"withargs" help:"Run every structure. This is the default, and has every flag."`
 	PQ      queueCommand   `cmd:"" name:"pq" help:"Run the priority queue."`
 	Graph   graphCommand   `cmd:"" help:"Run the dynamic graph."`
+	Ordered mapCommand     `cmd:"" help:"Run the ordered map."`
 	Inspect inspectCommand `cmd:"" help:"Say what a graph file holds."`
 	Model   modelCommand   `cmd:"" help:"Fit a cost model, check it, and predict for 8 to 64 cores."`
 }
@@ -22,6 +23,7 @@ type commands struct {
 type allCommand struct {
 	commonFlags
 	queueFlags
+	readFlags
 	graphFlags
 }
 
@@ -38,11 +40,21 @@ func (c *queueCommand) Run(in *invocation) error {
 
 type graphCommand struct {
 	commonFlags
+	readFlags
 	graphFlags
 }
 
 func (c *graphCommand) Run(in *invocation) error {
-	return allCommand{commonFlags: c.commonFlags, graphFlags: c.graphFlags}.compare(in, result.Graph)
+	return allCommand{commonFlags: c.commonFlags, readFlags: c.readFlags, graphFlags: c.graphFlags}.compare(in, result.Graph)
+}
+
+type mapCommand struct {
+	commonFlags
+	readFlags
+}
+
+func (c *mapCommand) Run(in *invocation) error {
+	return allCommand{commonFlags: c.commonFlags, readFlags: c.readFlags}.compare(in, result.Map)
 }
 
 // compare refuses whatever it can before it reads the input or measures.
@@ -54,7 +66,7 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 	if err := o.Validate(); err != nil {
 		return usageError{err}
 	}
-	if only != result.Queue && c.Input == "" && c.overrides() {
+	if (only == "" || only == result.Graph) && c.Input == "" && c.overrides() {
 		return usageError{errors.New("--input-format, --header and --time-column need --input")}
 	}
 	files := []outputFile{{"--html", c.HTML, report.HTML}, {"--svg", c.SVG, report.SVG}}

@@ -21,14 +21,14 @@ func (f timingFlags) options() experiment.Options {
 	return experiment.Options{Duration: f.Duration, Runs: f.Runs, Seed: f.Seed}
 }
 
-// commonFlags belong to both structures.
+// commonFlags belong to every structure.
 type commonFlags struct {
 	Experiment []result.Experiment `group:"Axes" placeholder:"NAME" help:"clients, batches (default: both)."`
-	Workload   []result.Workload   `group:"Axes" placeholder:"NAME" help:"For the queue: paper, hold. For the graph: tree, trees (default: paper, hold with 1us comparisons, and tree)."`
+	Workload   []result.Workload   `group:"Axes" placeholder:"NAME" help:"For the queue: paper, hold. For the graph: tree, trees. For the map: uniform (default: paper, hold with 1us comparisons, tree and uniform)."`
 	Clients    []int               `group:"Axes" placeholder:"N" help:"Calling goroutines (default: 1, procs and 64)."`
 	BatchSize  []int               `group:"Axes" placeholder:"N" help:"Calls in a ready-made batch (default: 1 to 100000, by tens)."`
 	Procs      []int               `group:"Axes" placeholder:"N" help:"Cores to use, as GOMAXPROCS (default: all)."`
-	Size       []int               `group:"Axes" placeholder:"N" help:"Keys in the queue, or vertices (default: 100000)."`
+	Size       []int               `group:"Axes" placeholder:"N" help:"Keys in the queue or the map, or vertices (default: 100000)."`
 	Work       []time.Duration     `group:"Axes" placeholder:"TIME" help:"Work that a client does between calls (default: 0)."`
 	Paper      bool                `group:"Axes" help:"Take the paper's grid and timings as the defaults."`
 	timingFlags
@@ -41,8 +41,11 @@ type queueFlags struct {
 	CompareCost []time.Duration `group:"Axes" placeholder:"TIME" help:"Work added to each comparison of two keys."`
 }
 
+type readFlags struct {
+	Reads []int `group:"Axes" placeholder:"PERCENT" help:"Share of the graph's or the map's calls that are queries (default: 80)."`
+}
+
 type graphFlags struct {
-	Reads  []int  `group:"Axes" placeholder:"PERCENT" help:"Share of the graph's calls that are queries (default: 80)."`
 	Input  string `group:"Graph files" placeholder:"FILE" help:"Take the graph's edges from a file, or from stdin if it is -."`
 	Window window `group:"Graph files" placeholder:"SPAN" help:"Replay the file's events, each edge living this long: a number in the file's unit of time, or a duration such as 168h if that is seconds."`
 	fileFlags

@@ -8,16 +8,17 @@ import (
 
 const description = `Measure static against dynamic parallel combining, and both against locks.
 
-With no arguments it runs the priority queue and the graph for about half a minute. Flags that take lists are crossed with each other.`
+With no arguments it runs the priority queue, the graph and the ordered map for about 40 seconds. Flags that take lists are crossed with each other.`
 
 const examples = `
 Examples:
-  compare                                    a cheap case, a heavy one and the graph
+  compare                                    every structure, briefly
   compare --html report.html                 the same, with charts
   compare pq --workload hold --compare-cost 0,1us --clients 1,8,64 --duration 1s
   compare pq --experiment batches            where each back end overtakes sequential
   compare graph --input edges.txt --reads 50,80,100
   compare graph --input messages.csv --window 168h
+  compare ordered --size 10000000 --reads 0  a map far larger than the cache
   compare --paper --format csv > paper.csv   the paper's grid; it takes hours
   compare inspect roads.mtx.gz
   compare model                              predictions for 8 to 64 cores

@@ -1,5 +1,5 @@
 // Compare measures static against dynamic parallel combining, and both against
-// locks, on a priority queue and a dynamic graph. Its manual is docs/compare.md.
+// locks, on a priority queue, a dynamic graph and an ordered map. Its manual is docs/compare.md.
 package main
 
 import (

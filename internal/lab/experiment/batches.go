@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 	"github.com/forkbatch/forkbatch/staticpram"
 	"github.com/forkbatch/forkbatch/wsruntime"
@@ -20,18 +21,11 @@ type batchTrial interface {
 	finish() (uint64, error)
 }
 
-// core is what the heap and the graph have in common: three ways to apply a
-// batch that is held in two slices.
-type core[A, B any] interface {
-	Sequential(a []A, b []B)
-	Static(p *staticpram.Proc, a []A, b []B)
-	Dynamic(w *wsruntime.Worker, a []A, b []B)
-}
-
 // batchLoop times a back end on the batches that next makes. Its team or pool
-// lasts for all of them, so that starting goroutines is not charged to a batch.
+// lasts for all of them, so that starting goroutines is not charged to a batch. Only
+// member 0 of a team is given the slices.
 type batchLoop[A, B any] struct {
-	core core[A, B]
+	core batch.Apply[A, B]
 	next func(size int) ([]A, []B)
 }
 

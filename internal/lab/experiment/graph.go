@@ -82,7 +82,8 @@ type graphBatches struct {
 func (s graphSubject) batched() batchTrial {
 	g := s.newCore()
 	b := &graphBatches{run: s.load.Start(g, 1)}
-	b.batchLoop = batchLoop[hdt.Op, bool]{g, b.nextBatch}
+	apply := batch.FromLoops(g.MustApply)
+	b.batchLoop = batchLoop[hdt.Op, bool]{apply, b.nextBatch}
 	return b
 }
 

@@ -68,7 +68,7 @@ func (o Options) Validate() error {
 }
 
 func (o Options) allowedWorkloads() []result.Workload {
-	all := []result.Workload{result.Paper, result.Hold, result.Tree, result.Trees}
+	all := []result.Workload{result.Paper, result.Hold, result.Tree, result.Trees, result.Uniform}
 	return slices.DeleteFunc(all, func(w result.Workload) bool { return !o.includes(w.Structure()) })
 }
 

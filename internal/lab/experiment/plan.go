@@ -37,7 +37,7 @@ var paperGrid = grid{
 func quickGrid(procs int) grid {
 	return grid{
 		experiments: []result.Experiment{result.Clients, result.Batches},
-		workloads:   []result.Workload{result.Paper, result.Hold, result.Tree},
+		workloads:   []result.Workload{result.Paper, result.Hold, result.Tree, result.Uniform},
 		clients:     []int{1, max(procs, 2), 64},
 		keys:        []int{100_000},
 		vertices:    []int{100_000},
@@ -126,10 +126,13 @@ func cross[T int | time.Duration](cases []result.Case, values []T, set func(*res
 
 // subjects returns the cases that differ in structure, starting state or calls.
 func (o Options) subjects(g grid) []result.Case {
-	var queues, graphs []result.Case
+	var queues, graphs, maps []result.Case
 	chosen := o.Workloads
 	if len(chosen) == 0 {
 		chosen = g.workloads
+	}
+	if o.Structure == result.Map {
+		chosen = o.allowedWorkloads() // the paper's grid has none of them
 	}
 	for _, w := range o.allowedWorkloads() {
 		c := []result.Case{{Structure: w.Structure(), Workload: w}}
@@ -137,6 +140,8 @@ func (o Options) subjects(g grid) []result.Case {
 		case !slices.Contains(chosen, w):
 		case w.Structure() == result.Graph:
 			graphs = append(graphs, c...)
+		case w.Structure() == result.Map:
+			maps = append(maps, c...)
 		default:
 			cost := []time.Duration{0}
 			if w == result.Hold && len(o.Workloads) == 0 {
@@ -154,7 +159,8 @@ func (o Options) subjects(g grid) []result.Case {
 			graphs[0].Workload = result.Replay
 		}
 	}
-	return append(queues, cross(graphs, axis(o.Reads, g.reads), func(c *result.Case, n int) { c.Reads = n })...)
+	queried := append(graphs, cross(maps, axis(o.Sizes, g.keys), setSize)...)
+	return append(queues, cross(queried, axis(o.Reads, g.reads), func(c *result.Case, n int) { c.Reads = n })...)
 }
 
 // batchSizes keeps a batch of the queue to the size of the heap, beyond which
@@ -182,7 +188,7 @@ func (p *Plan) refuseUnused(o Options) error {
 		{"--work", len(o.Works), clients, "the clients experiment"},
 		{"--batch-size", len(o.BatchSizes), func(s sweep) bool { return !clients(s) }, "the batches experiment"},
 		{"--compare-cost", len(o.CompareCosts), func(s sweep) bool { return s.Structure == result.Queue }, "the queue"},
-		{"--reads", len(o.Reads), func(s sweep) bool { return s.Structure == result.Graph }, "the graph"},
+		{"--reads", len(o.Reads), func(s sweep) bool { return s.Structure != result.Queue }, "the graph and the map"},
 		{"--size", len(o.Sizes), func(s sweep) bool { return s.Input == "" }, "generated workloads"},
 	} {
 		if f.values > 0 && !slices.ContainsFunc(p.sweeps, f.uses) {

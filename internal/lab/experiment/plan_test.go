@@ -20,15 +20,16 @@ func mustPlan(t *testing.T, o Options) *Plan {
 
 func TestNewPlan_DefaultHasACheapCaseAndAHeavyOne(t *testing.T) {
 	p := mustPlan(t, Options{Procs: []int{2}})
-	require.Len(t, p.sweeps, 6)
+	require.Len(t, p.sweeps, 8)
 	cheap := result.Case{Experiment: result.Clients, Structure: result.Queue, Workload: result.Paper, Size: 100_000, Procs: 2}
 	heavy := cheap
 	heavy.Workload, heavy.CompareCost = result.Hold, time.Microsecond
 	assert.Equal(t, []sweep{{cheap, []int{1, 2, 64}}, {heavy, []int{1, 2, 64}}}, p.sweeps[:2])
 	assert.Equal(t, result.Tree, p.sweeps[2].Workload)
-	assert.Equal(t, defaultBatchSizes, p.sweeps[3].loads)
-	assert.Equal(t, []int{1, 10, 100, 1000}, p.sweeps[4].loads)
-	assert.Less(t, p.Estimate(), 25*time.Second)
+	assert.Equal(t, defaultBatchSizes, p.sweeps[4].loads)
+	assert.Equal(t, result.Map, p.sweeps[3].Structure)
+	assert.Equal(t, []int{1, 10, 100, 1000}, p.sweeps[5].loads)
+	assert.Less(t, p.Estimate(), 32*time.Second)
 }
 
 func TestNewPlan_Paper(t *testing.T) {

@@ -100,7 +100,7 @@ func (s queueSubject) batched() batchTrial {
 	h := s.newHeap(c)
 	run := s.load.Start(baseline.NewHeap(h))
 	source := run.Batches()
-	return queueBatches{batchLoop[int64, int64]{h, source.Next}, source, c.charge(s.cost, run)}
+	return queueBatches{batchLoop[int64, int64]{batch.Apply[int64, int64]{Sequential: h.Sequential, Static: h.Static, Dynamic: h.Dynamic}, source.Next}, source, c.charge(s.cost, run)}
 }
 
 func (b queueBatches) finish() (uint64, error) { return b.source.Finish(), b.check() }

@@ -10,6 +10,7 @@ import (
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
+	"github.com/forkbatch/forkbatch/internal/lab/workload"
 )
 
 var (
@@ -23,6 +24,7 @@ var (
 	contenders = map[result.Structure][]result.Contender{
 		result.Queue: {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.MutexStd},
 		result.Graph: {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.RWMutex},
+		result.Map:   {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.RWMutex},
 	}
 )
 
@@ -44,10 +46,14 @@ func (p *Plan) Run(ctx context.Context, progress Progress) (*result.Report, erro
 }
 
 func (p *Plan) newSubject(c result.Case) subject {
-	if c.Structure == result.Queue {
+	switch c.Structure {
+	case result.Queue:
 		return newQueueSubject(c, p.seed)
+	case result.Map:
+		return mapSubject{workload.RandomKeys(c.Size, c.Reads, p.seed)}
+	default:
+		return newGraphSubject(c, p.input, p.seed)
 	}
-	return newGraphSubject(c, p.input, p.seed)
 }
 
 // runner is a plan under way.

@@ -104,6 +104,11 @@ func Title(c result.Case) string {
 		if c.Window > 0 {
 			parts = append(parts, fmt.Sprintf("window of %d", c.Window))
 		}
+	}
+	if c.Structure == result.Map {
+		parts[0] = "Ordered map"
+	}
+	if c.Structure != result.Queue {
 		parts = append(parts, fmt.Sprintf("%d%% reads", c.Reads))
 	}
 	if c.CompareCost > 0 {

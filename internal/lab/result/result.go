@@ -24,27 +24,33 @@ type Structure string
 const (
 	Queue Structure = "pq"
 	Graph Structure = "graph"
+	Map   Structure = "ordered"
 )
 
 // Workload names a starting state and a mix of calls.
 type Workload string
 
-// Paper and Hold are the queue's workloads, and the others the graph's.
+// Paper and Hold are the queue's workloads, Uniform is the map's, and the others are the graph's.
 const (
-	Paper  Workload = "paper"
-	Hold   Workload = "hold"
-	Tree   Workload = "tree"
-	Trees  Workload = "trees"
-	File   Workload = "file"
-	Replay Workload = "replay"
+	Paper   Workload = "paper"
+	Hold    Workload = "hold"
+	Uniform Workload = "uniform"
+	Tree    Workload = "tree"
+	Trees   Workload = "trees"
+	File    Workload = "file"
+	Replay  Workload = "replay"
 )
 
 // Structure returns the structure that w calls.
 func (w Workload) Structure() Structure {
-	if w == Paper || w == Hold {
+	switch w {
+	case Paper, Hold:
 		return Queue
+	case Uniform:
+		return Map
+	default:
+		return Graph
 	}
-	return Graph
 }
 
 // Contender names a way to apply calls.

@@ -16,10 +16,10 @@ type Graph interface {
 	NumEdges() int
 }
 
-// Kind says what an [Op] does.
+// Kind says what an [Op] or a [MapOp] does.
 type Kind uint8
 
-// The calls that a workload makes on a [Graph].
+// The calls that a workload makes on a [Graph] or a [Map].
 const (
 	Query Kind = iota
 	Add
