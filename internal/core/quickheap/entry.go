@@ -1,0 +1,74 @@
+package quickheap
+
+import (
+	"cmp"
+	"reflect"
+
+	"github.com/forkbatch/forkbatch/internal/quick"
+)
+
+// Entry is an item whose ties are broken by a serial number. No two in a heap may have the same.
+type Entry[P any] struct {
+	Priority P
+	Serial   uint64
+	// Slot is for the heap's user.
+	Slot int
+}
+
+// NewEntries returns an empty heap of entries, in the order of cmp.Compare.
+func NewEntries[P cmp.Ordered]() *Heap[Entry[P]] {
+	if reflect.TypeFor[P]().Kind() == reflect.String {
+		return NewEntriesFunc(cmp.Compare[P])
+	}
+	return newHeap(entryOrder[P](), usualLimits)
+}
+
+// NewEntriesFunc returns an empty heap of entries, in the order of compare.
+func NewEntriesFunc[P any](compare func(a, b P) int) *Heap[Entry[P]] {
+	return NewFunc(func(a, b Entry[P]) int {
+		if c := compare(a.Priority, b.Priority); c != 0 {
+			return c
+		}
+		return cmp.Compare(a.Serial, b.Serial)
+	})
+}
+
+// before does not branch, for numbers other than NaN.
+func before[P cmp.Ordered](a, b P, earlier bool) bool {
+	return one(cmp.Less(a, b))|one(earlier)&^one(cmp.Less(b, a)) != 0
+}
+
+//go:noinline
+func entryOrder[P cmp.Ordered]() *order[Entry[P]] {
+	type entry = Entry[P]
+	return &order[entry]{
+		Order: entries[P]{func(a, b entry) int { return 1 - 2*one(before(a.Priority, b.Priority, a.Serial < b.Serial)) }},
+		push: func(h *Heap[entry], x entry) {
+			pushBy(func(a, b entry) bool { return before(a.Priority, b.Priority, a.Serial < b.Serial) })(h, x)
+		},
+		pushNear: func(h *Heap[entry], x entry) {
+			pushNearBy(func(a, b entry) bool { return before(a.Priority, b.Priority, a.Serial < b.Serial) })(h, x)
+		},
+		placeAll: func(bounds, items []entry, places []place) {
+			placeAllBy(func(a, b entry) bool { return before(a.Priority, b.Priority, a.Serial < b.Serial) })(bounds, items, places)
+		},
+	}
+}
+
+// entries is the natural order of entries.
+type entries[P cmp.Ordered] struct{ quick.By[Entry[P]] }
+
+// Partition implements quick.Order. No entry equals the pivot.
+func (entries[P]) Partition(s []Entry[P], pivot Entry[P]) quick.Parts {
+	less := 0
+	for i, x := range s {
+		s[i], s[less] = s[less], x
+		less += one(before(x.Priority, pivot.Priority, x.Serial < pivot.Serial))
+	}
+	return quick.Parts{Less: less}
+}
+
+// Insertion implements quick.Order.
+func (entries[P]) Insertion(s []Entry[P]) {
+	countingBy(func(a, b Entry[P]) bool { return before(a.Priority, b.Priority, a.Serial < b.Serial) })(s)
+}

@@ -1,0 +1,162 @@
+package quickheap
+
+import (
+	"cmp"
+	"reflect"
+
+	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/quick"
+)
+
+// order is a comparison, and the hot loops compiled for it.
+//
+// Each loop below returns a closure because, where that is called on the spot with a function literal, the compiler
+// inlines the comparison. So one source serves every order.
+type order[T any] struct {
+	quick.Order[T]
+	push     func(h *Heap[T], x T)
+	pushNear func(h *Heap[T], x T)
+	placeAll func(bounds, items []T, places []place)
+}
+
+// The constructors are not inlined, because the copies of their closures would lose that.
+
+//go:noinline
+func naturalOrder[T cmp.Ordered]() *order[T] {
+	if reflect.TypeFor[T]().Kind() == reflect.String {
+		return customOrder(func(a, b T) int { return cmp.Compare(a, b) })
+	}
+	return &order[T]{
+		Order:    numbers[T]{},
+		push:     func(h *Heap[T], x T) { pushBy(func(a, b T) bool { return cmp.Less(a, b) })(h, x) },
+		pushNear: func(h *Heap[T], x T) { pushNearBy(func(a, b T) bool { return cmp.Less(a, b) })(h, x) },
+		placeAll: func(bounds, items []T, places []place) {
+			placeAllBy(func(a, b T) bool { return cmp.Less(a, b) })(bounds, items, places)
+		},
+	}
+}
+
+//go:noinline
+func customOrder[T any](compare func(a, b T) int) *order[T] {
+	return &order[T]{
+		Order:    quick.By[T](compare),
+		push:     func(h *Heap[T], x T) { pushBy(func(a, b T) bool { return compare(a, b) < 0 })(h, x) },
+		pushNear: func(h *Heap[T], x T) { pushNearBy(func(a, b T) bool { return compare(a, b) < 0 })(h, x) },
+		placeAll: func(bounds, items []T, places []place) {
+			placeAllBy(func(a, b T) bool { return compare(a, b) < 0 })(bounds, items, places)
+		},
+	}
+}
+
+// numbers is the natural order, with a sort that does not branch.
+type numbers[T cmp.Ordered] struct{ quick.Natural[T] }
+
+// Insertion implements quick.Order.
+func (numbers[T]) Insertion(s []T) { countingBy(func(a, b T) bool { return cmp.Less(a, b) })(s) }
+
+// countingBy sorts up to few items by counting those that come before each. The order must be consistent.
+func countingBy[T any](less func(a, b T) bool) func(s []T) {
+	return func(s []T) {
+		var items [few]T
+		var before [few]int
+		for i, x := range s {
+			items[i%few] = x
+			count := i
+			for j, earlier := range s[:i] {
+				passes := one(less(x, earlier))
+				before[j%few] += passes
+				count -= passes
+			}
+			before[i%few] = count
+		}
+		for i := range s {
+			s[before[i%few]] = items[i%few]
+		}
+	}
+}
+
+func pushBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
+	return func(h *Heap[T], x T) {
+		f := h.far
+		if len(f.bounds) == 0 || less(x, f.bounds[0]) {
+			h.pushNear(h, x)
+			if h.near.len() > f.near {
+				h.spill(par.Serial)
+			}
+			return
+		}
+		b := 0
+		for bounds, n := f.bounds, len(f.bounds); n > 1; n -= n / 2 {
+			b += n / 2 & (one(less(x, bounds[b+n/2])) - 1)
+		}
+		f.add(&f.buckets[b], x)
+		f.size++
+		if f.len(b) > f.bucket {
+			f.halve(h.Order, b)
+		}
+	}
+}
+
+// placeAllBy has all the searches take their first step, then their second, so that none waits for a comparison.
+func placeAllBy[T any](less func(a, b T) bool) func(bounds, items []T, places []place) {
+	return func(bounds, items []T, places []place) {
+		for first := 0; first < len(items); first += placeBlock {
+			items := items[first:min(first+placeBlock, len(items))]
+			places := places[first:][:len(items)]
+			for i := range places {
+				places[i] = isNear
+			}
+			for n := place(len(bounds) + 1); n > 1; n -= n / 2 {
+				for i, x := range items {
+					places[i] += n / 2 & place(one(less(x, bounds[places[i]+n/2]))-1)
+				}
+			}
+		}
+	}
+}
+
+// pushNearBy keeps x in the array at every comparison, so that one that panics loses nothing.
+func pushNearBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
+	return func(h *Heap[T], x T) {
+		n := &h.near
+		if n.head == n.sorted || !less(x, n.items[n.sorted-1]) {
+			// To let x pass, each greater pivot moves up by one, and its segment's first item becomes its last.
+			n.extend(1)[0] = x
+			items, at := n.items, len(n.items)-1
+			for i, p := range n.pivots {
+				if !less(x, items[p]) {
+					break
+				}
+				items[at] = items[p+1]
+				items[p+1] = items[p]
+				items[p], at = x, p
+				n.pivots[i]++
+			}
+			return
+		}
+		if n.head == 0 {
+			n.makeRoom(1, true)
+		}
+		// Most such pushes are among the very least, so the search starts with short steps from there.
+		front, lo, step := n.items[n.head:n.sorted-1], 0, 1
+		for lo+step <= len(front) && less(front[lo+step-1], x) {
+			lo += step
+			step = 1 + lo/4*lo/4
+		}
+		for hi := min(lo+step-1, len(front)); lo < hi; {
+			if mid := (lo + hi) / 2; less(front[mid], x) {
+				lo = mid + 1
+			} else {
+				hi = mid
+			}
+		}
+		n.head--
+		if lo > 0 {
+			copy(n.items[n.head:], front[:lo])
+		}
+		n.items[n.head+lo] = x
+		if n.sorted-n.head > n.longestFront {
+			n.sorted, n.longestFront = n.head+few, 2*few
+		}
+	}
+}

@@ -1,0 +1,146 @@
+package quickheap
+
+import (
+	"slices"
+
+	"github.com/forkbatch/forkbatch/internal/core/par"
+)
+
+// place is where an item belongs: the index of a bucket, or isNear.
+type place = int32
+
+const isNear place = -1
+
+const (
+	// A task adds to its own buckets, and must look through all the places for their items. So there are few tasks.
+	taskItems = 25_000
+	mostTasks = 16
+	// placeBlock is the items whose places are found, or looked through, together.
+	placeBlock = 256
+)
+
+func (h *Heap[T]) put(loop par.Loop, items []T) {
+	if len(h.far.buckets) > 0 {
+		items = h.putFar(loop, items)
+	}
+	// Forgetting the pivots costs about two comparisons for each near item.
+	if len(items) < few || len(items) < h.near.len()/4 {
+		for _, x := range items {
+			h.pushNear(h, x)
+		}
+	} else {
+		h.near.forget()
+		room := h.near.extend(len(items))
+		par.Blocks(loop, len(items), taskItems, func(_, lo, hi int) { copy(room[lo:hi], items[lo:]) })
+	}
+	if h.near.len() > h.far.near {
+		h.spill(loop)
+	}
+}
+
+// putFar adds to the buckets the items that belong there, and returns the others.
+func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
+	f, places := h.far, make([]place, len(items))
+	block := min(1+len(items)/mostBlocks, placeBlock)
+	loop(par.Count(len(items), block), func(lo, hi int) {
+		h.placeAll(f.bounds, items[lo*block:min(hi*block, len(items))], places[lo*block:])
+	})
+	tasks := min(par.Count(len(items), taskItems), mostTasks)
+	loop(tasks, func(lo, hi int) {
+		first := func(task int) place { return place(task*(len(f.buckets)+1)/tasks) + isNear }
+		eachWithin(places, first(lo), first(hi), func(indices []int) {
+			for _, i := range indices {
+				if places[i] == isNear {
+					near = append(near, items[i])
+				} else {
+					f.add(&f.buckets[places[i]], items[i])
+				}
+			}
+		})
+	})
+	f.size += len(items) - len(near)
+	h.relieve(loop, places)
+	return near
+}
+
+// eachWithin calls f with the indices of the places from lo up to hi, some at a time. It finds them without a branch.
+func eachWithin(places []place, lo, hi place, f func(indices []int)) {
+	var indices [placeBlock + 1]int
+	for first := 0; first < len(places); first += placeBlock {
+		n := 0
+		for i, p := range places[first:min(first+placeBlock, len(places))] {
+			indices[n] = first + i
+			n += one(uint32(p-lo) < uint32(hi-lo))
+		}
+		f(indices[:n])
+	}
+}
+
+// relieve divides the buckets that have grown too large, which are among the given places.
+func (h *Heap[T]) relieve(loop par.Loop, places []place) {
+	f := h.far
+	if len(places) < len(f.buckets) && !slices.ContainsFunc(places, func(b place) bool { return b != isNear && f.len(int(b)) > f.bucket }) {
+		return
+	}
+	var full []int
+	var spans []span
+	total := 0
+	for b := range f.buckets {
+		if f.len(b) > f.bucket {
+			full, spans = append(full, b), append(spans, span{total + 1, total + f.len(b)})
+			total += f.len(b)
+		}
+	}
+	if total == 0 {
+		return
+	}
+	items, ends := f.borrow(total), spans
+	loop(len(full), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			f.gather(items[ends[i].lo-1:], full[i])
+		}
+	})
+	parts := divide(loop, h.Order, items, spans, f.bucket-1)
+	for _, b := range full {
+		f.empty(&f.buckets[b])
+	}
+	bounds, buckets := f.build(loop, items, parts)
+
+	// Each full bucket gives way to its parts, from the last, so that the indices of the others hold.
+	for i, b := range slices.Backward(full) {
+		first := len(parts)
+		for first > 0 && parts[first-1].lo >= ends[i].lo {
+			first--
+		}
+		f.size--
+		f.bounds = slices.Replace(f.bounds, b, b+1, bounds[first:len(parts)]...)
+		f.buckets = slices.Replace(f.buckets, b, b+1, buckets[first:len(parts)]...)
+		parts = parts[:first]
+	}
+}
+
+// build returns a bucket for each span of items, whose bound is the item before it. It counts them in f.size.
+func (f *far[T]) build(loop par.Loop, items []T, spans []span) ([]T, []bucket[T]) {
+	bounds, buckets := make([]T, len(spans)), make([]bucket[T], len(spans))
+	loop(len(spans), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			bounds[i] = items[spans[i].lo-1]
+			f.addAll(&buckets[i], items[spans[i].lo:spans[i].hi])
+		}
+	})
+	for _, part := range spans {
+		f.size += part.len() + 1
+	}
+	return bounds, buckets
+}
+
+// spill turns all but the least of the near items into buckets.
+func (h *Heap[T]) spill(loop par.Loop) {
+	n, f := &h.near, h.far
+	n.forget()
+	parts := divide(loop, h.Order, n.items, []span{{n.head, len(n.items)}}, f.bucket-1)
+	bounds, buckets := f.build(loop, n.items, parts[1:])
+	f.bounds, f.buckets = slices.Insert(f.bounds, 0, bounds...), slices.Insert(f.buckets, 0, buckets...)
+	n.items = slices.Delete(n.items, parts[0].hi, len(n.items))
+	n.move(max(minRoom, f.bucket*3/2), frontSlack)
+}

@@ -1,0 +1,97 @@
+package quickheap
+
+import (
+	"slices"
+
+	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/quick"
+)
+
+// Exchange applies a batch. It moves the count least items, of which there must be so many, to the end of taken, in
+// ascending order. Then it inserts put, which it does not change.
+func (h *Heap[T]) Exchange(loop par.Loop, taken *[]T, count int, put []T) {
+	if count > 0 {
+		h.take(loop, taken, count)
+	}
+	if len(put) > 0 {
+		h.put(loop, put)
+	}
+	if h.roomy() {
+		h.shrink()
+	}
+}
+
+// A batch that finds the front too short sorts enough for lookAhead like it, up to mostAhead items. So its parallel
+// steps are few and long, and those of the next batches are none.
+const (
+	lookAhead = 16
+	mostAhead = 1024
+)
+
+func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
+	*taken = slices.Grow(*taken, count)
+	for n := &h.near; count > 0; {
+		if n.len() == 0 {
+			if count -= h.takeBuckets(loop, taken, count); count == 0 {
+				return
+			}
+			h.load()
+		}
+		some := min(count, n.len())
+		if some > n.sorted-n.head {
+			n.sortAtLeast(loop, h.Order, min(n.len(), max(some, min(some*lookAhead, mostAhead))))
+		}
+		*taken = append(*taken, n.live()[:some]...)
+		clear(n.live()[:some])
+		n.head += some
+		count -= some
+	}
+}
+
+// takeBuckets takes as many whole buckets as have at most count items, and returns how many they had.
+func (h *Heap[T]) takeBuckets(loop par.Loop, taken *[]T, count int) (total int) {
+	var spans []span
+	for b := 0; b < len(h.far.buckets) && total+h.far.len(b) <= count; b++ {
+		spans = append(spans, span{total + 1, total + h.far.len(b)})
+		total += h.far.len(b)
+	}
+	if total == 0 {
+		return 0
+	}
+	room := (*taken)[len(*taken):][:total]
+	loop(len(spans), func(lo, hi int) {
+		for b := lo; b < hi; b++ {
+			h.far.gather(room[spans[b].lo-1:], b)
+		}
+	})
+	sortSpans(loop, h.Order, room, spans, total)
+	h.far.remove(0, len(spans))
+	*taken = (*taken)[:len(*taken)+total]
+	return total
+}
+
+// sortAtLeast makes the front at least want items long.
+func (n *near[T]) sortAtLeast(loop par.Loop, o quick.Order[T], want int) {
+	var spans []span
+	from, target := n.sorted, n.head+want
+	for from < target {
+		if end := n.segmentEnd(); end-from > few && end > target+want/2 {
+			from = n.split(shared[T]{o, loop}, from)
+		} else {
+			spans = append(spans, span{from, end})
+			from = n.passPivot()
+		}
+	}
+	sortSpans(loop, o, n.items, spans, from-n.sorted)
+	n.sorted, n.longestFront = from, 2*max(few, from-n.head)
+}
+
+// sortSpans sorts each span of s. They have about total items.
+func sortSpans[T any](loop par.Loop, o quick.Order[T], s []T, spans []span, total int) {
+	spans = divide(loop, o, s, spans, max(few, total/enoughSpans))
+	loop(len(spans), func(lo, hi int) {
+		for _, part := range spans[lo:hi] {
+			quick.Sort(o, quick.Whole(s[part.lo:part.hi]))
+		}
+	})
+}
