@@ -23,8 +23,8 @@ func goTool(t *testing.T, args ...string) string {
 // the two back ends cannot import each other, nor a core the combiner or a face.
 var layers = [][]string{
 	{"structures/pq", "structures/graph", "structures/ordered", "batch/batchtest"},
-	{"batch", "internal/core/heap", "internal/core/hdt", "internal/core/btree"},
-	{"internal/backend", "internal/core/tour", "internal/core/par"},
+	{"batch", "internal/core/heap", "internal/core/hdt", "internal/core/btree", "internal/core/quickheap"},
+	{"internal/core/tour", "internal/core/par"},
 	{"wsruntime", "staticpram"},
 	{"internal/sched", "internal/pram", "internal/quick", "internal/radix", "internal/lock", "internal/policy"},
 	{"deque", "internal/wait"},
@@ -119,5 +119,5 @@ func TestUser_HotHelpersAreInlined(t *testing.T) {
 	goTool(t, "build", "-o", program, "./testdata/user")
 	symbols := goTool(t, "tool", "nm", program)
 	require.Contains(t, symbols, "applyLone")
-	require.Empty(t, regexp.MustCompile(`perturb\.Point|atomic\.\(\*Uint64\)\.(Load|Add)\n|siftUpBy\S*\.func\d+\n`).FindAllString(symbols, -1))
+	require.Empty(t, regexp.MustCompile(`perturb\.Point|atomic\.\(\*Uint64\)\.(Load|Add)\n|(pushBy|pushNearBy)\S*\.func\d+\n`).FindAllString(symbols, -1))
 }

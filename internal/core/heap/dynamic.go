@@ -15,12 +15,20 @@ type dynamicPlan[T any] struct {
 	insertTask func(*wsruntime.Worker, insertSet[T]) struct{}
 }
 
-// Dynamic applies a batch by fork-join; see Exchange.
-func (h *Heap[T]) Dynamic(w *wsruntime.Worker, take, put []T) {
-	h.Runner.Dynamic(w, func() { h.Exchange(take, put) })
+// Dynamic is Sequential by fork-join.
+func (h *Heap[T]) Dynamic(w *wsruntime.Worker, taken *[]T, count int, put []T) {
+	put = h.prepareExtractMin(taken, count, put)
+	if len(h.holes) > 0 {
+		h.findChildren()
+		h.repair(w, 0)
+	}
+	if root := h.prepareInsert(put); len(root.items) > 0 {
+		h.insertSubtree(w, root)
+	}
+	h.finish()
 }
 
-func (h *Heap[T]) siftDynamic() {
+func (h *Heap[T]) findChildren() {
 	n, child := len(h.holes), 1
 	h.firstChild = slices.Grow(h.firstChild[:0], n+1)
 	for _, v := range h.holes {
@@ -30,7 +38,6 @@ func (h *Heap[T]) siftDynamic() {
 		}
 	}
 	h.firstChild = append(h.firstChild, n)
-	h.repair(h.Runner.Worker(), 0)
 }
 
 // repair is the ExtractMin phase under holes[i]: repair the children in parallel, join, sift.
@@ -41,8 +48,7 @@ func (h *Heap[T]) repair(w *wsruntime.Worker, i int) struct{} {
 	case 2:
 		wsruntime.Both(w, h.repairTask, child, child+1)
 	}
-	v := h.holes[i]
-	h.siftDown(h.a, v, h.a[v])
+	siftDown(h.a, h.holes[i], h.compare)
 	return struct{}{}
 }
 

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"go.uber.org/atomic"
 	"pgregory.net/rapid"
 
 	"github.com/forkbatch/forkbatch/internal/testkit"
@@ -18,7 +19,7 @@ import (
 
 type exchange struct {
 	name string
-	do   func(h *Heap[int], take, put []int)
+	do   func(h *Heap[int], taken *[]int, count int, put []int)
 }
 
 // exchanges returns the sequential apply, and both parallel ones for each team size.
@@ -27,17 +28,15 @@ func exchanges(teams ...int) []exchange {
 	for _, n := range teams {
 		pool := wsruntime.NewPool(n)
 		all = append(all,
-			exchange{fmt.Sprint("static/", n), func(h *Heap[int], take, put []int) {
-				staticpram.Run(n, func(p *staticpram.Proc) { h.Static(p, take, put) })
+			exchange{fmt.Sprint("static/", n), func(h *Heap[int], taken *[]int, count int, put []int) {
+				staticpram.Run(n, func(p *staticpram.Proc) { h.Static(p, taken, count, put) })
 			}},
-			exchange{fmt.Sprint("dynamic/", n), func(h *Heap[int], take, put []int) {
-				pool.Run(func(w *wsruntime.Worker) { h.Dynamic(w, take, put) })
+			exchange{fmt.Sprint("dynamic/", n), func(h *Heap[int], taken *[]int, count int, put []int) {
+				pool.Run(func(w *wsruntime.Worker) { h.Dynamic(w, taken, count, put) })
 			}})
 	}
 	return all
 }
-
-func (h *Heap[T]) items() []T { return slices.Concat(h.a[1:], h.front) }
 
 // broken returns the first invariant that h breaks, or "".
 func broken(h *Heap[int], want []int) string {
@@ -54,7 +53,7 @@ func broken(h *Heap[int], want []int) string {
 	switch {
 	case slices.ContainsFunc(h.a[len(h.a):cap(h.a)], func(x int) bool { return x != 0 }):
 		return "an item is left past the end"
-	case !slices.Equal(want, slices.Sorted(slices.Values(h.items()))):
+	case !slices.Equal(want, slices.Sorted(slices.Values(h.Items()))):
 		return "the items differ"
 	}
 	return ""
@@ -62,8 +61,8 @@ func broken(h *Heap[int], want []int) string {
 
 // step applies one batch to h and to the reference, a sorted slice, which it returns.
 func step(t require.TestingT, e exchange, h *Heap[int], want []int, k int, put []int) []int {
-	take, size := make([]int, k), len(want)
-	e.do(h, take, slices.Clone(put))
+	take, size := []int(nil), len(want)
+	e.do(h, &take, k, put)
 	next := append(slices.Clone(want[k:]), put...)
 	slices.Sort(next)
 	if why := broken(h, next); why != "" || !slices.Equal(want[:k], take) {
@@ -81,13 +80,13 @@ func draw(r *rand.Rand, n, values int) []int {
 }
 
 func filled(h *Heap[int], items []int) (*Heap[int], []int) {
-	h.PushAll(items)
+	h.Reset(items)
 	return h, slices.Sorted(slices.Values(items))
 }
 
 // This covers a last leaf that is among the smallest, target nodes on two levels, equal keys, a heap
 // that is emptied, an array that grows, and more inserts than nodes.
-func TestExchange_EverySmallSizeAndMix(t *testing.T) {
+func TestBatch_EverySmallSizeAndMix(t *testing.T) {
 	r, largest := rand.New(rand.NewPCG(1, 1)), 13
 	if testing.Short() {
 		largest = 7
@@ -97,7 +96,7 @@ func TestExchange_EverySmallSizeAndMix(t *testing.T) {
 			for k := range size + 1 {
 				for puts := range size + 3 {
 					values := []int{3, 1000}[r.IntN(2)]
-					h, want := filled(New[int](), draw(r, size, values))
+					h, want := filled(New(cmp.Compare[int]), draw(r, size, values))
 					step(t, e, h, want, k, draw(r, puts, values))
 				}
 			}
@@ -106,11 +105,11 @@ func TestExchange_EverySmallSizeAndMix(t *testing.T) {
 }
 
 // The comparison yields, so that sifts overlap and wait for each other's locks.
-func TestExchange_SequencesOfBatches(t *testing.T) {
+func TestBatch_SequencesOfBatches(t *testing.T) {
 	all := exchanges(1, 2, 3, 4, 5, 6, 7, 8)
 	rapid.Check(t, func(t *rapid.T) {
 		keys := rapid.IntRange(1, rapid.SampledFrom([]int{2, 50, 1 << 30}).Draw(t, "values"))
-		h := NewFunc(func(a, b int) int {
+		h := New(func(a, b int) int {
 			if (a+b)%4 == 0 {
 				runtime.Gosched()
 			}
@@ -127,9 +126,9 @@ func TestExchange_SequencesOfBatches(t *testing.T) {
 	})
 }
 
-func TestExchange_CountsOnlyThePapersFallback(t *testing.T) {
+func TestBatch_CountsOnlyThePapersFallback(t *testing.T) {
 	for _, e := range exchanges(2)[1:] {
-		h, want := filled(New[int](), []int{1, 2, 3})
+		h, want := filled(New(cmp.Compare[int]), []int{1, 2, 3})
 		want = step(t, e, h, want, 0, []int{4, 5, 6})
 		require.Zero(t, h.Fallbacks)
 		step(t, e, h, want, 0, []int{1, 2, 3, 4, 5, 6, 7})
@@ -137,66 +136,37 @@ func TestExchange_CountsOnlyThePapersFallback(t *testing.T) {
 	}
 }
 
-// lopsided is a heap whose small items all lie under one deep node, where a sample of the top misses them.
-func lopsided(n int) []int {
-	a := make([]int, n+1)
-	for v := 1; v <= n; v++ {
-		top := v
-		for top > 7 {
-			top /= 2
-		}
-		if a[v] = v; top&(top-1) != 0 {
-			a[v] += n
-		}
-	}
-	return a[1:]
-}
-
-func TestExchange_Bulk(t *testing.T) {
-	r, n := rand.New(rand.NewPCG(2, 2)), 20*BulkSize
-	shapes := [][]int{draw(r, n, 1<<30), draw(r, n, 3), lopsided(4 * n)}
-	if testing.Short() {
-		shapes = shapes[:1]
-	}
-	for _, e := range exchanges(3) {
-		for _, items := range shapes {
-			h, want := filled(New[int](), items)
-			want = step(t, e, h, want, BulkSize, nil)
-			want = step(t, e, h, want, 3*BulkSize+1, draw(r, 2*BulkSize, 1<<30))
-			want = step(t, e, h, want, len(want)-5, nil)
-			want = step(t, e, h, want, 0, draw(r, 3*BulkSize, 100))
-			step(t, e, h, want, len(want), nil)
-			require.LessOrEqual(t, cap(h.a), minRoom)
-		}
-	}
-}
-
-func TestExchange_InconsistentOrderLosesNothing(t *testing.T) {
+func TestBatch_ABrokenOrderLosesNothing(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 3))
-	for _, compare := range []func(a, b int) int{
-		func(int, int) int { return rand.IntN(3) - 1 },
-		func(int, int) int { return -1 },
-		func(int, int) int { return 1 },
-	} {
-		for _, e := range exchanges(3) {
-			h, all := filled(NewFunc(compare), draw(r, 4*BulkSize, 1<<30))
-			var out []int
-			for _, mix := range [][2]int{{40, 7}, {7, 40}, {BulkSize + 9, 0}, {0, BulkSize}} {
-				take, put := make([]int, mix[0]), draw(r, mix[1], 1<<30)
+	for trial := range testkit.Scale(150) {
+		var calls atomic.Int32
+		fuse := 500 + r.Int32N(2000)
+		h, all := filled(New([]func(a, b int) int{
+			func(int, int) int { return rand.IntN(3) - 1 },
+			func(int, int) int { return 2*(trial%2) - 1 },
+			func(a, b int) int {
+				if calls.Inc() == fuse {
+					panic("planted")
+				}
+				return cmp.Compare(a, b)
+			},
+		}[min(2, trial/3%10)]), draw(r, 200, 1<<30))
+		var taken []int
+		testkit.Watch(func() {
+			for _, mix := range [][2]int{{40, 7}, {7, 140}, {30, 0}, {0, 300}} {
+				put := draw(r, mix[1], 1<<30)
+				exchanges(3)[trial%3].do(h, &taken, mix[0], put)
 				all = append(all, put...)
-				e.do(h, take, put)
-				out = append(out, take...)
 			}
-			out = append(out, h.items()...)
-			slices.Sort(all)
-			slices.Sort(out)
-			require.True(t, slices.Equal(all, out), e.name)
-		}
+		})
+		left := append(h.Items(), taken...)
+		require.NotContains(t, left, 0)
+		require.False(t, slices.ContainsFunc(all, func(x int) bool { return !slices.Contains(left, x) }))
 	}
 }
 
 func TestHeap_ArrayStaysAtLeastHalfFull(t *testing.T) {
-	h, n := New[int](), testkit.Scale(50000)
+	h, n := New(cmp.Compare[int]), testkit.Scale(50000)
 	for i := range 2 * n {
 		if i < n {
 			h.Push(i)
@@ -206,14 +176,5 @@ func TestHeap_ArrayStaysAtLeastHalfFull(t *testing.T) {
 		if cap(h.a) > max(2*h.Len(), minRoom) {
 			t.Fatalf("room for %d with %d items", cap(h.a), h.Len())
 		}
-	}
-}
-
-func TestRetain(t *testing.T) {
-	odd := func(x int) bool { return x%2 == 1 }
-	for n := range 70 {
-		h, want := filled(New[int](), draw(rand.New(rand.NewPCG(4, uint64(n))), n, 50))
-		h.Retain(func(x int) bool { return !odd(x) })
-		require.Empty(t, broken(h, slices.DeleteFunc(want, odd)))
 	}
 }

@@ -17,7 +17,7 @@ type insertSet[T any] struct {
 // targets returns the number of target nodes in the subtree of v. They are the last nodes,
 // and lie on the last two levels.
 func (h *Heap[T]) targets(v int) int {
-	n, last := 0, h.size()
+	n, last := 0, h.Len()
 	down := bits.Len(uint(last)) - bits.Len(uint(v))
 	for d := max(0, down-1); d <= down; d++ {
 		n += max(0, min((v+1)<<d-1, last)-max(v<<d, h.firstNew)+1)

@@ -1,152 +1,123 @@
-// Package heap is the core of the priority queue: a binary heap that is not safe for
-// concurrent use, with the paper's batched algorithm in a static and a dynamic form.
+// Package heap is the paper's priority queue: a binary heap that is not safe for concurrent use, with its batched
+// algorithm in a static and a dynamic form.
+//
+// Items move only by swaps, so a comparison that is inconsistent or panics loses none: Items still returns them all.
 package heap
 
-import (
-	"cmp"
+import "slices"
 
-	"github.com/forkbatch/forkbatch/internal/backend"
-)
-
-const (
-	// frontSize bounds the front. Sizes from 8 to 32 measured alike on the paper's workload.
-	frontSize = 16
-	// minRoom is the capacity below which the array does not shrink, so that a queue that
-	// hovers near empty does not allocate.
-	minRoom = 256
-)
+// minRoom is the capacity below which the array does not shrink, so that a queue that hovers near empty does not
+// allocate.
+const minRoom = 256
 
 // Heap is a min-heap.
 type Heap[T any] struct {
 	// a[1:] are the nodes, and the children of v are 2v and 2v+1. Slots past the end hold
 	// the zero value, for the collector.
-	a []T
-	// front holds, in descending order, a few items no greater than the root. An item that
-	// is pushed and soon popped then never travels the height of the heap.
-	front []T
-	order[T]
+	a       []T
+	compare func(a, b T) int
 
-	// Runner runs the parallel steps of Exchange.
-	Runner *backend.Runner
 	// Fallbacks counts the parallel batches whose inserts outnumbered the nodes, and so
 	// were applied one by one.
 	Fallbacks uint64
 	plan[T]
 }
 
-// New returns an empty heap in the order of cmp.Compare.
-func New[T cmp.Ordered]() *Heap[T] { return newHeap(naturalOrder[T]()) }
-
-// NewFunc returns an empty heap in the order of compare.
-func NewFunc[T any](compare func(a, b T) int) *Heap[T] { return newHeap(customOrder(compare)) }
-
-func newHeap[T any](o order[T]) *Heap[T] {
-	h := &Heap[T]{a: make([]T, 1), front: make([]T, 0, frontSize), order: o, Runner: backend.New()}
-	h.bindSteps()
+// New returns an empty heap in the order of compare.
+func New[T any](compare func(a, b T) int) *Heap[T] {
+	h := &Heap[T]{a: make([]T, 1), compare: compare}
+	h.repairTask, h.insertTask = h.repair, h.insertSubtree
 	return h
 }
 
-// size is the paper's m: the number of nodes.
-func (h *Heap[T]) size() int { return len(h.a) - 1 }
+func (h *Heap[T]) less(a, b T) bool { return h.compare(a, b) < 0 }
 
-// Len returns the number of items.
-func (h *Heap[T]) Len() int { return h.size() + len(h.front) }
+// Len returns the number of items, which is the paper's m.
+func (h *Heap[T]) Len() int { return len(h.a) - 1 }
 
 // Peek returns the least item.
 func (h *Heap[T]) Peek() (x T, ok bool) {
-	switch {
-	case len(h.front) > 0:
-		return h.front[len(h.front)-1], true
-	case h.size() > 0:
-		return h.a[1], true
+	if h.Len() == 0 {
+		return x, false
 	}
-	return x, false
+	return h.a[1], true
 }
+
+// Any returns some item, without a comparison.
+func (h *Heap[T]) Any() (T, bool) { return h.Peek() }
 
 // Push inserts x.
 func (h *Heap[T]) Push(x T) {
-	if x, spilled := h.pushFront(h, x); spilled {
-		h.pushNode(x)
-	}
-}
-
-func (h *Heap[T]) pushNode(x T) {
 	h.grow(1)
-	h.siftUp(h.a, x)
+	h.a[h.Len()] = x
+	siftUp(h.a, h.compare)
 }
 
 // Pop removes and returns the least item.
 func (h *Heap[T]) Pop() (x T, ok bool) {
-	var zero T
-	if n := len(h.front) - 1; n >= 0 {
-		x, h.front[n] = h.front[n], zero
-		h.front = h.front[:n]
-		return x, true
-	}
-	m := h.size()
+	m := h.Len()
 	if m == 0 {
-		return zero, false
+		return x, false
 	}
-	x, last := h.a[1], h.a[m]
-	h.a[m] = zero
-	h.a = h.a[:m]
-	if m > 1 {
-		h.siftDown(h.a, 1, last)
-	}
-	h.shrink()
+	h.a[1], h.a[m] = h.a[m], h.a[1]
+	siftDown(h.a[:m], 1, h.compare)
+	x = h.a[m]
+	h.truncate(m - 1)
 	return x, true
 }
 
-// PushAll inserts items, and does not change the slice.
-func (h *Heap[T]) PushAll(items []T) {
-	if len(items) >= BulkSize {
-		h.flushFront()
-		h.insertBulk(items)
-		return
+// Sequential applies a batch on the caller alone. It moves the count least items, of which there must be so many, to
+// the end of taken, in ascending order. Then it inserts put, which it does not change.
+func (h *Heap[T]) Sequential(taken *[]T, count int, put []T) {
+	for range count {
+		x, _ := h.Pop()
+		*taken = append(*taken, x)
 	}
-	for _, x := range items {
+	for _, x := range put {
 		h.Push(x)
 	}
 }
 
-// Sequential applies a batch on the caller alone; see Exchange.
-func (h *Heap[T]) Sequential(take, put []T) {
-	if len(take) >= BulkSize {
-		h.flushFront()
-		take = h.extractBulk(take)
+// Items returns all the items, in no fixed order. It writes nothing, and makes no comparison.
+func (h *Heap[T]) Items() []T {
+	if h.inserting {
+		return slices.Concat(h.a[1:h.firstNew], h.inserts)
 	}
-	for i := range take {
-		take[i], _ = h.Pop()
-	}
-	h.PushAll(put)
+	return slices.Clone(h.a[1:])
 }
 
-// Retain removes the items that keep rejects, in linear time.
-func (h *Heap[T]) Retain(keep func(T) bool) {
-	h.flushFront()
-	m := 0
-	for _, x := range h.a[1:] {
-		if keep(x) {
-			m++
-			h.a[m] = x
+// Reset replaces the items. If a comparison panics, the old ones stay.
+func (h *Heap[T]) Reset(items []T) {
+	a := append(make([]T, 1, 1+len(items)), items...)
+	for v := len(items) / 2; v >= 1; v-- {
+		siftDown(a, v, h.compare)
+	}
+	h.a = a
+}
+
+// siftDown repairs node v of the heap a, whose subtrees are heaps.
+func siftDown[T any](a []T, v int, compare func(a, b T) int) {
+	for c := 2 * v; c < len(a); v, c = c, 2*c {
+		if c+1 < len(a) && compare(a[c+1], a[c]) < 0 {
+			c++
 		}
+		if compare(a[c], a[v]) >= 0 {
+			return
+		}
+		a[v], a[c] = a[c], a[v]
 	}
-	h.truncate(m)
-	h.heapify(h.a[1:])
 }
 
-// flushFront moves the front into the nodes, where the batched algorithms expect all items.
-func (h *Heap[T]) flushFront() {
-	for _, x := range h.front {
-		h.pushNode(x)
+// siftUp repairs the last node of the heap a.
+func siftUp[T any](a []T, compare func(a, b T) int) {
+	for v := len(a) - 1; v > 1 && compare(a[v], a[v/2]) < 0; v /= 2 {
+		a[v], a[v/2] = a[v/2], a[v]
 	}
-	clear(h.front)
-	h.front = h.front[:0]
 }
 
 // The array is kept between half full and full, and resizing leaves it two thirds full.
 
-// grow adds n nodes with unspecified values.
+// grow adds n nodes, which hold the zero value.
 func (h *Heap[T]) grow(n int) {
 	if n += len(h.a); n > cap(h.a) {
 		h.resize(n + n/2)
@@ -158,11 +129,7 @@ func (h *Heap[T]) grow(n int) {
 func (h *Heap[T]) truncate(m int) {
 	clear(h.a[m+1:])
 	h.a = h.a[:m+1]
-	h.shrink()
-}
-
-func (h *Heap[T]) shrink() {
-	if 2*h.size() < cap(h.a) && cap(h.a) > minRoom {
+	if 2*m < cap(h.a) && cap(h.a) > minRoom {
 		h.resize(max(minRoom, len(h.a)+len(h.a)/2))
 	}
 }

@@ -16,8 +16,7 @@ type staticPlan[T any] struct {
 	// locked has the paper's locked field, one bit a node. It is all zero between batches.
 	locked []atomic.Uint32
 	// splits has the paper's split field, indexed by the process that waits for it.
-	splits               []handOff[T]
-	siftStep, insertStep func(*staticpram.Proc)
+	splits []handOff[T]
 }
 
 // handOff passes an insertSet to the process that starts at its node.
@@ -26,23 +25,39 @@ type handOff[T any] struct {
 	ready atomic.Bool
 }
 
-// Static applies a batch as a team; see Exchange. Every member calls it, and member 0's
-// slices are the batch.
-func (h *Heap[T]) Static(p *staticpram.Proc, take, put []T) {
-	h.Runner.Static(p, func() { h.Exchange(take, put) })
+// Static is Sequential by a team. Every member calls it, and member 0's arguments are the batch. It ends in a
+// synchronization step, after which only member 0 touches the heap.
+func (h *Heap[T]) Static(p *staticpram.Proc, taken *[]T, count int, put []T) {
+	combiner := p.ID() == 0
+	if combiner {
+		put = h.prepareExtractMin(taken, count, put)
+		h.lockHoles()
+	}
+	p.Sync()
+	h.siftMember(p)
+	p.Sync()
+	if combiner {
+		h.handOverRoot(h.prepareInsert(put))
+	}
+	p.Sync()
+	h.insertMember(p)
+	p.Sync()
+	if combiner {
+		clear(h.splits)
+		h.finish()
+	}
 }
 
 func (h *Heap[T]) lock(v int)   { h.locked[v/32].Add(1 << (v % 32)) }
 func (h *Heap[T]) unlock(v int) { h.locked[v/32].Sub(1 << (v % 32)) }
 
-func (h *Heap[T]) siftStatic() {
+func (h *Heap[T]) lockHoles() {
 	if words := cap(h.a)/32 + 1; len(h.locked) != words {
 		h.locked = make([]atomic.Uint32, words)
 	}
 	for _, v := range h.holes {
 		h.lock(v)
 	}
-	h.Runner.Superstep(h.siftStep)
 }
 
 // siftMember is the ExtractMin phase. A sift waits only for deeper ones, which come first.
@@ -68,27 +83,26 @@ func (h *Heap[T]) siftHandOverHand(p *staticpram.Proc, v int) {
 			break
 		}
 		perturb.Point()
-		a[v] = a[c]
+		a[v], a[c] = a[c], x
 		h.lock(c)
 		h.unlock(v)
 		p.Notify()
 		v = c
 	}
-	a[v] = x
 	h.unlock(v)
 	p.Notify()
 }
 
-func (h *Heap[T]) insertStatic(root insertSet[T]) {
+func (h *Heap[T]) handOverRoot(root insertSet[T]) {
 	if n := len(root.items); cap(h.splits) < n {
 		h.splits = make([]handOff[T], n, 2*n)
 	} else {
 		h.splits = h.splits[:n]
 	}
-	h.splits[0].set = root
-	h.splits[0].ready.Store(true)
-	h.Runner.Superstep(h.insertStep)
-	clear(h.splits)
+	if len(h.splits) > 0 {
+		h.splits[0].set = root
+		h.splits[0].ready.Store(true)
+	}
 }
 
 // insertMember is the Insert phase. Process 0 starts at the root, and each other at the right

@@ -1,0 +1,101 @@
+package heap
+
+// The combiner's part of the paper's batched priority queue. The two parallel phases are in
+// static.go and dynamic.go.
+
+import "slices"
+
+// keptItems is the largest batch whose room is kept for the next.
+const keptItems = 4096
+
+// plan is what the combiner prepares for the parallel phases. It is reused between batches.
+type plan[T any] struct {
+	candidates []int // a heap of nodes, for selecting the smallest
+	holes      []int // the nodes whose items were extracted, in ascending order
+
+	inserting bool
+	inserts   []T // while inserting, these and the nodes before firstNew are all the items
+	firstNew  int // the first target node; the last is the last node
+	staticPlan[T]
+	dynamicPlan[T]
+}
+
+// prepareExtractMin extracts the count smallest items, and fills their nodes. It returns the inserts that were not
+// paired with an extraction.
+func (h *Heap[T]) prepareExtractMin(taken *[]T, count int, put []T) []T {
+	h.selectSmallest(count)
+	for _, v := range h.holes {
+		*taken = append(*taken, h.a[v])
+	}
+	slices.Sort(h.holes)
+	paired := min(count, len(put))
+	h.holes = h.fill(h.holes, put[:paired])
+	return put[paired:]
+}
+
+// selectSmallest is the paper's Dijkstra-like search. It makes the holes the nodes of the smallest items, from the
+// least. They form a subtree at the root.
+func (h *Heap[T]) selectSmallest(count int) {
+	a := h.a
+	compare := func(u, v int) int { return h.compare(a[u], a[v]) }
+	c, holes := append(h.candidates[:0], 0, 1), h.holes[:0]
+	for range count {
+		v := c[1]
+		holes = append(holes, v)
+		if c[1] = 2 * v; 2*v >= len(a) {
+			c[1], c = c[len(c)-1], c[:len(c)-1]
+		}
+		siftDown(c, 1, compare)
+		if 2*v+1 < len(a) {
+			c = append(c, 2*v+1)
+			siftUp(c, compare)
+		}
+	}
+	h.candidates, h.holes = c, holes
+}
+
+// fill puts items into the first holes, and the items of the last nodes into the others. It
+// returns the holes that are still nodes: one among the last nodes goes with them.
+func (h *Heap[T]) fill(holes []int, items []T) []int {
+	m := h.Len() - (len(holes) - len(items))
+	staying, _ := slices.BinarySearch(holes, m+1)
+	going, donor := holes[staying:], m+1
+	for i, v := range holes[:staying] {
+		if i < len(items) {
+			h.a[v] = items[i]
+			continue
+		}
+		for len(going) > 0 && going[0] == donor {
+			going, donor = going[1:], donor+1
+		}
+		h.a[v] = h.a[donor]
+		donor++
+	}
+	h.truncate(m)
+	return holes[:staying]
+}
+
+// prepareInsert adds a target node for each item, and returns the set that must be carried down to them. That is
+// empty if nothing is left to do.
+func (h *Heap[T]) prepareInsert(put []T) insertSet[T] {
+	if len(put) > h.Len() {
+		// The paper's exception: target nodes must be children of existing ones.
+		h.Fallbacks++
+		h.Sequential(nil, 0, put)
+		put = nil
+	}
+	h.inserts = append(h.inserts[:0], put...)
+	slices.SortFunc(h.inserts, h.compare)
+	h.firstNew, h.inserting = len(h.a), true
+	h.grow(len(put))
+	return insertSet[T]{node: 1, items: h.inserts}
+}
+
+// finish ends a batch.
+func (h *Heap[T]) finish() {
+	h.inserting = false
+	clear(h.inserts)
+	if max(cap(h.holes), cap(h.inserts)) > keptItems {
+		h.holes, h.candidates, h.inserts, h.firstChild, h.splits = nil, nil, nil, nil, nil
+	}
+}
