@@ -6,31 +6,37 @@ import (
 	"iter"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/core/heap"
+	"github.com/forkbatch/forkbatch/internal/core/quickheap"
 )
 
 // Keyed is a concurrent priority queue of distinct keys, whose priorities can be changed. It
 // yields the least priority first and, among equal ones, the key that was set first. Create one
 // with [NewKeyed] or [NewKeyedFunc].
-type Keyed[K comparable, P any] struct{ queue *Queue[keyed[K, P]] }
+//
+// The methods that take a key panic if it is not equal to itself. After the queue has shrunk to a quarter, one call
+// rebuilds it to give the memory back, in time that follows its size.
+type Keyed[K comparable, P any] struct {
+	queue *Queue[keyed[K, P]]
+	// The visits, which are made once so that a call allocates nothing.
+	get, remove, offer extra[keyed[K, P]]
+}
 
 // NewKeyed returns an empty keyed queue in the order of cmp.Compare.
 func NewKeyed[K comparable, P cmp.Ordered](opts ...batch.Option) *Keyed[K, P] {
-	return NewKeyedFunc[K](cmp.Compare[P], opts...)
+	return newKeyed(newKeys[K](quickheap.NewEntries[P](), cmp.Compare[P]), nil, opts)
 }
 
-// NewKeyedFunc returns an empty keyed queue in the order of compare.
+// NewKeyedFunc returns an empty keyed queue in the order of compare. It panics if that is nil.
 func NewKeyedFunc[K comparable, P any](compare func(a, b P) int, opts ...batch.Option) *Keyed[K, P] {
-	if compare == nil {
-		panic("pq: NewKeyedFunc with a nil comparison")
-	}
-	h := heap.NewFunc(func(a, b keyed[K, P]) int {
-		if c := compare(a.priority, b.priority); c != 0 {
-			return c
-		}
-		return cmp.Compare(a.seq, b.seq)
-	})
-	return &Keyed[K, P]{newQueue(h, newKeyIndex[K, P](), opts)}
+	mustCompare("NewKeyedFunc", compare)
+	byPriority := func(a, b keyed[K, P]) int { return compare(a.priority, b.priority) }
+	return newKeyed(newKeys[K](quickheap.NewEntriesFunc(compare), compare), byPriority, opts)
+}
+
+func newKeyed[K comparable, P any](k *keys[K, P], compare func(a, b keyed[K, P]) int, opts []batch.Option) *Keyed[K, P] {
+	q := &Keyed[K, P]{queue: newQueue(k, compare, opts)}
+	q.get.do, q.remove.do, q.offer.do = k.get, k.remove, k.offer
+	return q
 }
 
 func (q *Keyed[K, P]) made() *Queue[keyed[K, P]] {
@@ -40,26 +46,45 @@ func (q *Keyed[K, P]) made() *Queue[keyed[K, P]] {
 	return q.queue
 }
 
-// item checks key in the caller, since a map would panic on it, or lose it, inside the apply.
-func (q *Keyed[K, P]) item(key K) keyed[K, P] {
+// newItem checks key in the caller, since a map would panic on it, or lose it, inside the apply.
+func newItem[K comparable, P any](key K, priority P) keyed[K, P] {
 	if same := key; same != key {
 		panic("pq: a key must equal itself, which NaN does not")
 	}
-	return keyed[K, P]{key: key}
+	return keyed[K, P]{key, priority}
 }
 
-// Set adds key with the given priority, or changes its priority if it is queued. Either way it
-// goes behind the keys of equal priority. Set returns [ErrClosed], and changes nothing, if the
-// queue is closed. It panics if key is not equal to itself.
-func (q *Keyed[K, P]) Set(key K, priority P) error {
-	item := q.item(key)
-	item.priority = priority
-	return q.made().Push(item)
+func (q *Keyed[K, P]) ask(k kind, x *extra[keyed[K, P]], key K, priority P) response[keyed[K, P]] {
+	return q.made().combiner.Do(request[keyed[K, P]]{kind: k, item: newItem(key, priority), extra: x})
+}
+
+// Set adds key with the given priority, or changes its priority if it is queued. Either way it goes behind the keys
+// of equal priority, so a key that is set again and again may never come first; [Keyed.Offer] avoids that. Set
+// returns [ErrClosed], and changes nothing, if the queue is closed.
+func (q *Keyed[K, P]) Set(key K, priority P) error { return q.ask(push, nil, key, priority).err() }
+
+// Offer is Set, unless key is queued with a priority that is no greater: then it keeps that priority, and its place.
+// It reports whether it changed anything.
+func (q *Keyed[K, P]) Offer(key K, priority P) (changed bool, err error) {
+	r := q.ask(edit, &q.offer, key, priority)
+	return r.status == ok, r.err()
+}
+
+// Get returns the priority of key, and whether it is queued.
+func (q *Keyed[K, P]) Get(key K) (priority P, found bool) {
+	r := q.ask(visit, &q.get, key, priority)
+	return r.item.priority, r.status == ok
 }
 
 // Remove removes key, even from a closed queue, and reports whether it was queued.
-func (q *Keyed[K, P]) Remove(key K) bool {
-	return q.made().combiner.Do(request[keyed[K, P]]{kind: remove, item: q.item(key)}).status == ok
+func (q *Keyed[K, P]) Remove(key K) bool { return q.ask(visit, &q.remove, key, *new(P)).status == ok }
+
+// RemoveFunc removes the keys for which remove returns true, as [Queue.RemoveFunc] does.
+func (q *Keyed[K, P]) RemoveFunc(remove func(key K, priority P) bool) int {
+	if remove == nil {
+		return q.made().RemoveFunc(nil)
+	}
+	return q.made().RemoveFunc(func(item keyed[K, P]) bool { return remove(item.key, item.priority) })
 }
 
 // TryPop removes and returns the first key. It returns false if the queue is empty.
@@ -82,8 +107,13 @@ func (q *Keyed[K, P]) Peek() (K, P, bool) {
 
 // Drain returns an iterator that pops keys until it finds the queue empty, as [Queue.Drain]
 // does. The loop's body may set keys.
-func (q *Keyed[K, P]) Drain() iter.Seq2[K, P] {
-	items := q.made().Drain()
+func (q *Keyed[K, P]) Drain() iter.Seq2[K, P] { return pairs(q.made().Drain()) }
+
+// All returns an iterator over the keys and their priorities, as [Queue.All] does, but in the order in which they
+// were last changed. So setting them in another queue gives one that pops them in the same order.
+func (q *Keyed[K, P]) All() iter.Seq2[K, P] { return pairs(q.made().All()) }
+
+func pairs[K comparable, P any](items iter.Seq[keyed[K, P]]) iter.Seq2[K, P] {
 	return func(yield func(K, P) bool) {
 		items(func(item keyed[K, P]) bool { return yield(item.key, item.priority) })
 	}

@@ -1,11 +1,17 @@
 package pq
 
 import (
+	"cmp"
+	"maps"
+	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 	"weak"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
 func TestKeyed_SetRemoveAndOrder(t *testing.T) {
@@ -33,11 +39,65 @@ func TestKeyed_SetRemoveAndOrder(t *testing.T) {
 	require.False(t, found)
 }
 
+func entriesOf[K comparable](q *Keyed[K, int]) int {
+	return q.queue.state.core.(*keys[K, int]).heap.Len()
+}
+
+func TestKeyed_AKeyThatIsOfferedAgainAndAgainKeepsItsPlace(t *testing.T) {
+	q := NewKeyed[string, int]()
+	offer := func(key string, priority int) bool {
+		changed, err := q.Offer(key, priority)
+		require.NoError(t, err)
+		return changed
+	}
+	require.True(t, offer("hot", 5) && offer("b", 5) && offer("c", 7))
+	require.False(t, offer("hot", 5) || offer("hot", 6))
+	require.True(t, offer("c", 5))
+	require.Equal(t, map[string]int{"hot": 5, "b": 5, "c": 5}, maps.Collect(q.All()))
+	for _, want := range []string{"hot", "b", "c"} {
+		key, _, _ := q.TryPop()
+		require.Equal(t, want, key)
+	}
+}
+
+// The queue grows past its buckets, is swept, and shrinks until it is rebuilt.
+func TestKeyed_AnswersAsAMapAtScale(t *testing.T) {
+	n := testkit.Scale(50_000)
+	q, want := NewKeyed[int, int](), map[int][2]int{}
+	for i := range 3 * n {
+		key, priority := rand.IntN(n), rand.IntN(1000)
+		require.NoError(t, q.Set(key, priority))
+		want[key] = [2]int{priority, i}
+	}
+	maps.DeleteFunc(want, func(key int, _ [2]int) bool { return key%10 == 0 && q.Remove(key) })
+	for _, key := range slices.SortedFunc(maps.Keys(want), func(a, b int) int {
+		return cmp.Or(want[a][0]-want[b][0], want[a][1]-want[b][1])
+	}) {
+		if got, priority, _ := q.TryPop(); got != key || priority != want[key][0] {
+			t.Fatalf("popped %d at %d, want %d at %d", got, priority, key, want[key][0])
+		}
+	}
+	require.Zero(t, q.Len())
+}
+
+func TestKeyed_CallsDoNotAllocate(t *testing.T) {
+	q := NewKeyed[int, int]()
+	for key := range 1000 {
+		require.NoError(t, q.Set(key, key))
+	}
+	require.Zero(t, testing.AllocsPerRun(5000, func() {
+		key, priority, _ := q.TryPop()
+		_ = q.Set(key, priority+1000)
+		_, _ = q.Offer(key, priority+rand.IntN(1000))
+		q.Get(key)
+	}))
+}
+
 func TestKeyed_StaleEntriesAreBounded(t *testing.T) {
 	q := NewKeyed[int, int]()
 	for i := range 5000 {
 		require.NoError(t, q.Set(i%10, i))
-		require.LessOrEqual(t, q.queue.state.heap.Len(), 2*q.Len())
+		require.LessOrEqual(t, entriesOf(q), 2*q.Len()+someStale)
 	}
 }
 
@@ -50,5 +110,5 @@ func TestKeyed_StaleEntryDoesNotKeepItsKeyAlive(t *testing.T) {
 	q.TryPop()
 	runtime.GC()
 	require.Nil(t, gone.Value())
-	require.Equal(t, 2, q.queue.state.heap.Len())
+	require.Equal(t, 2, entriesOf(q))
 }

@@ -10,7 +10,11 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/batch/batchtest"
+	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/internal/testkit/linear"
 )
 
@@ -54,6 +58,20 @@ func (m model) step(c call, r result, keyed bool) (model, bool) {
 			slices.SortStableFunc(m.items, func(a, b pair) int { return a.Priority - b.Priority })
 		}
 		return m, errors.Is(r.Err, ErrClosed) == m.closed
+	case "Offer":
+		at := slices.IndexFunc(m.items, func(p pair) bool { return p.Key == c.Items[0].Key })
+		if m.closed || at >= 0 && m.items[at].Priority <= c.Items[0].Priority {
+			return m, r.N == 0 && errors.Is(r.Err, ErrClosed) == m.closed
+		}
+		next, ok := m.step(call{Method: "Push", Items: c.Items}, r, keyed)
+		return next, ok && r.N == 1
+	case "Get":
+		return m, slices.Equal(r.Items, slices.DeleteFunc(slices.Clone(m.items), func(p pair) bool { return p.Key != c.Items[0].Key }))
+	case "All":
+		return m, slices.Equal(r.Items, m.items)
+	case "RemoveFunc":
+		rest := slices.DeleteFunc(slices.Clone(m.items), func(p pair) bool { return p.Priority%5 == c.N })
+		return model{rest, m.closed}, r.N == len(m.items)-len(rest)
 	case "Remove":
 		rest := without(c.Items[0].Key)
 		return model{rest, m.closed}, r.N == len(m.items)-len(rest)
@@ -109,6 +127,13 @@ func do[T any](q *Queue[T], c call, item func(pair) T, toPair func(T) pair) (r r
 		for _, x := range q.PopN(c.N) {
 			keep(x, true)
 		}
+	case "All":
+		for x := range q.All() {
+			keep(x, true)
+		}
+		slices.SortStableFunc(r.Items, func(a, b pair) int { return a.Priority - b.Priority })
+	case "RemoveFunc":
+		r.N = q.RemoveFunc(func(x T) bool { return toPair(x).Priority%5 == c.N })
 	case "Peek":
 		keep(q.Peek())
 	case "Len":
@@ -119,9 +144,16 @@ func do[T any](q *Queue[T], c call, item func(pair) T, toPair func(T) pair) (r r
 	return r
 }
 
+func appliesOf[T any](q *Queue[T]) batch.Apply[request[T], response[T]] {
+	if b, isBinary := q.state.core.(*binary[T]); isBinary {
+		return b.applies(q.state)
+	}
+	return q.state.applies()
+}
+
 // subject wraps q. It reuses one combiner, so that Auto gets past its first choice.
 func subject[T any](q *Queue[T], mode batch.Mode, keyed bool, do func(call) result) linear.Subject[model, call, result] {
-	q.combiner = batch.New(linear.Yielding(q.state.applies()), batch.WithMode(mode))
+	q.combiner = batch.New(linear.Yielding(appliesOf(q)), batch.WithMode(mode))
 	return linear.Subject[model, call, result]{
 		Do:    do,
 		Stats: q.combiner.Stats,
@@ -145,7 +177,7 @@ func drawPair(r *rand.Rand, keyed bool) pair {
 }
 
 func check(t *testing.T, keyed bool, methods []string, build func(batch.Mode) linear.Subject[model, call, result]) {
-	methods = append(methods, "Push", "Push", "Push", "TryPop", "TryPop", "Pop", "Pop", "Peek", "Len")
+	methods = append(methods, "Push", "Push", "Push", "TryPop", "TryPop", "Pop", "Pop", "Peek", "Len", "All", "RemoveFunc")
 	linear.Spec[model, call, result]{
 		New:   build,
 		Step:  func(m model, c call, r result) (model, bool) { return m.step(c, r, keyed) },
@@ -163,9 +195,12 @@ func check(t *testing.T, keyed bool, methods []string, build func(batch.Mode) li
 	}.Check(t)
 }
 
-func TestQueue_Linearizable(t *testing.T) {
+func TestQueue_Linearizable(t *testing.T)  { checkQueue(t, NewFunc[int]) }
+func TestBinary_Linearizable(t *testing.T) { checkQueue(t, NewBinaryFunc[int]) }
+
+func checkQueue(t *testing.T, build func(func(a, b int) int, ...batch.Option) *Queue[int]) {
 	check(t, false, []string{"PushAll", "PopN"}, func(mode batch.Mode) linear.Subject[model, call, result] {
-		q := NewFunc(yieldingCompare)
+		q := build(yieldingCompare)
 		return subject(q, mode, false, func(c call) result {
 			return do(q, c, func(p pair) int { return p.Priority }, func(x int) pair { return pair{0, x} })
 		})
@@ -174,18 +209,52 @@ func TestQueue_Linearizable(t *testing.T) {
 
 func TestKeyed_Linearizable(t *testing.T) {
 	type item = keyed[int, int]
-	check(t, true, []string{"Remove", "Push"}, func(mode batch.Mode) linear.Subject[model, call, result] {
+	check(t, true, []string{"Remove", "Push", "Offer", "Offer", "Get"}, func(mode batch.Mode) linear.Subject[model, call, result] {
 		q := NewKeyedFunc[int](yieldingCompare)
 		return subject(q.queue, mode, true, func(c call) (r result) {
-			if c.Method != "Remove" {
+			p, done := c.Items[0], false
+			switch c.Method {
+			case "Remove":
+				done = q.Remove(p.Key)
+			case "Offer":
+				done, r.Err = q.Offer(p.Key, p.Priority)
+			case "Get":
+				if p.Priority, done = q.Get(p.Key); done {
+					r.Items = []pair{p}
+				}
+			default:
 				return do(q.queue, c,
 					func(p pair) item { return item{key: p.Key, priority: p.Priority} },
 					func(x item) pair { return pair{x.key, x.priority} })
 			}
-			if q.Remove(c.Items[0].Key) {
+			if done {
 				r.N = 1
 			}
 			return r
 		})
 	})
+}
+
+func applySubject(build func() *Queue[int], size int) batchtest.Subject[request[int], response[int]] {
+	items := rand.Perm(size)
+	return batchtest.Subject[request[int], response[int]]{
+		New: func() batch.Apply[request[int], response[int]] {
+			q := build()
+			q.state.core.Reset(items)
+			return appliesOf(q)
+		},
+		Request: func(r *rand.Rand) request[int] {
+			return request[int]{kind: []kind{push, push, push, tryPop, tryPop, tryPop, peek, length}[r.IntN(8)], item: r.IntN(2 * size)}
+		},
+	}
+}
+
+func TestApplies_Agree(t *testing.T) {
+	require.NoError(t, applySubject(func() *Queue[int] { return NewFunc(cmp.Compare[int]) }, testkit.Scale(33_000)).Test())
+	require.NoError(t, applySubject(func() *Queue[int] { return NewBinary[int]() }, 100).Test())
+}
+
+func BenchmarkApplies(b *testing.B) {
+	b.Run("quick", applySubject(func() *Queue[int] { return New[int]() }, 800_000).Benchmark)
+	b.Run("binary", applySubject(func() *Queue[int] { return NewBinary[int]() }, 800_000).Benchmark)
 }

@@ -26,10 +26,21 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func inBubble(t *testing.T, f func(t *testing.T, mode batch.Option)) {
-	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
-		synctest.Test(t, func(t *testing.T) { f(t, batch.WithMode(mode)) })
-	})
+type constructor func(compare func(a, b int) int) *Queue[int]
+
+// eachQueue runs f for both cores, in each mode.
+func eachQueue(t *testing.T, f func(t *testing.T, newQueue constructor)) {
+	for name, build := range map[string]func(func(a, b int) int, ...batch.Option) *Queue[int]{"quick": NewFunc[int], "binary": NewBinaryFunc[int]} {
+		t.Run(name, func(t *testing.T) {
+			linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+				f(t, func(compare func(a, b int) int) *Queue[int] { return build(compare, batch.WithMode(mode)) })
+			})
+		})
+	}
+}
+
+func inBubble(t *testing.T, f func(t *testing.T, newQueue constructor)) {
+	eachQueue(t, func(t *testing.T, newQueue constructor) { synctest.Test(t, func(t *testing.T) { f(t, newQueue) }) })
 }
 
 func requireEachOnce(t *testing.T, n int, parts ...[]int) {
@@ -44,9 +55,9 @@ func requireEachOnce(t *testing.T, n int, parts ...[]int) {
 
 func TestQueue_ThousandGoroutinesExactlyOnce(t *testing.T) {
 	testkit.SetProcs(t, 2)
-	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+	eachQueue(t, func(t *testing.T, newQueue constructor) {
 		const clients = 1024
-		q, calls, popped := NewFunc(yieldingCompare, batch.WithMode(mode)), testkit.Scale(10), make([][]int, clients)
+		q, calls, popped := newQueue(yieldingCompare), testkit.Scale(4), make([][]int, clients)
 		testkit.Together(clients, func(c int) {
 			for i := range calls {
 				assert.NoError(t, q.Push(i*clients+c))
@@ -65,7 +76,7 @@ func TestQueue_ThousandGoroutinesExactlyOnce(t *testing.T) {
 func TestQueue_BulkCalls(t *testing.T) {
 	testkit.SetProcs(t, 4)
 	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
-		const n = 20000
+		const n = 40000
 		q, items := New[int](batch.WithMode(mode)), rand.Perm(n)
 		saved := slices.Clone(items)
 		require.NoError(t, q.PushAll(items[:n-100]))
@@ -88,7 +99,7 @@ func TestPopN_OfEverythingIsWeighedByTheItems(t *testing.T) {
 }
 
 func TestQueue_FallbacksAreCounted(t *testing.T) {
-	q := New[int](batch.WithMode(batch.Static))
+	q := NewBinary[int](batch.WithMode(batch.Static))
 	require.NoError(t, q.PushAll([]int{3, 1, 2}))
 	require.EqualValues(t, 1, q.Stats().Fallbacks)
 }
@@ -109,8 +120,8 @@ func TestDrain_StoppingEarlyLosesNothing(t *testing.T) {
 }
 
 func TestPop_WaitersAreServedInOrder(t *testing.T) {
-	inBubble(t, func(t *testing.T, mode batch.Option) {
-		q, got := New[int](mode), make([]int, 6)
+	inBubble(t, func(t *testing.T, newQueue constructor) {
+		q, got := newQueue(cmp.Compare), make([]int, 6)
 		for i := range got {
 			patience := time.Hour
 			if i%3 == 0 {
@@ -188,26 +199,9 @@ func TestClose_RacesExactlyOnce(t *testing.T) {
 	})
 }
 
-func TestQueue_FailingComparisonReachesBlockedPops(t *testing.T) {
-	testkit.EachFailure(t, func(t *testing.T, failure testkit.Failure) {
-		inBubble(t, func(t *testing.T, mode batch.Option) {
-			q := NewFunc(func(int, int) int { failure.Raise(); return 0 }, mode)
-			testkit.Together(3, func(i int) {
-				if i > 0 {
-					assert.Contains(t, testkit.Watch(func() { _, _ = q.Pop(t.Context()) }).Message, failure.Message)
-					return
-				}
-				time.Sleep(time.Second)
-				assert.False(t, testkit.Watch(func() { _ = q.PushAll([]int{1, 2, 3}) }).Returned)
-			})
-			require.Contains(t, testkit.Watch(func() { q.Len() }).Message, failure.Message)
-		})
-	})
-}
-
 func TestQueue_SleepingComparisonUnderACallersLock(t *testing.T) {
-	inBubble(t, func(t *testing.T, mode batch.Option) {
-		q := NewFunc(func(a, b int) int { time.Sleep(time.Second); return cmp.Compare(a, b) }, mode)
+	inBubble(t, func(t *testing.T, newQueue constructor) {
+		q := newQueue(func(a, b int) int { time.Sleep(time.Second); return cmp.Compare(a, b) })
 		popped := make([][]int, 20)
 		testkit.Together(len(popped), func(c int) {
 			new(sync.Once).Do(func() {
@@ -265,13 +259,16 @@ func TestQueue_CallsDoNotAllocate(t *testing.T) {
 func TestMisuse(t *testing.T) {
 	q := NewKeyed[any, int]()
 	testkit.Misuse{
-		"with New or NewFunc":     func() { new(Queue[int]).Len() },
-		"with NewKeyed":           func() { new(Keyed[int, int]).Len() },
-		"NewFunc with a nil":      func() { NewFunc[int](nil) },
-		"NewKeyedFunc with a nil": func() { NewKeyedFunc[int, int](nil) },
-		"negative count":          func() { New[int]().PopN(-1) },
-		"NaN":                     func() { _ = q.Set(math.NaN(), 1) },
-		"uncomparable":            func() { q.Remove([]int{}) },
+		"with New or NewFunc":      func() { new(Queue[int]).Len() },
+		"with NewKeyed":            func() { new(Keyed[int, int]).Len() },
+		"NewFunc with a nil":       func() { NewFunc[int](nil) },
+		"NewKeyedFunc with a nil":  func() { NewKeyedFunc[int, int](nil) },
+		"NewBinaryFunc with a nil": func() { NewBinaryFunc[int](nil) },
+		"with NewDelay":            func() { new(Delay[int]).Len() },
+		"RemoveFunc with a nil":    func() { q.RemoveFunc(nil) },
+		"negative count":           func() { New[int]().PopN(-1) },
+		"NaN":                      func() { _ = q.Set(math.NaN(), 1) },
+		"uncomparable":             func() { q.Remove([]int{}) },
 	}.Check(t)
 	require.NoError(t, q.Set("still usable", 1))
 }

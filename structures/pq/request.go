@@ -1,19 +1,30 @@
 package pq
 
+import (
+	"runtime/debug"
+
+	"github.com/forkbatch/forkbatch/batch"
+)
+
 type kind uint8
 
 const (
+	// Calls that may add items.
 	push kind = iota
-	tryPop
 	pushAll
+	edit // a visit that may add its item
+
+	visit // runs extra.do on the core
+	tryPop
 	popN
 	popOrWait
 	stopWaiting
 	peek
 	length
-	remove
 	closeQueue
 )
+
+func (k kind) adds() bool { return k <= edit }
 
 // request is one call. It is kept small, since every call copies it.
 type request[T any] struct {
@@ -22,8 +33,9 @@ type request[T any] struct {
 	extra *extra[T]
 }
 
-// extra is the rest of a bulk call or of a waiting Pop.
+// extra is the rest of a visit, a bulk call or a waiting Pop.
 type extra[T any] struct {
+	do    func(item T) (T, bool)
 	items []T // the argument of pushAll, or the result of popN
 	n     int // the argument of popN
 
@@ -54,13 +66,37 @@ const (
 )
 
 type response[T any] struct {
-	item   T
-	status status
+	item    T
+	status  status
+	refusal *batch.PanicError // what the comparison made of an item that was to be added
 }
 
+func (r *response[T]) set(item T, found bool) {
+	if r.item = item; !found {
+		r.status = empty
+	}
+}
+
+// err raises a refusal.
 func (r response[T]) err() error {
+	if r.refusal != nil {
+		panic(r.refusal)
+	}
 	if r.status == closed {
 		return ErrClosed
 	}
+	return nil
+}
+
+// try calls a user's function f, and returns its panic, or nil.
+func try(f func()) (failure *batch.PanicError) {
+	returned := false
+	defer func() {
+		if !returned {
+			failure = &batch.PanicError{Value: recover(), Stack: debug.Stack()}
+		}
+	}()
+	f()
+	returned = true
 	return nil
 }

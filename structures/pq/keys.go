@@ -1,0 +1,203 @@
+package pq
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/quickheap"
+)
+
+// keyed is an item of a keyed queue.
+type keyed[K comparable, P any] struct {
+	key      K
+	priority P
+}
+
+// keys is a core of keyed items, in a layer over a heap of entries. An entry whose key is changed or removed stays
+// in the heap, stale, until it surfaces or is swept. So the heap never has to find an entry, or say where it moves
+// one. An entry has no key, so that a stale one does not keep that alive.
+type keys[K comparable, P any] struct {
+	heap    *quickheap.Heap[quickheap.Entry[P]]
+	compare func(a, b P) int
+	slotOf  map[K]int
+	slots   []slot[K, P]
+	vacant  []int  // slots
+	serial  uint64 // counts the entries that have been made
+
+	entries []quickheap.Entry[P] // room for a batch, cleared after each
+	isLive  func(quickheap.Entry[P]) bool
+}
+
+// slot is a key, and the serial number of its live entry. That is 0 if the slot is vacant.
+type slot[K comparable, P any] struct {
+	keyed[K, P]
+	serial uint64
+}
+
+//go:noinline
+func newKeys[K comparable, P any](heap *quickheap.Heap[quickheap.Entry[P]], compare func(a, b P) int) *keys[K, P] {
+	k := &keys[K, P]{heap: heap, compare: compare, slotOf: map[K]int{}}
+	k.isLive = func(e quickheap.Entry[P]) bool { return k.slots[e.Slot].serial == e.Serial }
+	return k
+}
+
+// Len implements core.
+func (k *keys[K, P]) Len() int { return len(k.slots) - len(k.vacant) }
+
+// Push implements core. It replaces any item that has the same key.
+func (k *keys[K, P]) Push(item keyed[K, P]) {
+	at, found := k.slotOf[item.key]
+	k.push(item, at, found)
+}
+
+func (k *keys[K, P]) push(item keyed[K, P], at int, found bool) {
+	k.heap.Push(k.enter(item, at, found))
+	if found {
+		k.tidy()
+	}
+}
+
+// enter returns a new live entry for item, whose key is in the slot at if it was found.
+func (k *keys[K, P]) enter(item keyed[K, P], at int, found bool) quickheap.Entry[P] {
+	if !found {
+		if last := len(k.vacant) - 1; last >= 0 {
+			at, k.vacant = k.vacant[last], k.vacant[:last]
+		} else {
+			at, k.slots = len(k.slots), append(k.slots, slot[K, P]{})
+		}
+		k.slotOf[item.key] = at
+	}
+	k.serial++
+	k.slots[at] = slot[K, P]{item, k.serial}
+	return quickheap.Entry[P]{Priority: item.priority, Serial: k.serial, Slot: at}
+}
+
+// vacate removes and returns the item in a slot.
+func (k *keys[K, P]) vacate(at int) keyed[K, P] {
+	item := k.slots[at].keyed
+	delete(k.slotOf, item.key)
+	k.slots[at], k.vacant = slot[K, P]{}, append(k.vacant, at)
+	return item
+}
+
+// Peek implements core.
+func (k *keys[K, P]) Peek() (item keyed[K, P], found bool) {
+	if k.Len() == 0 {
+		return item, false
+	}
+	for {
+		if e, _ := k.heap.Peek(); k.isLive(e) {
+			return k.slots[e.Slot].keyed, true
+		}
+		k.heap.Pop()
+	}
+}
+
+// Pop implements core. It tidies first, since an item that had left the queue would be lost if that panicked.
+func (k *keys[K, P]) Pop() (item keyed[K, P], found bool) {
+	k.tidy()
+	for k.Len() > 0 {
+		if e, _ := k.heap.Pop(); k.slots[e.Slot].serial == e.Serial {
+			return k.vacate(e.Slot), true
+		}
+	}
+	return item, false
+}
+
+// Exchange implements core. It extracts in as many rounds as stale entries make it need.
+func (k *keys[K, P]) Exchange(loop batch.Loop, taken *[]keyed[K, P], count int, put []keyed[K, P]) {
+	for count > 0 {
+		k.heap.Exchange(loop, &k.entries, count, nil)
+		for _, e := range k.entries {
+			if k.isLive(e) {
+				*taken = append(*taken, k.vacate(e.Slot))
+				count--
+			}
+		}
+		k.entries = tidy(k.entries)
+	}
+	for _, item := range put {
+		at, found := k.slotOf[item.key]
+		k.entries = append(k.entries, k.enter(item, at, found))
+	}
+	k.heap.Exchange(loop, nil, 0, k.entries)
+	k.entries = tidy(k.entries)
+	k.tidy()
+}
+
+// someStale is as many stale entries as are not worth a sweep, however few are live.
+const someStale = 32
+
+// tidy keeps memory in proportion to the keys. Sweeping an entry costs a fraction of sorting it, so it comes early.
+func (k *keys[K, P]) tidy() {
+	live := k.Len()
+	if len(k.slots) > max(4*live, keptItems) {
+		k.Reset(k.Items()) // Go's maps never shrink
+	}
+	for k.heap.Len() > live+live/2+someStale {
+		k.heap.Sweep(k.isLive)
+	}
+}
+
+// Any implements core. The item has no key.
+func (k *keys[K, P]) Any() (keyed[K, P], bool) {
+	e, found := k.heap.Any()
+	return keyed[K, P]{priority: e.Priority}, found && k.Len() > 0
+}
+
+// Items implements core, in the order in which they were set.
+func (k *keys[K, P]) Items() []keyed[K, P] {
+	live := make([]slot[K, P], 0, k.Len())
+	for _, s := range k.slots {
+		if s.serial != 0 {
+			live = append(live, s)
+		}
+	}
+	slices.SortFunc(live, func(a, b slot[K, P]) int { return cmp.Compare(a.serial, b.serial) })
+	items := make([]keyed[K, P], len(live))
+	for i, s := range live {
+		items[i] = s.keyed
+	}
+	return items
+}
+
+// Reset implements core.
+func (k *keys[K, P]) Reset(items []keyed[K, P]) {
+	fresh := keys[K, P]{slotOf: make(map[K]int, len(items)), slots: make([]slot[K, P], 0, len(items))}
+	entries := make([]quickheap.Entry[P], len(items))
+	for i, item := range items {
+		entries[i] = fresh.enter(item, 0, false)
+	}
+	k.heap.Reset(entries)
+	k.slotOf, k.slots, k.vacant, k.serial = fresh.slotOf, fresh.slots, nil, fresh.serial
+}
+
+// get returns the item that has item's key.
+func (k *keys[K, P]) get(item keyed[K, P]) (keyed[K, P], bool) {
+	at, found := k.slotOf[item.key]
+	if found {
+		item = k.slots[at].keyed
+	}
+	return item, found
+}
+
+// remove removes the item that has item's key, and reports whether there was one.
+func (k *keys[K, P]) remove(item keyed[K, P]) (keyed[K, P], bool) {
+	at, found := k.slotOf[item.key]
+	if found {
+		k.vacate(at)
+		k.tidy()
+	}
+	return item, found
+}
+
+// offer pushes item unless its key is there with a priority that is no greater, and reports whether it did.
+func (k *keys[K, P]) offer(item keyed[K, P]) (keyed[K, P], bool) {
+	at, found := k.slotOf[item.key]
+	better := !found || k.compare(item.priority, k.slots[at].priority) < 0
+	if better {
+		k.push(item, at, found)
+	}
+	return item, better
+}
