@@ -62,7 +62,7 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 	o := c.options()
 	o.Structure, o.Paper, o.Experiments, o.Workloads = only, c.Paper, c.Experiment, c.Workload
 	o.Clients, o.BatchSizes, o.Procs, o.Sizes, o.Reads = c.Clients, c.BatchSize, c.Procs, c.Size, c.Reads
-	o.CompareCosts, o.Works, o.Window = c.CompareCost, c.Work, int64(c.Window)
+	o.Heaps, o.CompareCosts, o.Works, o.Window = c.Heap, c.CompareCost, c.Work, int64(c.Window)
 	if err := o.Validate(); err != nil {
 		return usageError{err}
 	}

@@ -38,6 +38,7 @@ type commonFlags struct {
 }
 
 type queueFlags struct {
+	Heap        []result.Heap   `group:"Axes" placeholder:"NAME" help:"The queue's core: binary, which is the paper's, or quick, which pq.New makes (default: binary)."`
 	CompareCost []time.Duration `group:"Axes" placeholder:"TIME" help:"Work added to each comparison of two keys."`
 }
 

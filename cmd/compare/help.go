@@ -15,6 +15,7 @@ Examples:
   compare                                    every structure, briefly
   compare --html report.html                 the same, with charts
   compare pq --workload hold --compare-cost 0,1us --clients 1,8,64 --duration 1s
+  compare pq --heap binary,quick             the paper's heap, and the default one
   compare pq --experiment batches            where each back end overtakes sequential
   compare graph --input edges.txt --reads 50,80,100
   compare graph --input messages.csv --window 168h

@@ -4,18 +4,23 @@ import (
 	stdheap "container/heap"
 	"slices"
 
-	"github.com/forkbatch/forkbatch/internal/core/heap"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
 )
+
+// PlainHeap is a heap that is not safe for concurrent use.
+type PlainHeap interface {
+	Push(key int64)
+	Pop() (int64, bool)
+}
 
 // Heap is a mutex around the queue's own core.
 type Heap struct {
 	mu   Mutex
-	heap *heap.Heap[int64]
+	heap PlainHeap
 }
 
 // NewHeap puts a mutex around h.
-func NewHeap(h *heap.Heap[int64]) *Heap { return &Heap{heap: h} }
+func NewHeap(h PlainHeap) *Heap { return &Heap{heap: h} }
 
 // Push adds a key.
 func (q *Heap) Push(key int64) error {

@@ -24,6 +24,7 @@ type Options struct {
 	Paper       bool
 	Experiments []result.Experiment
 	Workloads   []result.Workload
+	Heaps       []result.Heap
 
 	Clients, BatchSizes, Procs, Sizes, Reads []int
 	CompareCosts, Works                      []time.Duration
@@ -55,6 +56,7 @@ func (o Options) Validate() error {
 	return errors.Join(
 		among("--experiment", o.Experiments, result.Clients, result.Batches),
 		among("--workload", o.Workloads, o.allowedWorkloads()...),
+		among("--heap", o.Heaps, result.Binary, result.Quick),
 		within("--clients", o.Clients, 1, maxClients),
 		within("--batch-size", o.BatchSizes, 1, maxSize),
 		within("--procs", o.Procs, 1, maxProcs),

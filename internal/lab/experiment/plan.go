@@ -113,7 +113,7 @@ func NewPlan(o Options) (*Plan, error) {
 }
 
 // cross returns each case with each value of one more axis.
-func cross[T int | time.Duration](cases []result.Case, values []T, set func(*result.Case, T)) []result.Case {
+func cross[T any](cases []result.Case, values []T, set func(*result.Case, T)) []result.Case {
 	var crossed []result.Case
 	for _, c := range cases {
 		for _, v := range values {
@@ -152,6 +152,7 @@ func (o Options) subjects(g grid) []result.Case {
 	}
 	setSize := func(c *result.Case, n int) { c.Size = n }
 	queues = cross(queues, axis(o.Sizes, g.keys), setSize)
+	queues = cross(queues, axis(o.Heaps, []result.Heap{result.Binary}), func(c *result.Case, h result.Heap) { c.Heap = h })
 	graphs = cross(graphs, axis(o.Sizes, g.vertices), setSize)
 	if in := o.Input; in != nil {
 		graphs = []result.Case{{Structure: result.Graph, Workload: result.File, Input: in.Name, Size: in.Vertices, Window: o.Window}}
@@ -188,6 +189,7 @@ func (p *Plan) refuseUnused(o Options) error {
 		{"--work", len(o.Works), clients, "the clients experiment"},
 		{"--batch-size", len(o.BatchSizes), func(s sweep) bool { return !clients(s) }, "the batches experiment"},
 		{"--compare-cost", len(o.CompareCosts), func(s sweep) bool { return s.Structure == result.Queue }, "the queue"},
+		{"--heap", len(o.Heaps), func(s sweep) bool { return s.Structure == result.Queue }, "the queue"},
 		{"--reads", len(o.Reads), func(s sweep) bool { return s.Structure != result.Queue }, "the graph and the map"},
 		{"--size", len(o.Sizes), func(s sweep) bool { return s.Input == "" }, "generated workloads"},
 	} {

@@ -21,7 +21,7 @@ func mustPlan(t *testing.T, o Options) *Plan {
 func TestNewPlan_DefaultHasACheapCaseAndAHeavyOne(t *testing.T) {
 	p := mustPlan(t, Options{Procs: []int{2}})
 	require.Len(t, p.sweeps, 8)
-	cheap := result.Case{Experiment: result.Clients, Structure: result.Queue, Workload: result.Paper, Size: 100_000, Procs: 2}
+	cheap := result.Case{Experiment: result.Clients, Structure: result.Queue, Workload: result.Paper, Heap: result.Binary, Size: 100_000, Procs: 2}
 	heavy := cheap
 	heavy.Workload, heavy.CompareCost = result.Hold, time.Microsecond
 	assert.Equal(t, []sweep{{cheap, []int{1, 2, 64}}, {heavy, []int{1, 2, 64}}}, p.sweeps[:2])

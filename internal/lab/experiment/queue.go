@@ -5,18 +5,22 @@ import (
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/heap"
+	"github.com/forkbatch/forkbatch/internal/core/quickheap"
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lab/baseline"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 	"github.com/forkbatch/forkbatch/internal/lab/workload"
+	"github.com/forkbatch/forkbatch/staticpram"
 	"github.com/forkbatch/forkbatch/structures/pq"
+	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
 // queueSubject builds the priority queues of one case.
 type queueSubject struct {
 	load workload.QueueLoad
 	cost driver.Work
+	heap result.Heap
 }
 
 func newQueueSubject(c result.Case, seed uint64) queueSubject {
@@ -24,7 +28,7 @@ func newQueueSubject(c result.Case, seed uint64) queueSubject {
 	if c.Workload == result.Hold {
 		newLoad = workload.Hold
 	}
-	return queueSubject{newLoad(c.Size, seed), driver.Calibrate(c.CompareCost)}
+	return queueSubject{newLoad(c.Size, seed), driver.Calibrate(c.CompareCost), c.Heap}
 }
 
 // comparer orders keys at a cost. The cost is zero during set-up and checks,
@@ -49,14 +53,51 @@ func (c *comparer) charge(cost driver.Work, run *workload.QueueRun) (check func(
 	}
 }
 
-// newHeap uses the keys' own order when comparisons are free, as a user would.
-func (s queueSubject) newHeap(c *comparer) *heap.Heap[int64] {
-	h := heap.New[int64]()
-	if s.cost > 0 {
-		h = heap.NewFunc(c.compare)
+// The constructors use the keys' own order when comparisons are free, as a user would.
+
+func (s queueSubject) newQueue(c *comparer, mode batch.Option) *pq.Queue[int64] {
+	natural, custom := pq.NewBinary[int64], pq.NewBinaryFunc[int64]
+	if s.heap == result.Quick {
+		natural, custom = pq.New[int64], pq.NewFunc[int64]
 	}
-	h.PushAll(s.load.Keys)
-	return h
+	if s.cost > 0 {
+		return custom(c.compare, mode)
+	}
+	return natural(mode)
+}
+
+// queueCore is a heap, with applies that fill their first slice with the least keys and then insert their second.
+type queueCore struct {
+	baseline.PlainHeap
+	apply batch.Apply[int64, int64]
+}
+
+func (s queueSubject) newCore(c *comparer) queueCore {
+	compare, quick := c.compare, quickheap.NewFunc(c.compare)
+	if s.cost == 0 {
+		compare, quick = cmp.Compare[int64], quickheap.New[int64]()
+	}
+	var taken []int64
+	into := func(take []int64) *[]int64 {
+		taken = take[:0]
+		return &taken
+	}
+	if s.heap == result.Quick {
+		quick.Reset(s.load.Keys)
+		return queueCore{quick, batch.FromLoops(func(loop batch.Loop, take, put []int64) { quick.Exchange(loop, into(take), len(take), put) })}
+	}
+	h := heap.New(compare)
+	h.Reset(s.load.Keys)
+	return queueCore{h, batch.Apply[int64, int64]{
+		Sequential: func(take, put []int64) { h.Sequential(into(take), len(take), put) },
+		Dynamic:    func(w *wsruntime.Worker, take, put []int64) { h.Dynamic(w, into(take), len(take), put) },
+		Static: func(p *staticpram.Proc, take, put []int64) {
+			if p.ID() == 0 {
+				into(take)
+			}
+			h.Static(p, &taken, len(take), put)
+		},
+	}}
 }
 
 func (s queueSubject) concurrent(name result.Contender, _ int) trial {
@@ -67,7 +108,7 @@ func (s queueSubject) concurrent(name result.Contender, _ int) trial {
 	)
 	switch name {
 	case result.Mutex:
-		q = baseline.NewHeap(s.newHeap(c))
+		q = baseline.NewHeap(s.newCore(c).PlainHeap)
 	case result.MutexStd:
 		var cost *driver.Work
 		if s.cost > 0 {
@@ -75,11 +116,7 @@ func (s queueSubject) concurrent(name result.Contender, _ int) trial {
 		}
 		q = baseline.NewStdHeap(s.load.Keys, cost)
 	default:
-		mode := batch.WithMode(modes[name])
-		combined := pq.New[int64](mode)
-		if s.cost > 0 {
-			combined = pq.NewFunc(c.compare, mode)
-		}
+		combined := s.newQueue(c, batch.WithMode(modes[name]))
 		// Only a closed queue refuses keys, and the check would find them missing.
 		_ = combined.PushAll(s.load.Keys)
 		q, t.stats = combined, combined.Stats
@@ -97,10 +134,10 @@ type queueBatches struct {
 
 func (s queueSubject) batched() batchTrial {
 	c := new(comparer)
-	h := s.newHeap(c)
-	run := s.load.Start(baseline.NewHeap(h))
+	core := s.newCore(c)
+	run := s.load.Start(baseline.NewHeap(core.PlainHeap))
 	source := run.Batches()
-	return queueBatches{batchLoop[int64, int64]{batch.Apply[int64, int64]{Sequential: h.Sequential, Static: h.Static, Dynamic: h.Dynamic}, source.Next}, source, c.charge(s.cost, run)}
+	return queueBatches{batchLoop[int64, int64]{core.apply, source.Next}, source, c.charge(s.cost, run)}
 }
 
 func (b queueBatches) finish() (uint64, error) { return b.source.Finish(), b.check() }

@@ -101,7 +101,8 @@ func (r record) columns(origin []field) []field {
 		}
 		fields = append(fields, f)
 	}
-	return append(fields, origin...)
+	// Columns keep their places, so later ones come last.
+	return append(append(fields, origin...), field{"heap", string(r.Heap)})
 }
 
 // CSV writes a header and a line for each run.
@@ -152,6 +153,9 @@ func Benchstat(w io.Writer, r *result.Report) error {
 				word := strings.Join(strings.Fields(strings.ReplaceAll(printable(f.value), "/", " ")), "_")
 				fmt.Fprintf(&out, "/%s=%s", f.name, word)
 			}
+		}
+		if rec.Heap == result.Quick {
+			out.WriteString("/heap=" + string(rec.Heap))
 		}
 		fmt.Fprintf(&out, "-%d %d %s ns/op", rec.Procs, rec.run.Calls, decimal(1e9/rec.run.CallsPerSecond))
 		for _, m := range metrics {

@@ -105,6 +105,9 @@ func Title(c result.Case) string {
 			parts = append(parts, fmt.Sprintf("window of %d", c.Window))
 		}
 	}
+	if c.Heap == result.Quick {
+		parts[0] = "Priority queue (quickheap)"
+	}
 	if c.Structure == result.Map {
 		parts[0] = "Ordered map"
 	}

@@ -53,6 +53,15 @@ func (w Workload) Structure() Structure {
 	}
 }
 
+// Heap names a core of the queue.
+type Heap string
+
+// Binary is the paper's heap, and Quick is the core that pq.New makes.
+const (
+	Binary Heap = "binary"
+	Quick  Heap = "quick"
+)
+
 // Contender names a way to apply calls.
 type Contender string
 
@@ -101,6 +110,8 @@ type Case struct {
 	Experiment Experiment `json:"experiment"`
 	Structure  Structure  `json:"structure"`
 	Workload   Workload   `json:"workload"`
+	// Heap is empty unless the structure is the queue.
+	Heap Heap `json:"heap,omitempty"`
 	// Input names the file of a File or Replay workload.
 	Input string `json:"input,omitempty"`
 	// Window is how long an edge of a Replay lives, in the file's unit of time.
