@@ -56,7 +56,7 @@ func TestFlagsReachTheReport(t *testing.T) {
 	assert.Equal(t, runtime.Version(), r.Machine.Go)
 	require.Len(t, r.Results, 4)
 	assert.Equal(t, result.Case{
-		Experiment: result.Clients, Structure: result.Queue, Workload: result.Hold, Size: 30, CompareCost: 10, Work: 20, Procs: 1,
+		Experiment: result.Clients, Structure: result.Queue, Workload: result.Hold, Heap: result.Binary, Size: 30, CompareCost: 10, Work: 20, Procs: 1,
 	}, r.Results[0].Case)
 	assert.Equal(t, 3, r.Results[0].Points[0].Clients)
 	assert.Equal(t, 7, r.Results[3].Reads)

@@ -235,4 +235,4 @@ func (m *Map[K, V]) Stats() batch.Stats {
 }
 
 // This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.
-var _ Map[int, int]
+var _ = New[int, int]

@@ -258,4 +258,4 @@ func (q *Queue[T]) Stats() Stats {
 }
 
 // This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.
-var _ Queue[int]
+var _ = New[int]

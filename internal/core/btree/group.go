@@ -51,19 +51,20 @@ func share(loop par.Loop, n int, body func(lo, hi int)) {
 // GetAll sets values[i] and found[i] as Get(keys[i]) would.
 func (v *View[K, V]) GetAll(loop par.Loop, keys []K, values []V, found []bool) {
 	share(loop, len(keys), func(lo, hi int) {
-		v.eachGroup(keys, lo, hi, func(first int, group []Cursor[K]) {
-			values, found := values[first:][:len(group)], found[first:][:len(group)]
-			// The loads come first, since a branch between them would keep their misses apart.
-			for i, c := range group {
-				values[i], found[i] = whole[V](c.node).items[c.path.slot(0)], c.found
-			}
-			for i, c := range group {
-				if !c.found {
-					values[i] = *new(V)
-				}
-			}
-		})
+		v.eachGroup(keys, lo, hi, func(first int, group []Cursor[K]) { readAll(group, values[first:], found[first:]) })
 	})
+}
+
+// readAll loads before it looks, since a branch between the loads would keep their misses apart.
+func readAll[K, V any](cursors []Cursor[K], values []V, found []bool) {
+	for i, c := range cursors {
+		values[i], found[i] = whole[V](c.node).items[c.path.slot(0)], c.found
+	}
+	for i, c := range cursors {
+		if !c.found {
+			values[i] = *new(V)
+		}
+	}
 }
 
 // touchLeaves brings in what a change at each cursor would move.

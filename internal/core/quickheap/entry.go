@@ -33,24 +33,27 @@ func NewEntriesFunc[P any](compare func(a, b P) int) *Heap[Entry[P]] {
 	})
 }
 
-// before does not branch, for numbers other than NaN.
-func before[P cmp.Ordered](a, b P, earlier bool) bool {
-	return one(cmp.Less(a, b))|one(earlier)&^one(cmp.Less(b, a)) != 0
+// before returns the order of entries as a closure, which is inlined where it is called on the spot. It branches only
+// for NaN.
+func before[P cmp.Ordered]() func(a, b Entry[P]) bool {
+	return func(a, b Entry[P]) bool {
+		return one(cmp.Less(a.Priority, b.Priority))+one(a.Serial < b.Serial) > one(cmp.Less(b.Priority, a.Priority))
+	}
 }
 
 //go:noinline
 func entryOrder[P cmp.Ordered]() *order[Entry[P]] {
 	type entry = Entry[P]
 	return &order[entry]{
-		Order: entries[P]{func(a, b entry) int { return 1 - 2*one(before(a.Priority, b.Priority, a.Serial < b.Serial)) }},
+		Order: entries[P]{func(a, b entry) int { return 1 - 2*one(before[P]()(a, b)) }},
 		push: func(h *Heap[entry], x entry) {
-			pushBy(func(a, b entry) bool { return before(a.Priority, b.Priority, a.Serial < b.Serial) })(h, x)
+			pushBy(func(a, b entry) bool { return before[P]()(a, b) })(h, x)
 		},
 		pushNear: func(h *Heap[entry], x entry) {
-			pushNearBy(func(a, b entry) bool { return before(a.Priority, b.Priority, a.Serial < b.Serial) })(h, x)
+			pushNearBy(func(a, b entry) bool { return before[P]()(a, b) })(h, x)
 		},
 		placeAll: func(bounds, items []entry, places []place) {
-			placeAllBy(func(a, b entry) bool { return before(a.Priority, b.Priority, a.Serial < b.Serial) })(bounds, items, places)
+			placeAllBy(func(a, b entry) bool { return before[P]()(a, b) })(bounds, items, places)
 		},
 	}
 }
@@ -63,12 +66,12 @@ func (entries[P]) Partition(s []Entry[P], pivot Entry[P]) quick.Parts {
 	less := 0
 	for i, x := range s {
 		s[i], s[less] = s[less], x
-		less += one(before(x.Priority, pivot.Priority, x.Serial < pivot.Serial))
+		less += one(before[P]()(x, pivot))
 	}
 	return quick.Parts{Less: less}
 }
 
 // Insertion implements quick.Order.
 func (entries[P]) Insertion(s []Entry[P]) {
-	countingBy(func(a, b Entry[P]) bool { return before(a.Priority, b.Priority, a.Serial < b.Serial) })(s)
+	countingBy(func(a, b Entry[P]) bool { return before[P]()(a, b) })(s)
 }

@@ -12,7 +12,11 @@ import (
 type far[T any] struct {
 	bounds  []T // the least item of each bucket, which is not among its chunks
 	buckets []bucket[T]
-	size    int
+	// inbox is items that are no less than the first bound, and not yet in a bucket. Finding the buckets of many
+	// together overlaps their comparisons and their cache misses.
+	inbox  []T
+	places []place // room for theirs
+	size   int
 	limits
 
 	mu      sync.Mutex

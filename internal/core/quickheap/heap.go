@@ -86,6 +86,7 @@ func (h *Heap[T]) refill() bool {
 
 // load makes the first bucket the near items, of which there must be none.
 func (h *Heap[T]) load() {
+	h.deliver()
 	h.far.gather(h.near.extend(h.far.len(0)), 0)
 	h.far.remove(0, 1)
 }
@@ -120,6 +121,7 @@ func (h *Heap[T]) Any() (x T, ok bool) {
 // Items returns all the items, in no fixed order. It writes nothing, and makes no comparison.
 func (h *Heap[T]) Items() []T {
 	items := append(make([]T, 0, h.Len()), h.near.live()...)
+	items = append(items, h.far.inbox...)
 	for b := range h.far.buckets {
 		end := len(items)
 		items = slices.Grow(items, h.far.len(b))[:end+h.far.len(b)]
@@ -137,6 +139,7 @@ func (h *Heap[T]) Reset(items []T) {
 
 // Sweep removes the items that keep rejects from one part of the heap, of bounded size. The parts take turns.
 func (h *Heap[T]) Sweep(keep func(T) bool) {
+	h.deliver()
 	if h.sweepAt < len(h.far.buckets) {
 		h.sweepAt = h.far.sweep(h.Order, h.sweepAt, keep)
 	} else {

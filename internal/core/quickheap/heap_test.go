@@ -42,7 +42,7 @@ func broken(h *Heap[int]) string {
 			floor = x
 		}
 	}
-	size := 0
+	size := len(f.inbox)
 	for b, bound := range f.bounds {
 		items := make([]int, f.len(b))
 		f.gather(items, b)
@@ -55,6 +55,8 @@ func broken(h *Heap[int]) string {
 	switch {
 	case slices.ContainsFunc(vacant, func(x int) bool { return x != 0 }):
 		return "an item is left in a vacant slot"
+	case len(f.inbox) > 0 && slices.Min(f.inbox) < f.bounds[0]:
+		return "the inbox"
 	case size != f.size || n.len() > f.near || len(n.pivots) > mostPivots:
 		return "a count"
 	}

@@ -85,14 +85,10 @@ func pushBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 			}
 			return
 		}
-		b := 0
-		for bounds, n := f.bounds, len(f.bounds); n > 1; n -= n / 2 {
-			b += n / 2 & (one(less(x, bounds[b+n/2])) - 1)
-		}
-		f.add(&f.buckets[b], x)
+		f.inbox = append(f.inbox, x)
 		f.size++
-		if f.len(b) > f.bucket {
-			f.halve(h.Order, b)
+		if len(f.inbox) == placeBlock {
+			h.deliver()
 		}
 	}
 }

@@ -63,6 +63,29 @@ func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
 	return near
 }
 
+// deliver empties the inbox. It is putFar without a loop, and allocates nothing.
+func (h *Heap[T]) deliver() {
+	f := h.far
+	if len(f.inbox) == 0 {
+		return
+	}
+	f.places = slices.Grow(f.places[:0], placeBlock)[:len(f.inbox)]
+	h.placeAll(f.bounds[1:], f.inbox, f.places)
+	most := 0
+	for i, x := range f.inbox {
+		b := &f.buckets[f.places[i]+1]
+		f.add(b, x)
+		most = max(most, b.count)
+	}
+	clear(f.inbox)
+	f.inbox = f.inbox[:0]
+	for b := 0; most >= f.bucket && b < len(f.buckets); b++ {
+		for f.len(b) > f.bucket {
+			f.halve(h.Order, b)
+		}
+	}
+}
+
 // eachWithin calls f with the indices of the places from lo up to hi, some at a time. It finds them without a branch.
 func eachWithin(places []place, lo, hi place, f func(indices []int)) {
 	var indices [placeBlock + 1]int

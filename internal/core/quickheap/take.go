@@ -50,6 +50,7 @@ func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
 
 // takeBuckets takes as many whole buckets as have at most count items, and returns how many they had.
 func (h *Heap[T]) takeBuckets(loop par.Loop, taken *[]T, count int) (total int) {
+	h.deliver()
 	var spans []span
 	for b := 0; b < len(h.far.buckets) && total+h.far.len(b) <= count; b++ {
 		spans = append(spans, span{total + 1, total + h.far.len(b)})
