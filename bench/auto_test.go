@@ -57,7 +57,7 @@ func (c crowd) cold(mode batch.Mode, apply batch.Apply[int, int], requests int) 
 func BenchmarkAutoSteady(b *testing.B) {
 	notQuick(b)
 	const runs, ageing = 10, 30_000_000
-	load := workload.Uniform(queueSizes[0], 1)
+	load := workload.Uniform(itemCounts[1], 1)
 	successive := func(name string, clients int) contender {
 		return contender{name, func() figures {
 			q := pq.New[int64]()

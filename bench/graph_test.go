@@ -3,7 +3,9 @@ package bench
 import (
 	"flag"
 	"fmt"
+	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/forkbatch/forkbatch/internal/core/hdt"
@@ -15,7 +17,24 @@ import (
 	"github.com/forkbatch/forkbatch/structures/graph"
 )
 
-var graphPath = flag.String("graph", "", "a graph file for BenchmarkGraphLoad")
+var graphPaths = flag.String("graph", "", "graph files, with commas between, for the benchmarks that need one")
+
+func eachGraphFile(b *testing.B, f func(b *testing.B, vertices int, edges []graph.Edge)) {
+	if *graphPaths == "" {
+		b.Skip("needs -graph FILE")
+	}
+	for path := range strings.SplitSeq(*graphPaths, ",") {
+		b.Run(filepath.Base(path), func(b *testing.B) {
+			file, err := graphfile.Load(path, nil, graphfile.Options{})
+			must(b, err)
+			var edges []graph.Edge
+			for _, e := range file.Edges {
+				edges = append(edges, graph.Edge{U: int(e.U), V: int(e.V)})
+			}
+			f(b, file.Vertices, edges)
+		})
+	}
+}
 
 const paperVertices = 100_000
 
@@ -115,20 +134,13 @@ func BenchmarkGraphBulk(b *testing.B) {
 }
 
 // BenchmarkGraphLoad reports the time an edge.
-func BenchmarkGraphLoad(b *testing.B) {
-	if *graphPath == "" {
-		b.Skip("needs -graph FILE")
-	}
-	file, err := graphfile.Load(*graphPath, nil, graphfile.Options{})
-	must(b, err)
-	var edges []graph.Edge
-	for _, e := range file.Edges {
-		edges = append(edges, graph.Edge{U: int(e.U), V: int(e.V)})
-	}
+func BenchmarkGraphLoad(b *testing.B) { eachGraphFile(b, loading) }
+
+func loading(b *testing.B, vertices int, edges []graph.Edge) {
 	sideBySide(b,
-		timed("FromEdges", len(edges), runtime.GC, func() { graph.FromEdges(file.Vertices, edges) }),
+		timed("FromEdges", len(edges), runtime.GC, func() { graph.FromEdges(vertices, edges) }),
 		timed("AddEdge", len(edges), runtime.GC, func() {
-			g := graph.New(file.Vertices)
+			g := graph.New(vertices)
 			for _, e := range edges {
 				g.AddEdge(e.U, e.V)
 			}

@@ -37,23 +37,29 @@ func (c crowd) queue(name string, load workload.QueueLoad, build func() workload
 	return contender{name, func() figures { return c.closedLoop(load.Start(build()).Client) }}
 }
 
-var queueSizes = []int{800_000, 8_000_000}
-
 var queueLoads = map[string]func(size int, seed uint64) workload.QueueLoad{"paper": workload.Uniform, "hold": workload.Hold}
 
 // BenchmarkQueue is the spread over loads, on integers.
 func BenchmarkQueue(b *testing.B) {
 	each(b, "load", []string{"paper", "hold"}, func(b *testing.B, name string) {
-		each(b, "keys", axis(queueSizes, queueSizes[0]), func(b *testing.B, size int) {
+		each(b, "keys", axis(itemCounts, itemCounts[1]), func(b *testing.B, size int) {
 			load := queueLoads[name](size, 1)
 			each(b, "between", []time.Duration{0, 500}, func(b *testing.B, between time.Duration) {
-				eachCrowd(b, between, axis([]int{1, 2, 64, 1024}, 2, 1024), func(b *testing.B, c crowd) { queuePeers(c, name, load) })
+				alone := 0.0
+				eachCrowd(b, between, axis([]int{1, 2, 64, 1024}, 2, 1024), func(_ *testing.B, c crowd) {
+					if rate := queuePeers(c, name, load); c.clients == 1 {
+						alone = rate
+					} else if c.clients >= 64 && between == 0 && alone > 0 {
+						cell{b: c.b}.add("Auto over itself with one client", rate/alone)
+					}
+				})
 			})
 		})
 	})
 }
 
-func queuePeers(c crowd, name string, load workload.QueueLoad) {
+// queuePeers returns our speed.
+func queuePeers(c crowd, name string, load workload.QueueLoad) float64 {
 	contenders := []contender{
 		c.queue("Auto", load, func() workload.Queue {
 			q := pq.New[int64]()
@@ -72,6 +78,7 @@ func queuePeers(c crowd, name string, load workload.QueueLoad) {
 	m.ratio("Auto", "container")
 	m.ratio("Auto", "Workiva")
 	m.ratio("Auto", "oneTBB")
+	return m.speed("Auto")
 }
 
 func filled(b *testing.B, q workload.Queue, load workload.QueueLoad) workload.Queue {
@@ -84,7 +91,7 @@ func filled(b *testing.B, q workload.Queue, load workload.QueueLoad) workload.Qu
 // BenchmarkQueueCostlyComparison is hold, with 64 clients and a comparison of 1 µs.
 func BenchmarkQueueCostlyComparison(b *testing.B) {
 	notQuick(b)
-	for _, size := range queueSizes {
+	for _, size := range itemCounts {
 		b.Run(fmt.Sprint("keys=", size), func(b *testing.B) {
 			c, load := crowd{b: b, clients: 64}, workload.Hold(size, 1)
 			var contenders []contender
@@ -105,7 +112,7 @@ func BenchmarkQueueCostlyComparison(b *testing.B) {
 // BenchmarkQueueBulk reports the time a key, for calls of 10^5 keys.
 func BenchmarkQueueBulk(b *testing.B) {
 	const n = 100_000
-	for _, size := range axis(queueSizes, queueSizes[0]) {
+	for _, size := range axis(itemCounts[1:], itemCounts[1]) {
 		b.Run(fmt.Sprint("keys=", size), func(b *testing.B) {
 			keys := workload.Uniform(size+n, 1).Keys
 			var q *pq.Queue[int64]

@@ -4,11 +4,15 @@ import (
 	"cmp"
 	"container/heap"
 	"encoding/binary"
+	"math/rand/v2"
+	"runtime/debug"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/forkbatch/forkbatch/internal/lab/baseline"
-	"github.com/forkbatch/forkbatch/internal/lab/driver"
 	"github.com/forkbatch/forkbatch/internal/lab/workload"
+	"github.com/forkbatch/forkbatch/internal/wait"
 	"github.com/forkbatch/forkbatch/structures/pq"
 )
 
@@ -132,91 +136,58 @@ func BenchmarkQueueItems(b *testing.B) {
 		ours: func() *pq.Queue[*job] { return pq.NewFunc(func(a, b *job) int { return cmp.Compare(a.due, b.due) }) },
 		std:  func() heap.Interface { return new(stdPointers) },
 	}.spread)
-	b.Run("Keyed", keyedSpread)
 }
 
 func (t itemType[T]) spread(b *testing.B) {
-	each(b, "load", axis([]string{"paper", "hold"}, "hold"), func(b *testing.B, name string) {
+	ours := func() workload.Queue { return &keyQueue[T]{t, t.ours()} }
+	std := func() workload.Queue { return &keyQueue[T]{t, &stdQueue[T]{heap: t.std()}} }
+	each(b, "load", axis([]string{"paper", "hold", "drain", "longest"}, "hold"), func(b *testing.B, name string) {
 		each(b, "items", axis(itemCounts, itemCounts[:2]...), func(b *testing.B, size int) {
-			c, load := crowd{b: b, clients: 1}, queueLoads[name](size, 1)
-			sideBySide(b,
-				c.queue("Auto", load, func() workload.Queue { return filled(b, &keyQueue[T]{t, t.ours()}, load) }),
-				c.queue("container", load, func() workload.Queue { return filled(b, &keyQueue[T]{t, &stdQueue[T]{heap: t.std()}}, load) }),
-			).ratio("Auto", "container")
+			load, ratio := workload.Uniform(size, 1), "Auto over container"
+			using := func(label string, empty func() workload.Queue) contender {
+				c, load := crowd{b: b, clients: 1}, queueLoads[name](size, 1)
+				return c.queue(label, load, func() workload.Queue { return filled(b, empty(), load) })
+			}
+			switch name {
+			case "drain":
+				using = func(label string, empty func() workload.Queue) contender { return fillAndDrain(b, label, empty, load) }
+			case "longest":
+				using = func(label string, empty func() workload.Queue) contender { return longestCall(b, label, empty, load) }
+				ratio += ", in the longest call"
+			}
+			sideBySide(b, using("Auto", ours), using("container", std)).namedRatio(ratio, "Auto", "container")
 		})
 	})
 }
 
-type keyedQueue interface {
-	Set(key int, priority int64) error
-	TryPop() (key int, priority int64, ok bool)
-}
-
-// keyedSpread pops a key and sets it again, as in hold, and then changes the priority of a random one.
-func keyedSpread(b *testing.B) {
-	each(b, "items", axis(itemCounts, 1000, 100_000), func(b *testing.B, size int) {
-		c := crowd{b: b, clients: 1}
-		using := func(name string, build func() keyedQueue) contender {
-			return c.calling(name, func() func() {
-				q, r := build(), driver.NewRand(1, 0)
-				step := func() int64 { return int64(r.Uint64() >> 33) }
-				for key := range size {
-					must(b, q.Set(key, step()))
-				}
-				return func() {
-					key, now, _ := q.TryPop()
-					must(b, q.Set(key, now+step()))
-					must(b, q.Set(r.IntN(size), now+step()))
-				}
-			})
+// fillAndDrain reports the time a call. Each filling has the keys in another order, which no branch predictor knows.
+func fillAndDrain(b *testing.B, name string, empty func() workload.Queue, load workload.QueueLoad) contender {
+	keys := slices.Clone(load.Keys)
+	shuffle := func() { rand.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] }) }
+	return timed(name, 2*len(keys), shuffle, func() {
+		q := filled(b, empty(), workload.QueueLoad{Keys: keys})
+		for range keys {
+			q.TryPop()
 		}
-		sideBySide(b,
-			using("Auto", func() keyedQueue { return pq.NewKeyed[int, int64]() }),
-			using("container", func() keyedQueue { return &stdKeyed{byKey: map[int]*entry{}} }),
-		).ratio("Auto", "container")
 	})
 }
 
-type entry struct {
-	key, index int
-	priority   int64
-}
-
-// stdKeyed is a mutex around a map and container/heap, with heap.Fix for a change of priority.
-type stdKeyed struct {
-	stdItems[*entry]
-	mu    baseline.Mutex
-	byKey map[int]*entry
-}
-
-func (q *stdKeyed) Less(i, j int) bool { return q.items[i].priority < q.items[j].priority }
-
-func (q *stdKeyed) Swap(i, j int) {
-	q.items[i], q.items[j] = q.items[j], q.items[i]
-	q.items[i].index, q.items[j].index = i, j
-}
-
-func (q *stdKeyed) Set(key int, priority int64) error {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if e := q.byKey[key]; e != nil {
-		e.priority = priority
-		heap.Fix(q, e.index)
-		return nil
-	}
-	e := &entry{key, q.Len(), priority}
-	q.byKey[key] = e
-	heap.Push(q, e)
-	return nil
-}
-
-func (q *stdKeyed) TryPop() (key int, priority int64, ok bool) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if q.Len() == 0 {
-		return 0, 0, false
-	}
-	e := heap.Pop(q).(*entry)
-	delete(q.byKey, e.key)
-	return e.key, e.priority, true
+// longestCall times each call of a filling, as many calls of hold, and a draining. The collector is off, since its
+// pauses would be the longest calls of both queues.
+func longestCall(b *testing.B, name string, empty func() workload.Queue, load workload.QueueLoad) contender {
+	return contender{name, func() figures {
+		defer debug.SetGCPercent(debug.SetGCPercent(-1))
+		q, n, now := empty(), len(load.Keys), int64(0)
+		var longest time.Duration
+		for i, last := 0, wait.Now(); i < 3*n; i++ {
+			if i < n || i < 2*n && i%2 == 1 {
+				must(b, q.Push(now+load.Keys[i%n]))
+			} else {
+				now, _ = q.TryPop()
+			}
+			ended := wait.Now()
+			longest, last = max(longest, ended-last), ended
+		}
+		return figures{"ns": float64(longest)}
+	}}
 }
