@@ -46,7 +46,7 @@ func (q *Keyed[K, P]) made() *Queue[keyed[K, P]] {
 	return q.queue
 }
 
-// newItem checks key in the caller, since a map would panic on it, or lose it, inside the apply.
+// newItem checks key in the caller, since hashing would panic on it, or lose it, inside the apply.
 func newItem[K comparable, P any](key K, priority P) keyed[K, P] {
 	if same := key; same != key {
 		panic("pq: a key must equal itself, which NaN does not")

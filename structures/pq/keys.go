@@ -2,6 +2,7 @@ package pq
 
 import (
 	"cmp"
+	"hash/maphash"
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
@@ -20,7 +21,8 @@ type keyed[K comparable, P any] struct {
 type keys[K comparable, P any] struct {
 	heap    *quickheap.Heap[quickheap.Entry[P]]
 	compare func(a, b P) int
-	slotOf  map[K]int
+	index   index
+	seed    maphash.Seed
 	slots   []slot[K, P]
 	vacant  []int  // slots
 	serial  uint64 // counts the entries that have been made
@@ -33,11 +35,12 @@ type keys[K comparable, P any] struct {
 type slot[K comparable, P any] struct {
 	keyed[K, P]
 	serial uint64
+	hash   uint32
 }
 
 //go:noinline
 func newKeys[K comparable, P any](heap *quickheap.Heap[quickheap.Entry[P]], compare func(a, b P) int) *keys[K, P] {
-	k := &keys[K, P]{heap: heap, compare: compare, slotOf: map[K]int{}}
+	k := &keys[K, P]{heap: heap, compare: compare, index: newIndex(0), seed: maphash.MakeSeed()}
 	k.isLive = func(e quickheap.Entry[P]) bool { return k.slots[e.Slot].serial == e.Serial }
 	return k
 }
@@ -46,37 +49,52 @@ func newKeys[K comparable, P any](heap *quickheap.Heap[quickheap.Entry[P]], comp
 func (k *keys[K, P]) Len() int { return len(k.slots) - len(k.vacant) }
 
 // Push implements core. It replaces any item that has the same key.
-func (k *keys[K, P]) Push(item keyed[K, P]) {
-	at, found := k.slotOf[item.key]
-	k.push(item, at, found)
+func (k *keys[K, P]) Push(item keyed[K, P]) { k.push(item, k.find(item.key)) }
+
+// lookup is what find learnt about a key.
+type lookup struct {
+	hash  uint32
+	slot  int
+	found bool
 }
 
-func (k *keys[K, P]) push(item keyed[K, P], at int, found bool) {
-	k.heap.Push(k.enter(item, at, found))
-	if found {
+func (k *keys[K, P]) find(key K) lookup {
+	hash, mask := uint32(maphash.Comparable(k.seed, key)), k.index.mask()
+	for i := hash & mask; ; i = (i + 1) & mask {
+		c := k.index.cells[i]
+		if c.slot == 0 || c.hash == hash && k.slots[c.slot-1].key == key {
+			return lookup{hash, int(c.slot) - 1, c.slot != 0}
+		}
+	}
+}
+
+func (k *keys[K, P]) push(item keyed[K, P], l lookup) {
+	k.heap.Push(k.enter(item, l))
+	if l.found {
 		k.tidy()
 	}
 }
 
-// enter returns a new live entry for item, whose key is in the slot at if it was found.
-func (k *keys[K, P]) enter(item keyed[K, P], at int, found bool) quickheap.Entry[P] {
-	if !found {
+// enter returns a new live entry for item.
+func (k *keys[K, P]) enter(item keyed[K, P], l lookup) quickheap.Entry[P] {
+	at := l.slot
+	if !l.found {
 		if last := len(k.vacant) - 1; last >= 0 {
 			at, k.vacant = k.vacant[last], k.vacant[:last]
 		} else {
 			at, k.slots = len(k.slots), append(k.slots, slot[K, P]{})
 		}
-		k.slotOf[item.key] = at
+		k.index.add(l.hash, at, k.Len())
 	}
 	k.serial++
-	k.slots[at] = slot[K, P]{item, k.serial}
+	k.slots[at] = slot[K, P]{item, k.serial, l.hash}
 	return quickheap.Entry[P]{Priority: item.priority, Serial: k.serial, Slot: at}
 }
 
 // vacate removes and returns the item in a slot.
 func (k *keys[K, P]) vacate(at int) keyed[K, P] {
 	item := k.slots[at].keyed
-	delete(k.slotOf, item.key)
+	k.index.remove(k.slots[at].hash, at)
 	k.slots[at], k.vacant = slot[K, P]{}, append(k.vacant, at)
 	return item
 }
@@ -118,8 +136,7 @@ func (k *keys[K, P]) Exchange(loop batch.Loop, taken *[]keyed[K, P], count int, 
 		k.entries = tidy(k.entries)
 	}
 	for _, item := range put {
-		at, found := k.slotOf[item.key]
-		k.entries = append(k.entries, k.enter(item, at, found))
+		k.entries = append(k.entries, k.enter(item, k.find(item.key)))
 	}
 	k.heap.Exchange(loop, nil, 0, k.entries)
 	k.entries = tidy(k.entries)
@@ -133,7 +150,7 @@ const someStale = 32
 func (k *keys[K, P]) tidy() {
 	live := k.Len()
 	if len(k.slots) > max(4*live, keptItems) {
-		k.Reset(k.Items()) // Go's maps never shrink
+		k.Reset(k.Items())
 	}
 	for k.heap.Len() > live+live/2+someStale {
 		k.heap.Sweep(k.isLive)
@@ -164,40 +181,40 @@ func (k *keys[K, P]) Items() []keyed[K, P] {
 
 // Reset implements core.
 func (k *keys[K, P]) Reset(items []keyed[K, P]) {
-	fresh := keys[K, P]{slotOf: make(map[K]int, len(items)), slots: make([]slot[K, P], 0, len(items))}
+	fresh := keys[K, P]{index: newIndex(len(items)), seed: k.seed, slots: make([]slot[K, P], 0, len(items))}
 	entries := make([]quickheap.Entry[P], len(items))
 	for i, item := range items {
-		entries[i] = fresh.enter(item, 0, false)
+		entries[i] = fresh.enter(item, fresh.find(item.key))
 	}
 	k.heap.Reset(entries)
-	k.slotOf, k.slots, k.vacant, k.serial = fresh.slotOf, fresh.slots, nil, fresh.serial
+	k.index, k.slots, k.vacant, k.serial = fresh.index, fresh.slots, nil, fresh.serial
 }
 
 // get returns the item that has item's key.
 func (k *keys[K, P]) get(item keyed[K, P]) (keyed[K, P], bool) {
-	at, found := k.slotOf[item.key]
-	if found {
-		item = k.slots[at].keyed
+	l := k.find(item.key)
+	if l.found {
+		item = k.slots[l.slot].keyed
 	}
-	return item, found
+	return item, l.found
 }
 
 // remove removes the item that has item's key, and reports whether there was one.
 func (k *keys[K, P]) remove(item keyed[K, P]) (keyed[K, P], bool) {
-	at, found := k.slotOf[item.key]
-	if found {
-		k.vacate(at)
+	l := k.find(item.key)
+	if l.found {
+		k.vacate(l.slot)
 		k.tidy()
 	}
-	return item, found
+	return item, l.found
 }
 
 // offer pushes item unless its key is there with a priority that is no greater, and reports whether it did.
 func (k *keys[K, P]) offer(item keyed[K, P]) (keyed[K, P], bool) {
-	at, found := k.slotOf[item.key]
-	better := !found || k.compare(item.priority, k.slots[at].priority) < 0
+	l := k.find(item.key)
+	better := !l.found || k.compare(item.priority, k.slots[l.slot].priority) < 0
 	if better {
-		k.push(item, at, found)
+		k.push(item, l)
 	}
 	return item, better
 }

@@ -48,13 +48,19 @@ func (o shared[T]) Partition(s []T, pivot T) (all quick.Parts) {
 
 // cutNearMiddle partitions s, and returns the index of a pivot that is outside its first and last eighths.
 func cutNearMiddle[T any](o quick.Order[T], s []T) int {
-	left, right := quick.Split(o, quick.Whole(s))
-	cut := min(max(len(s)/2, len(left.Items)), len(s)-len(right.Items)-1)
-	if min(cut, len(s)-cut) < len(s)/8 {
-		quick.Sort(o, quick.Whole(s))
-		return len(s) / 2
+	// The piece starts at lo, and holds the middle.
+	for piece, lo := quick.Whole(s), 0; ; {
+		left, right := quick.Split(o, piece)
+		placed := span{lo + len(left.Items), lo + len(piece.Items) - len(right.Items)}
+		switch cut := min(max(len(s)/2, placed.lo), placed.hi-1); {
+		case min(cut, len(s)-cut) >= len(s)/8:
+			return cut
+		case cut < len(s)/2:
+			piece, lo = right, placed.hi
+		default:
+			piece = left
+		}
 	}
-	return cut
 }
 
 // span is the indices from lo up to hi.

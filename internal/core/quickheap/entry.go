@@ -15,22 +15,25 @@ type Entry[P any] struct {
 	Slot int
 }
 
+// entryLimits leaves room for a heap that swells and is swept, which would otherwise grow and shrink each time.
+var entryLimits = limits{near: usualLimits.near, bucket: usualLimits.bucket, room: 4}
+
 // NewEntries returns an empty heap of entries, in the order of cmp.Compare.
 func NewEntries[P cmp.Ordered]() *Heap[Entry[P]] {
 	if reflect.TypeFor[P]().Kind() == reflect.String {
 		return NewEntriesFunc(cmp.Compare[P])
 	}
-	return newHeap(entryOrder[P](), usualLimits)
+	return newHeap(entryOrder[P](), entryLimits)
 }
 
 // NewEntriesFunc returns an empty heap of entries, in the order of compare.
 func NewEntriesFunc[P any](compare func(a, b P) int) *Heap[Entry[P]] {
-	return NewFunc(func(a, b Entry[P]) int {
+	return newHeap(customOrder(func(a, b Entry[P]) int {
 		if c := compare(a.Priority, b.Priority); c != 0 {
 			return c
 		}
 		return cmp.Compare(a.Serial, b.Serial)
-	})
+	}), entryLimits)
 }
 
 // before returns the order of entries as a closure, which is inlined where it is called on the spot. It branches only
@@ -52,8 +55,8 @@ func entryOrder[P cmp.Ordered]() *order[Entry[P]] {
 		pushNear: func(h *Heap[entry], x entry) {
 			pushNearBy(func(a, b entry) bool { return before[P]()(a, b) })(h, x)
 		},
-		placeAll: func(bounds, items []entry, places []place) {
-			placeAllBy(func(a, b entry) bool { return before[P]()(a, b) })(bounds, items, places)
+		narrow: func(bounds, items []entry, places []place, half place) {
+			narrowBy(func(a, b entry) bool { return before[P]()(a, b) })(bounds, items, places, half)
 		},
 	}
 }

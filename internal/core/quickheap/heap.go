@@ -34,11 +34,14 @@ func NewFunc[T any](compare func(a, b T) int) *Heap[T] {
 }
 
 // limits are the sizes at which a heap divides its items. Tests use small ones.
-type limits struct{ near, bucket int }
+type limits struct {
+	near, bucket int
+	room         int // the array shrinks once it has this many times the items
+}
 
-// A bucket fits the level-2 cache even with what its items point to. The near items may be several times as many,
+// A bucket fits the level-2 cache even with what its items point to. The near items may be twice as many,
 // so that a small queue needs no buckets, and no memory for them.
-var usualLimits = limits{near: 32768, bucket: 8192}
+var usualLimits = limits{near: 16384, bucket: 8192, room: 2}
 
 func newHeap[T any](o *order[T], l limits) *Heap[T] {
 	return &Heap[T]{order: o, far: &far[T]{limits: l}}
@@ -98,7 +101,7 @@ const minRoom = 256
 // roomy reports whether the near array is more than the heap's size warrants.
 func (h *Heap[T]) roomy() bool {
 	room := cap(h.near.items)
-	return room > 2*h.near.len() && room > h.Len()/2+minRoom
+	return room > h.far.room*h.near.len() && room > h.Len()/2+minRoom
 }
 
 // shrink leaves room for the next bucket, if the heap is large enough.

@@ -15,7 +15,7 @@ import (
 	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
-var tiny = limits{near: 200, bucket: 50}
+var tiny = limits{near: 200, bucket: 50, room: 2}
 
 // shapes give key number i. No key is zero, which marks a vacant slot.
 var shapes = map[string]func(i int) int{
@@ -88,7 +88,7 @@ func TestHeap_AnswersAsASortedSlice(t *testing.T) {
 				case 3:
 					h.Exchange(loop, &got, count, nil)
 					keep := func(x int) bool { return x%3 != more%3 }
-					for range len(h.far.buckets)*2 + 2 {
+					for range len(h.far.buckets)*2 + placeBlock {
 						h.Sweep(keep)
 					}
 					want = slices.DeleteFunc(want, func(x int) bool { return !keep(x) })

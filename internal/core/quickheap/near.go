@@ -77,6 +77,20 @@ func (n *near[T]) extend(count int) []T {
 	return n.items[end:]
 }
 
+// insert puts x before the given number of pivots, from the last. Each of those moves up by one, and its segment's
+// first item becomes its last.
+func (n *near[T]) insert(x T, greater int) {
+	n.extend(1)
+	items, gap := n.items, len(n.items)-1
+	for i, p := range n.pivots[:greater] {
+		items[gap] = items[p+1]
+		items[p+1] = items[p]
+		gap = p
+		n.pivots[i]++
+	}
+	items[gap] = x
+}
+
 // forget makes all the items one segment.
 func (n *near[T]) forget() { n.sorted, n.pivots = n.head, n.pivots[:0] }
 

@@ -16,7 +16,7 @@ type order[T any] struct {
 	quick.Order[T]
 	push     func(h *Heap[T], x T)
 	pushNear func(h *Heap[T], x T)
-	placeAll func(bounds, items []T, places []place)
+	narrow   func(bounds, items []T, places []place, half place)
 }
 
 // The constructors are not inlined, because the copies of their closures would lose that.
@@ -30,8 +30,8 @@ func naturalOrder[T cmp.Ordered]() *order[T] {
 		Order:    numbers[T]{},
 		push:     func(h *Heap[T], x T) { pushBy(func(a, b T) bool { return cmp.Less(a, b) })(h, x) },
 		pushNear: func(h *Heap[T], x T) { pushNearBy(func(a, b T) bool { return cmp.Less(a, b) })(h, x) },
-		placeAll: func(bounds, items []T, places []place) {
-			placeAllBy(func(a, b T) bool { return cmp.Less(a, b) })(bounds, items, places)
+		narrow: func(bounds, items []T, places []place, half place) {
+			narrowBy(func(a, b T) bool { return cmp.Less(a, b) })(bounds, items, places, half)
 		},
 	}
 }
@@ -42,8 +42,8 @@ func customOrder[T any](compare func(a, b T) int) *order[T] {
 		Order:    quick.By[T](compare),
 		push:     func(h *Heap[T], x T) { pushBy(func(a, b T) bool { return compare(a, b) < 0 })(h, x) },
 		pushNear: func(h *Heap[T], x T) { pushNearBy(func(a, b T) bool { return compare(a, b) < 0 })(h, x) },
-		placeAll: func(bounds, items []T, places []place) {
-			placeAllBy(func(a, b T) bool { return compare(a, b) < 0 })(bounds, items, places)
+		narrow: func(bounds, items []T, places []place, half place) {
+			narrowBy(func(a, b T) bool { return compare(a, b) < 0 })(bounds, items, places, half)
 		},
 	}
 }
@@ -93,41 +93,37 @@ func pushBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 	}
 }
 
-// placeAllBy has all the searches take their first step, then their second, so that none waits for a comparison.
-func placeAllBy[T any](less func(a, b T) bool) func(bounds, items []T, places []place) {
-	return func(bounds, items []T, places []place) {
-		for first := 0; first < len(items); first += placeBlock {
-			items := items[first:min(first+placeBlock, len(items))]
-			places := places[first:][:len(items)]
-			for i := range places {
-				places[i] = isNear
-			}
-			for n := place(len(bounds) + 1); n > 1; n -= n / 2 {
-				for i, x := range items {
-					places[i] += n / 2 & place(one(less(x, bounds[places[i]+n/2]))-1)
-				}
-			}
+// narrowBy takes one step of each item's binary search: its place moves on by half, unless it is less than that bound.
+func narrowBy[T any](less func(a, b T) bool) func(bounds, items []T, places []place, half place) {
+	return func(bounds, items []T, places []place, half place) {
+		for i, p := range places[:len(items)] {
+			places[i] = p + half&place(one(less(items[i], bounds[uint32(p+half)]))-1)
 		}
 	}
 }
 
-// pushNearBy keeps x in the array at every comparison, so that one that panics loses nothing.
+// placeAll sets each item's place to the index of the last of bounds that is no greater, or -1. All the searches
+// take their first step, then their second, so that none waits for a comparison.
+func (o *order[T]) placeAll(bounds, items []T, places []place) {
+	for i := range items {
+		places[i] = isNear
+	}
+	for first := 0; first < len(items); first += placeBlock {
+		for n := len(bounds) + 1; n > 1; n -= n / 2 {
+			o.narrow(bounds, items[first:min(first+placeBlock, len(items))], places[first:], place(n/2))
+		}
+	}
+}
+
 func pushNearBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 	return func(h *Heap[T], x T) {
 		n := &h.near
 		if n.head == n.sorted || !less(x, n.items[n.sorted-1]) {
-			// To let x pass, each greater pivot moves up by one, and its segment's first item becomes its last.
-			n.extend(1)[0] = x
-			items, at := n.items, len(n.items)-1
-			for i, p := range n.pivots {
-				if !less(x, items[p]) {
-					break
-				}
-				items[at] = items[p+1]
-				items[p+1] = items[p]
-				items[p], at = x, p
-				n.pivots[i]++
+			greater := 0
+			for greater < len(n.pivots) && less(x, n.items[n.pivots[greater]]) {
+				greater++
 			}
+			n.insert(x, greater)
 			return
 		}
 		if n.head == 0 {

@@ -25,9 +25,7 @@ func (h *Heap[T]) put(loop par.Loop, items []T) {
 	}
 	// Forgetting the pivots costs about two comparisons for each near item.
 	if len(items) < few || len(items) < h.near.len()/4 {
-		for _, x := range items {
-			h.pushNear(h, x)
-		}
+		h.putNear(loop, items)
 	} else {
 		h.near.forget()
 		room := h.near.extend(len(items))
@@ -38,13 +36,42 @@ func (h *Heap[T]) put(loop par.Loop, items []T) {
 	}
 }
 
+// placesOf is placeAll in parallel.
+func (h *Heap[T]) placesOf(loop par.Loop, bounds, items []T) []place {
+	places, block := make([]place, len(items)), min(1+len(items)/mostBlocks, placeBlock)
+	loop(par.Count(len(items), block), func(lo, hi int) {
+		h.placeAll(bounds, items[lo*block:min(hi*block, len(items))], places[lo*block:])
+	})
+	return places
+}
+
+// putNear finds the items' segments in parallel. Only those that belong in the front need more comparisons.
+func (h *Heap[T]) putNear(loop par.Loop, items []T) {
+	n := &h.near
+	if len(items) == 0 {
+		return
+	}
+	bounds := append(make([]T, 0, 1+len(n.pivots)), n.items[max(n.head, n.sorted-1):n.sorted]...)
+	for _, p := range slices.Backward(n.pivots) {
+		bounds = append(bounds, n.items[p])
+	}
+	places := h.placesOf(loop, bounds, items)
+	var front []T
+	for i, x := range items {
+		if greater := len(bounds) - 1 - int(places[i]); greater <= len(n.pivots) {
+			n.insert(x, greater)
+		} else {
+			front = append(front, x)
+		}
+	}
+	for _, x := range front {
+		h.pushNear(h, x)
+	}
+}
+
 // putFar adds to the buckets the items that belong there, and returns the others.
 func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
-	f, places := h.far, make([]place, len(items))
-	block := min(1+len(items)/mostBlocks, placeBlock)
-	loop(par.Count(len(items), block), func(lo, hi int) {
-		h.placeAll(f.bounds, items[lo*block:min(hi*block, len(items))], places[lo*block:])
-	})
+	f, places := h.far, h.placesOf(loop, h.far.bounds, items)
 	tasks := min(par.Count(len(items), taskItems), mostTasks)
 	loop(tasks, func(lo, hi int) {
 		first := func(task int) place { return place(task*(len(f.buckets)+1)/tasks) + isNear }

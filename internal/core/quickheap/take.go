@@ -22,7 +22,8 @@ func (h *Heap[T]) Exchange(loop par.Loop, taken *[]T, count int, put []T) {
 }
 
 // A batch that finds the front too short sorts enough for lookAhead like it, up to mostAhead items. So its parallel
-// steps are few and long, and those of the next batches are none.
+// steps are few and long, and those of the next batches are none. Pushes into the front are serial, so it stays a
+// small part of the heap.
 const (
 	lookAhead = 16
 	mostAhead = 1024
@@ -39,7 +40,7 @@ func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
 		}
 		some := min(count, n.len())
 		if some > n.sorted-n.head {
-			n.sortAtLeast(loop, h.Order, min(n.len(), max(some, min(some*lookAhead, mostAhead))))
+			n.sortAtLeast(loop, h.Order, min(n.len(), max(some, min(some*lookAhead, mostAhead, h.Len()/8))))
 		}
 		*taken = append(*taken, n.live()[:some]...)
 		clear(n.live()[:some])
