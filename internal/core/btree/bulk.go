@@ -6,8 +6,6 @@ package btree
 import (
 	"math/bits"
 	"math/rand/v2"
-	"slices"
-	"weak"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
@@ -15,11 +13,8 @@ import (
 const (
 	// pieceKeys is the fewest keys of a batch for which cutting and joining a piece, about 5 µs, pays.
 	pieceKeys = 1024
-	maxPieces = 64
 	// samplesAPiece makes the pieces' shares of a batch equal to within about a third.
 	samplesAPiece = 8
-	// sortBlock is the keys that one task sorts into pieces.
-	sortBlock = 4096
 )
 
 // entries is the keys of a bulk call, and their values if it sets them.
@@ -54,16 +49,12 @@ func (t *Tree[K, V]) SetAll(loop par.Loop, keys []K, values []V) {
 func (t *Tree[K, V]) DeleteAll(loop par.Loop, keys []K) { t.changeAll(loop, entries[K, V]{keys: keys}) }
 
 func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V]) {
-	count := min(len(all.keys)/pieceKeys, maxPieces)
+	count := min(len(all.keys)/pieceKeys, par.MaxParts)
 	if count < 2 {
 		t.ChangeEach(loop, all.keys, &all)
 		return
 	}
-	bounds, sorted := &chooseBounds(t.order, all.keys, count).View, t.room.Value()
-	if sorted == nil {
-		sorted = new(room[K, V])
-		t.room = weak.Make(sorted)
-	}
+	bounds, sorted := &chooseBounds(t.order, all.keys, count).View, t.room.Get()
 	starts := sorted.sort(loop, bounds, all)
 	e := t.Edit()
 	pieces := cutAt(loop, e, bounds)
@@ -101,47 +92,35 @@ func chooseBounds[K any](o *order[K], keys []K, count int) *Tree[K, uint8] {
 	return chosen
 }
 
-// room is the entries of a bulk call, sorted by piece. Fresh memory would cost a tenth of the call, so it serves
-// until the next collection.
+// room is the entries of a bulk call, sorted by piece.
 type room[K, V any] struct {
 	entries[K, V]
 	pieceOf []uint8
 }
 
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
 // sort fills r by a stable counting sort, and returns where each piece starts, and then the end.
 func (r *room[K, V]) sort(loop par.Loop, bounds *bounds[K], all entries[K, V]) (starts []int) {
 	n := len(all.keys)
-	r.keys, r.values, r.pieceOf = resize(r.keys, n), resize(r.values, len(all.values)), resize(r.pieceOf, n)
-	counts := make([][maxPieces]int, par.Count(n, sortBlock))
-	par.Blocks(loop, n, sortBlock, func(block, lo, hi int) {
+	r.keys, r.values, r.pieceOf = par.Resize(r.keys, n), par.Resize(r.values, len(all.values)), par.Resize(r.pieceOf, n)
+	count := func(lo, hi int, counts *par.Counts) {
 		bounds.eachGroup(all.keys, lo, hi, func(first int, group []Cursor[K]) {
 			for i, c := range group {
 				piece, _ := bounds.Value(c.Skip().Back())
 				r.pieceOf[first+i] = piece
-				counts[block][piece]++
+				counts[piece]++
 			}
 		})
-	})
-	total := 0
-	for piece := range bounds.Len() + 1 {
-		starts = append(starts, total)
-		for block := range counts {
-			counts[block][piece], total = total, total+counts[block][piece]
-		}
 	}
-	par.Blocks(loop, n, sortBlock, func(block, lo, hi int) {
+	return par.Sort(loop, n, bounds.Len()+1, count, func(lo, hi int, next *par.Counts) {
 		for i := lo; i < hi; i++ {
-			next := &counts[block][r.pieceOf[i]]
-			r.keys[*next] = all.keys[i]
+			at := next[r.pieceOf[i]]
+			next[r.pieceOf[i]]++
+			r.keys[at] = all.keys[i]
 			if len(all.values) > 0 {
-				r.values[*next] = all.values[i]
+				r.values[at] = all.values[i]
 			}
-			*next++
 		}
 	})
-	return append(starts, total)
 }
 
 // eachPair calls f(left, left+step) for each such pair of n pieces in which left is a multiple of twice the step.

@@ -59,7 +59,7 @@ func (t *Tree[K, V]) ChangeEach(loop par.Loop, keys []K, changes Changes[K, V]) 
 	e, a := t.Edit(), &t.agenda
 	for first := 0; first < len(keys); first += window {
 		keys, level := keys[first:min(first+window, len(keys))], max(0, e.height-topLevels)
-		a.tops = resize(a.tops, len(keys))
+		a.tops = par.Resize(a.tops, len(keys))
 		share(loop, len(keys), func(lo, hi int) {
 			for ; lo < hi; lo += groupSize {
 				e.seekAll(a.tops[lo:min(lo+groupSize, hi)], keys[lo:], level)
@@ -84,9 +84,9 @@ func (p path) hash(n int) int { return int(uint64(uint32(p)*0x9e3779b1) * uint64
 // assign sorts the keys by task, stably, and returns the number of tasks.
 func (a *agenda[K, V]) assign(keys []K) int {
 	n, tasks := len(keys), max(min(len(keys), 2), par.Count(len(keys), taskKeys))
-	a.taskOf, a.starts = resize(a.taskOf, n), resize(a.starts, tasks+1)
-	a.cursors, a.keys, a.notes = resize(a.cursors, n), resize(a.keys, n), resize(a.notes, n)
-	a.editors = resize(a.editors, tasks)
+	a.taskOf, a.starts = par.Resize(a.taskOf, n), par.Resize(a.starts, tasks+1)
+	a.cursors, a.keys, a.notes = par.Resize(a.cursors, n), par.Resize(a.keys, n), par.Resize(a.notes, n)
+	a.editors = par.Resize(a.editors, tasks)
 	clear(a.starts)
 	for i, c := range a.tops {
 		a.taskOf[i] = uint8(c.path.hash(tasks))

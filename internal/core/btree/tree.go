@@ -2,7 +2,8 @@ package btree
 
 import (
 	"cmp"
-	"weak"
+
+	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
 // Tree is an ordered map. Create one with [New] or [NewFunc].
@@ -10,7 +11,7 @@ type Tree[K, V any] struct {
 	Editor[K, V]
 	views  views
 	agenda agenda[K, V]
-	room   weak.Pointer[room[K, V]]
+	room   par.Room[room[K, V]]
 }
 
 // Editor changes a tree, or one piece of it during a batch.

@@ -3,8 +3,8 @@ package quickheap
 import (
 	"slices"
 	"sync"
-	"weak"
 
+	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/quick"
 )
 
@@ -22,7 +22,7 @@ type far[T any] struct {
 	mu      sync.Mutex
 	free    *chunk[T] // under mu
 	freed   int       // under mu: their number
-	scratch weak.Pointer[[]T]
+	scratch par.Room[[]T]
 }
 
 // chunkSize fills a size class of the allocator, for items of 8, 16 or 32 bytes.
@@ -118,15 +118,11 @@ func (f *far[T]) remove(lo, hi int) {
 	}
 }
 
-// borrow returns room for n items, which lasts until the next collection and keeps nothing alive.
+// borrow returns room for n items.
 func (f *far[T]) borrow(n int) []T {
-	room := f.scratch.Value()
-	if room == nil {
-		room = new([]T)
-		f.scratch = weak.Make(room)
-	}
-	*room = slices.Grow((*room)[:0], n)
-	return (*room)[:n]
+	room := f.scratch.Get()
+	*room = par.Resize(*room, n)
+	return *room
 }
 
 // copyOf returns the items of bucket b, in borrowed room.
