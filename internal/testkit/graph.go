@@ -62,3 +62,13 @@ func (g PlainGraph) Counts() (components, edges int) {
 	}
 	return components, edges / 2
 }
+
+// IsPath reports whether path leads from u to v along edges, and has no vertex twice.
+func (g PlainGraph) IsPath(path []int, u, v int) bool {
+	for i := 1; i < len(path); i++ {
+		if !g.HasEdge(path[i-1], path[i]) || slices.Contains(path[:i], path[i]) {
+			return false
+		}
+	}
+	return len(path) > 0 && path[0] == u && path[len(path)-1] == v
+}

@@ -77,9 +77,6 @@ func (s *edgeSet) find(u, v int) place {
 
 // add puts a non-tree edge of level 0, in no list, at a place that is empty.
 func (s *edgeSet) add(at place) int32 {
-	if s.len() == MaxEdges {
-		panic("graph: more than 2^30 edges")
-	}
 	e := s.put(edge{ends: at.ends, branch: none})
 	s.table[at.slot] = uint64(at.hash)<<32 | uint64(e+1)
 	s.reserve(s.len())

@@ -6,22 +6,11 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 
-	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
-func plainDo(g testkit.PlainGraph, op Op) bool {
-	switch op.Kind {
-	case OpConnected:
-		return g.Connected(op.U, op.V)
-	case OpHasEdge:
-		return g.HasEdge(op.U, op.V)
-	default:
-		return g.SetEdge(op.U, op.V, op.Kind == OpAddEdge)
-	}
-}
+type Edge struct{ U, V int }
 
 // requireSame compares g with the reference, and checks the invariants of the levels.
 func requireSame(t require.TestingT, g *Graph, want testkit.PlainGraph) {
@@ -30,7 +19,7 @@ func requireSame(t require.TestingT, g *Graph, want testkit.PlainGraph) {
 	require.Equal(t, want.Component(0), slices.Sorted(slices.Values(g.Component(0))))
 	nodes := 0
 	for v := range want {
-		require.True(t, slices.Equal(want[v], slices.Sorted(slices.Values(g.Neighbors(v)))), "neighbours of %d", v)
+		require.True(t, slices.Equal(want[v], slices.Sorted(slices.Values(g.Neighbors(nil, v)))), "neighbours of %d", v)
 		for i, x := 0, int32(v); x != none; i, x = i+1, g.levels[i].nodes.all[x].up {
 			l := g.levels[i]
 			nodes++
@@ -68,12 +57,24 @@ func clusters(r *rand.Rand, cliques, size int) (inner, bridges []Edge) {
 	return inner, bridges
 }
 
+func setEdge(g *Graph, u, v int, present bool) bool {
+	if present {
+		return g.AddEdge(u, v)
+	}
+	return g.RemoveEdge(u, v)
+}
+
+// update changes an edge in both graphs, and reports whether they agree about it.
+func update(g *Graph, want testkit.PlainGraph, e Edge, present bool) bool {
+	return setEdge(g, e.V, e.U, present) == want.SetEdge(e.U, e.V, present) && g.Connected(e.U, e.V) == want.Connected(e.U, e.V)
+}
+
 func load(n int, edges []Edge) (*Graph, testkit.PlainGraph) {
 	want := make(testkit.PlainGraph, n)
 	for _, e := range edges {
 		want.SetEdge(e.U, e.V, true)
 	}
-	return Load(n, edges), want
+	return Load(n, edges, []int{0}), want
 }
 
 func TestGraph_ReplacementSearchAcrossLevels(t *testing.T) {
@@ -83,17 +84,12 @@ func TestGraph_ReplacementSearchAcrossLevels(t *testing.T) {
 		inner, bridges := clusters(r, cliques, size)
 		g, want := load(cliques*size, slices.Concat(inner, bridges))
 		for step := range 4000 {
-			e, kind := inner[r.IntN(len(inner))], OpRemoveEdge
+			e := inner[r.IntN(len(inner))]
 			if r.IntN(2) == 0 {
 				e = bridges[r.IntN(len(bridges))]
 			}
-			if r.IntN(4000) > step {
-				kind = OpAddEdge
-			}
-			for _, op := range []Op{{kind, e.V, e.U}, {OpConnected, e.U, e.V}} {
-				if g.Do(op) != plainDo(want, op) {
-					t.Fatalf("seed %d, step %d: wrong answer to %+v", seed, step, op)
-				}
+			if !update(g, want, e, r.IntN(4000) > step) {
+				t.Fatalf("seed %d, step %d: wrong answer about %+v", seed, step, e)
 			}
 			if step%200 == 0 {
 				requireSame(t, g, want)
@@ -101,8 +97,7 @@ func TestGraph_ReplacementSearchAcrossLevels(t *testing.T) {
 		}
 		require.Greater(t, len(g.levels), 2, "the upper levels were not exercised")
 		for _, i := range r.Perm(len(inner)) {
-			op := Op{OpRemoveEdge, inner[i].U, inner[i].V}
-			require.Equal(t, []bool{plainDo(want, op), want.Connected(op.U, op.V)}, []bool{g.Do(op), g.Connected(op.U, op.V)})
+			require.True(t, update(g, want, inner[i], false))
 		}
 		requireSame(t, g, want)
 	}
@@ -111,50 +106,10 @@ func TestGraph_ReplacementSearchAcrossLevels(t *testing.T) {
 // Without raising, each cut of the bridge would search a whole clique again.
 func TestGraph_AFailedSearchIsPaidForOnce(t *testing.T) {
 	inner, _ := clusters(rand.New(rand.NewPCG(1, 1)), 2, 30)
-	g := Load(60, append(inner, Edge{0, 59}))
+	g := Load(60, append(inner, Edge{0, 59}), []int{0})
 	require.True(t, g.RemoveEdge(0, 59))
 	_, complete := g.sample(0, 0)
 	require.True(t, complete)
-}
-
-func TestApply_AnswersAsOneByOne(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		n := rapid.IntRange(1, 12).Draw(t, "vertices")
-		vertex := rapid.IntRange(0, n-1)
-		edge := rapid.Custom(func(t *rapid.T) Edge { return Edge{vertex.Draw(t, "u"), vertex.Draw(t, "v")} })
-		g, want := load(n, rapid.SliceOfN(edge, 0, 2*n).Draw(t, "edges"))
-		requireSame(t, g, want)
-		for team := range 9 {
-			for _, loop := range []par.Loop{par.Serial, testkit.Apart(team + 1)} {
-				ops, answers := []Op{}, []bool{}
-				for _, e := range rapid.SliceOfN(edge, 0, 40).Draw(t, "ops") {
-					op := Op{Kind(rapid.IntRange(0, 3).Draw(t, "kind")), e.U, e.V}
-					ops, answers = append(ops, op), append(answers, plainDo(want, op))
-				}
-				out := make([]bool, len(ops))
-				g.MustApply(loop, ops, out)
-				require.Equal(t, answers, out)
-			}
-			requireSame(t, g, want)
-		}
-	})
-}
-
-// Each case has an update whose verdict, found against the starting graph, is wrong by its turn.
-func TestApply_StaleVerdicts(t *testing.T) {
-	for _, ops := range [][]Op{
-		{{OpRemoveEdge, 0, 1}, {OpAddEdge, 0, 2}, {OpConnected, 0, 1}},
-		{{OpRemoveEdge, 0, 1}, {OpConnected, 0, 2}, {OpHasEdge, 1, 0}, {OpAddEdge, 1, 0}},
-		{{OpAddEdge, 2, 3}, {OpConnected, 0, 3}, {OpAddEdge, 0, 3}, {OpRemoveEdge, 3, 2}},
-	} {
-		g, want := load(4, []Edge{{0, 1}, {1, 2}})
-		out := make([]bool, len(ops))
-		g.MustApply(par.Serial, ops, out)
-		for i, op := range ops {
-			require.Equal(t, plainDo(want, op), out[i], "%+v", ops)
-		}
-		requireSame(t, g, want)
-	}
 }
 
 func TestGraph_ChurnReusesMemory(t *testing.T) {
@@ -162,7 +117,7 @@ func TestGraph_ChurnReusesMemory(t *testing.T) {
 	g := New(100)
 	for range testkit.Scale(100_000) {
 		u := r.IntN(100)
-		g.Do(Op{OpAddEdge + Kind(r.IntN(2)), u, (u + 1 + r.IntN(3)) % 100})
+		setEdge(g, u, (u+1+r.IntN(3))%100, r.IntN(2) == 0)
 	}
 	require.LessOrEqual(t, len(g.edges.all), 300)
 	require.LessOrEqual(t, len(g.edges.table), 512)

@@ -2,18 +2,16 @@ package hdt
 
 import "github.com/forkbatch/forkbatch/internal/core/tour"
 
-// Edge is an undirected edge between the vertices U and V.
-type Edge struct{ U, V int }
-
 // Load returns a graph of n vertices with the given edges, less loops and repeats. It finds a
-// spanning forest by union-find and lays out each tour once, in near-linear time.
-func Load[E ~struct{ U, V int }](n int, edges []E) *Graph {
+// spanning forest by union-find and lays out each tour once, in near-linear time. representatives has one vertex
+// of each component that has an edge.
+func Load[E ~struct{ U, V int }](n int, edges []E, representatives []int) *Graph {
 	g := New(n)
 	g.edges.all = make([]edge, 0, len(edges))
 	g.edges.reserve(len(edges))
 	g.ground.branches.all = make([]branch, 0, min(n, len(edges)))
 	for i := range edges {
-		e := Edge(edges[i])
+		e := struct{ U, V int }(edges[i])
 		if at := g.edges.find(e.U, e.V); at.edge == none && e.U != e.V {
 			g.edges.add(at)
 		}
@@ -32,6 +30,9 @@ func Load[E ~struct{ U, V int }](n int, edges []E) *Graph {
 		if first != none && sets[v] < 0 {
 			g.walkTour(b, first)
 		}
+	}
+	for _, v := range representatives {
+		g.appoint(v)
 	}
 	return g
 }

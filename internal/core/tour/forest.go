@@ -54,19 +54,41 @@ func (f *Forest) locate(item uint32) (leaf block, at int) {
 	return leaf, f.position(leaf, item, markBits)
 }
 
-func (f *Forest) tree(v int32) block { return f.root(f.leaves[0][v]) }
+// Tree returns a small number that names v's tree until the next Link or Cut in it. It is 0 if v is isolated.
+func (f *Forest) Tree(v int32) uint32 { return f.root(f.leaves[0][v]) }
+
+// Separates reports whether the edge e lies between u and v. All three are in one tree.
+func (f *Forest) Separates(e, u, v int32) bool {
+	first, second := f.order(arcItem(e, 0)), f.order(arcItem(e, 1))
+	inside := func(v int32) bool {
+		at := f.order(vertexItem(v))
+		return first < at != (second < at)
+	}
+	return inside(u) != inside(v)
+}
+
+// order returns a number that grows along item's tour: its slot at each height.
+func (f *Forest) order(item uint32) uint64 {
+	b, at := f.locate(item)
+	order := uint64(at)
+	for scale := uint64(width); f.parent[b] != b; scale *= width {
+		order += scale * uint64(f.position(f.parent[b], b, 0))
+		b = f.parent[b]
+	}
+	return order
+}
 
 // Isolated reports whether v has no edge.
 func (f *Forest) Isolated(v int32) bool { return f.leaves[0][v] == 0 }
 
 // Connected reports whether u and v are in one tree.
 func (f *Forest) Connected(u, v int32) bool {
-	a, b := f.tree(u), f.tree(v)
+	a, b := f.Tree(u), f.Tree(v)
 	return a == b && a != 0 || u == v
 }
 
 // Size returns the number of vertices in v's tree.
-func (f *Forest) Size(v int32) int { return int(f.headers[f.tree(v)].items)/3 + 1 }
+func (f *Forest) Size(v int32) int { return int(f.headers[f.Tree(v)].items)/3 + 1 }
 
 // item returns v's item, with its mark.
 func (f *Forest) item(v int32) uint32 {
@@ -89,7 +111,7 @@ func (f *Forest) arcs(e int32, marked bool) (first, second uint32) {
 
 // Link joins the trees of u and v, which must differ, by the edge e.
 func (f *Forest) Link(u, v, e int32, marked bool) {
-	small, large := f.tree(v), f.tree(u)
+	small, large := f.Tree(v), f.Tree(u)
 	if f.headers[small].items > f.headers[large].items {
 		u, v, small, large = v, u, large, small
 	}

@@ -46,7 +46,7 @@ func (r reference) tree(v, from int32, into []int32) []int32 {
 func (r reference) compare(t *testing.T, f *Forest, v int32) {
 	want := r.tree(v, -1, nil)
 	slices.Sort(want)
-	if !f.Isolated(v) && len(f.check(t, f.tree(v), nil)) != 3*len(want)-2 {
+	if !f.Isolated(v) && len(f.check(t, f.Tree(v), nil)) != 3*len(want)-2 {
 		t.Fatalf("the tour of %d has the wrong length", v)
 	}
 	if f.Size(v) != len(want) || !slices.Equal(want, slices.Sorted(f.Vertices(v, false))) {
@@ -108,7 +108,7 @@ func TestBuilder_MakesValidTreesOfEverySize(t *testing.T) {
 			b.Arc(v-1, 1)
 		}
 		b.Finish()
-		if got := len(f.check(t, f.tree(0), nil)); got != int(3*n-2) {
+		if got := len(f.check(t, f.Tree(0), nil)); got != int(3*n-2) {
 			t.Fatalf("a star of %d has %d items", n, got)
 		}
 	}

@@ -45,7 +45,7 @@ func (f *Forest) Vertices(v int32, onlyMarked bool) iter.Seq[int32] {
 		if onlyMarked {
 			marks = vertexMark
 		}
-		f.walk(f.tree(v), marks, func(it uint32) bool { return it&arcKind != 0 || yield(int32(it>>idShift)) })
+		f.walk(f.Tree(v), marks, func(it uint32) bool { return it&arcKind != 0 || yield(int32(it>>idShift)) })
 	}
 }
 
@@ -59,7 +59,7 @@ func (f *Forest) MarkedVertex(v int32) (marked int32, found bool) {
 
 // MarkedEdge returns a marked edge of v's tree, if there is one.
 func (f *Forest) MarkedEdge(v int32) (e int32, found bool) {
-	f.walk(f.tree(v), edgeMark, func(it uint32) bool {
+	f.walk(f.Tree(v), edgeMark, func(it uint32) bool {
 		e, found = int32(it>>idShift>>1), true
 		return false
 	})

@@ -1,4 +1,4 @@
-// Package hdt is the core of the graph: the fully dynamic connectivity structure of Holm, de
+// Package hdt is what bounds the graph's updates: the fully dynamic connectivity structure of Holm, de
 // Lichtenberg and Thorup. It is not safe for concurrent use, except that queries write nothing.
 //
 // Every edge has a level, from 0, that only rises. Forest i spans the edges of level i and above,
@@ -8,8 +8,6 @@
 package hdt
 
 import (
-	"fmt"
-
 	"github.com/forkbatch/forkbatch/internal/core/tour"
 )
 
@@ -24,13 +22,13 @@ const none = -1
 
 // Graph is an undirected simple graph. Its methods expect vertices that are in range.
 type Graph struct {
-	ground     level    // level 0, whose nodes are the vertices
-	levels     []*level // from level 0 up, as many as have been needed
-	treeEdges  []half   // by vertex: the head of its list of tree edges
-	edges      edgeSet
-	components int
+	ground          level    // level 0, whose nodes are the vertices
+	levels          []*level // from level 0 up, as many as have been needed
+	treeEdges       []half   // by vertex: the head of its list of tree edges
+	edges           edgeSet
+	components      int
+	representatives []int32 // by tree of level 0; see roots.go
 
-	batch batch
 }
 
 // New returns a graph of n isolated vertices.
@@ -78,8 +76,8 @@ func (g *Graph) Component(v int) []int {
 	return members
 }
 
-// Neighbors returns the vertices adjacent to v, in no fixed order.
-func (g *Graph) Neighbors(v int) (neighbors []int) {
+// Neighbors appends the vertices adjacent to v, in no fixed order.
+func (g *Graph) Neighbors(neighbors []int, v int) []int {
 	collect := func(h half) {
 		for ; h != none; h = g.edges.next(h) {
 			neighbors = append(neighbors, int(g.edges.target(h)))
@@ -93,17 +91,20 @@ func (g *Graph) Neighbors(v int) (neighbors []int) {
 }
 
 // AddEdge adds the edge between u and v, and reports whether it is new and not a loop.
-func (g *Graph) AddEdge(u, v int) bool { return g.addEdge(u, v, false) }
-
-func (g *Graph) addEdge(u, v int, knownConnected bool) bool {
+func (g *Graph) AddEdge(u, v int) bool {
 	at := g.edges.find(u, v)
 	if at.edge != none || u == v {
 		return false
 	}
-	if e := g.edges.add(at); knownConnected || g.Connected(u, v) {
+	if e := g.edges.add(at); g.Connected(u, v) {
 		g.listNonTree(e)
 	} else {
+		kept, other := g.Representative(u), g.Representative(v)
+		if more := g.ComponentSize(v) - g.ComponentSize(u); more > 0 || more == 0 && other < kept {
+			kept = other
+		}
 		g.link(e)
+		g.appoint(kept)
 		g.components--
 	}
 	return true
@@ -119,10 +120,14 @@ func (g *Graph) RemoveEdge(u, v int) bool {
 	if e.branch == none {
 		g.unlistNonTree(at.edge)
 	} else {
+		kept := g.Representative(u)
 		g.cut(at.edge)
 		if !g.reconnect(e.ends, e.level) {
 			g.components++
+			g.appoint(u)
+			g.appoint(v)
 		}
+		g.appoint(kept)
 		if e.level > 0 {
 			g.prune(e.ends[0])
 			g.prune(e.ends[1])
@@ -130,12 +135,4 @@ func (g *Graph) RemoveEdge(u, v int) bool {
 	}
 	g.edges.remove(at)
 	return true
-}
-
-// CheckVertex returns an error unless v is one of n vertices.
-func CheckVertex(v, n int) error {
-	if uint(v) >= uint(n) {
-		return fmt.Errorf("vertex %d is out of range for a graph of %d vertices", v, n)
-	}
-	return nil
 }
