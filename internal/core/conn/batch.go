@@ -3,6 +3,7 @@ package conn
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/core/ranked"
@@ -49,6 +50,13 @@ const (
 	window = 1 << 17
 	// The bounded form makes way for a batch that has an update for each so many vertices and edges.
 	worthConverting = 8
+	// An update is cheap if its searches take less work than this. A window goes one by one until they have taken
+	// patience more, for each of its updates.
+	cheapWork = 24
+	patience  = 1
+	// With this many edges and this mean degree, an update's cost is its cache misses, which two cores share.
+	cachedEdges = 1 << 18
+	denseDegree = 4
 	// block is the operations that one task looks through.
 	block = 2048
 )
@@ -140,16 +148,32 @@ func (g *Graph) apply(loop par.Loop, ops []ranked.Op, out []bool, updates int) {
 	if g.fast == nil && updates > fewUpdates && int64(updates) > g.size()/worthConverting {
 		g.becomeFast(loop)
 	}
-	for lo := first; lo < end; lo += window {
-		hi := min(lo+window, end)
-		if g.fast != nil && updates > fewUpdates {
-			g.fast.Apply(loop, ops[lo:hi], out[lo:hi])
-			g.account(loop, int(int64(updates)*int64(hi-lo)/int64(end-first)))
-		} else {
-			g.oneByOne(ops[lo:hi], out[lo:hi])
+	if updates <= fewUpdates {
+		for first < end {
+			first += g.oneByOne(ops[first:end], out[first:], 0)
 		}
+	} else {
+		g.applyMany(loop, ops[first:end], out[first:], updates)
 	}
 	g.ask(loop, ops[end:], out[end:])
+}
+
+// applyMany has the fast form take a window at a time. Queries among the updates make that about twice the work of
+// cheap updates one by one. So it starts one by one, until the searches cost more, unless cache misses do.
+func (g *Graph) applyMany(loop par.Loop, ops []ranked.Op, out []bool, updates int) {
+	each := float64(updates) / float64(len(ops))
+	for len(ops) > 0 {
+		n, done := min(window, len(ops)), 0
+		mixed := slices.ContainsFunc(ops[:n], func(op ranked.Op) bool { return op.Kind == OpConnected })
+		if g.fast == nil || mixed && g.NumEdges() < max(cachedEdges, denseDegree/2*g.NumVertices()) {
+			done = g.oneByOne(ops[:n], out, int64(each*float64(n))*patience)
+		}
+		if done < n {
+			g.fast.Apply(loop, ops[done:n], out[done:n])
+			g.account(loop, int(each*float64(n-done)))
+		}
+		ops, out = ops[n:], out[n:]
+	}
 }
 
 // ask answers queries. Each task has a few at least, and a small batch still has a few tasks.
@@ -164,14 +188,27 @@ func (g *Graph) ask(loop par.Loop, queries []ranked.Op, out []bool) {
 	})
 }
 
-func (g *Graph) oneByOne(ops []ranked.Op, out []bool) {
+// oneByOne returns how many operations it applied. It stops early, in the fast form, once that has done the given work
+// beyond what cheap updates would.
+func (g *Graph) oneByOne(ops []ranked.Op, out []bool, extra int64) int {
 	const together = 32
-	for i, op := range ops {
-		if i%together == 0 && g.fast != nil {
-			g.fast.Touch(ops[i:min(i+together, len(ops))])
-		}
-		out[i] = g.do(op)
+	fast, work, updates := g.fast, int64(0), g.updates
+	if fast != nil {
+		work, extra = fast.Work, min(extra, savings/2*fast.RebuildWork())
 	}
+	for lo := 0; lo < len(ops); lo += together {
+		hi := min(lo+together, len(ops))
+		if g.fast != nil {
+			g.fast.Touch(ops[lo:hi])
+		}
+		for i := lo; i < hi; i++ {
+			out[i] = g.do(ops[i])
+			if ops[i].Kind >= OpAddEdge && fast != nil && g.fast == fast && fast.Work-work-cheapWork*(g.updates-updates) > extra {
+				return i + 1
+			}
+		}
+	}
+	return len(ops)
 }
 
 func (g *Graph) do(op ranked.Op) bool {

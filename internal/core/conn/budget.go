@@ -22,19 +22,31 @@ const (
 
 // budget decides when the graph changes its form.
 type budget struct {
-	allowed int64 // in the fast form: the work that it may have done by now
-	updates int64 // since the form changed
-	stay    int64
-	peak    int // in the bounded form: the most edges so far, whose memory it still holds
+	allowed  int64 // in the fast form: the work that it may have done by now
+	updates  int64 // since the form changed
+	reviewAt int64
+	stay     int64
+	peak     int // in the bounded form: the most edges so far, whose memory it still holds
 }
 
 func (g *Graph) size() int64 { return int64(g.NumVertices()) + int64(g.NumEdges()) }
 
-// account follows some updates.
+// account follows some updates. Most have no more to do than to be counted.
 func (g *Graph) account(loop par.Loop, updates int) {
 	g.updates += int64(updates)
+	if g.updates >= g.reviewAt || g.fast != nil && g.fast.Work > g.allowed {
+		g.review(loop)
+	}
+}
+
+// reviewGap is the updates between two reviews, unless the fast form seems to have overspent.
+const reviewGap = 16
+
+func (g *Graph) review(loop par.Loop) {
+	earned := allowance * (g.updates - g.reviewAt + reviewGap)
+	g.reviewAt = g.updates + reviewGap
 	if f := g.fast; f != nil {
-		g.allowed = min(g.allowed+allowance*int64(updates), f.Work+savings*f.RebuildWork())
+		g.allowed = min(g.allowed+earned, f.Work+savings*f.RebuildWork())
 		if f.Work > min(g.allowed, lifetime) {
 			g.becomeBounded()
 		}
@@ -53,7 +65,7 @@ func (g *Graph) becomeBounded() {
 		g.stay = min(2*g.stay, longestStay)
 	}
 	g.form, g.fast = hdt.Load(g.NumVertices(), g.Edges(), g.roots()), nil
-	g.updates, g.peak = 0, 0
+	g.updates, g.reviewAt, g.peak = 0, reviewGap, 0
 }
 
 func (g *Graph) becomeFast(loop par.Loop) {
@@ -62,5 +74,5 @@ func (g *Graph) becomeFast(loop par.Loop) {
 
 func (g *Graph) useFast(f *ranked.Forest) {
 	g.form, g.fast = f, f
-	g.updates, g.allowed = 0, f.Work+savings*f.RebuildWork()
+	g.updates, g.reviewAt, g.allowed = 0, reviewGap, f.Work+savings*f.RebuildWork()
 }

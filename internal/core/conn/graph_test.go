@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/core/ranked"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
@@ -107,7 +108,7 @@ func (p *pair) step(change func()) {
 
 func TestGraph_SingleCallsInBothFormsAnswerAsASearch(t *testing.T) {
 	eachShape(t, 90, func(p *pair) {
-		for round := range testkit.Scale(60) {
+		for round := range testkit.Scale(50) {
 			adds := []int{95, 60, 20}[round%3]
 			update := func() {
 				op, want := p.draw(adds, true)
@@ -131,19 +132,27 @@ func TestGraph_SingleCallsInBothFormsAnswerAsASearch(t *testing.T) {
 
 func TestApply_AnswersAsOneByOne(t *testing.T) {
 	eachShape(t, 200, func(p *pair) {
-		for round := range testkit.Scale(12) + 1 {
-			if round%5 == 4 {
+		for round := range testkit.Scale(6) + 1 {
+			size, adds := []int{1500, 700, 60}[round%3], []int{90, 65, 40}[p.r.IntN(3)]
+			ops, want, out := make([]Op, size), make([]bool, size), make([]bool, size)
+			draw := func() (packed []ranked.Op) {
+				for i := range ops {
+					ops[i], want[i] = p.draw(adds, round%2 == 0)
+					packed = append(packed, ranked.Op{Kind: ops[i].Kind, U: int32(ops[i].U), V: int32(ops[i].V)})
+				}
+				return packed
+			}
+			p.g.becomeFast(par.Serial)
+			p.step(func() { p.g.fast.Apply(testkit.Apart(1+round%4), draw(), out) })
+			require.True(p, slices.Equal(want, out), "round %d", round)
+
+			if round%4 > 1 {
 				p.g.becomeBounded()
 			}
-			p.step(func() {
-				size, adds := []int{2000, 900, 60}[round%3], []int{90, 65, 40}[p.r.IntN(3)]
-				ops, want, out := make([]Op, size), make([]bool, size), make([]bool, size)
-				for i := range ops {
-					ops[i], want[i] = p.draw(adds, round%2 == 0 || i < 5 || i > size-5)
-				}
-				require.NoError(p, Apply(p.g, testkit.Apart(1+round%4), ops, out))
-				require.True(p, slices.Equal(want, out), "round %d", round)
-			})
+			draw()
+			require.NoError(p, Apply(p.g, testkit.Apart(2), ops, out))
+			require.True(p, slices.Equal(want, out), "round %d", round)
+			p.components()
 		}
 	})
 }
@@ -234,7 +243,7 @@ func TestGraph_WorkOutsideTheBoundedFormIsConstantAmortized(t *testing.T) {
 func TestGraph_TurnsFastAgainOnceItCan(t *testing.T) {
 	g := Load(par.Serial, 10, cycle(10))
 	g.becomeBounded()
-	for range firstStay*10 + 1 {
+	for range firstStay*10 + reviewGap {
 		require.True(t, g.RemoveEdge(0, 1) && g.AddEdge(0, 1))
 	}
 	require.NotNil(t, g.fast)

@@ -96,15 +96,16 @@ func (g *Graph) AddEdge(u, v int) bool {
 	if at.edge != none || u == v {
 		return false
 	}
-	if e := g.edges.add(at); g.Connected(u, v) {
+	e, forest := g.edges.add(at), &g.ground.forest
+	if a, b := forest.Tree(int32(u)), forest.Tree(int32(v)); a == b && a != 0 {
 		g.listNonTree(e)
 	} else {
-		kept, other := g.Representative(u), g.Representative(v)
-		if more := g.ComponentSize(v) - g.ComponentSize(u); more > 0 || more == 0 && other < kept {
+		kept, other := g.representativeOf(a, u), g.representativeOf(b, v)
+		if more := forest.TreeSize(b) - forest.TreeSize(a); more > 0 || more == 0 && other < kept {
 			kept = other
 		}
 		g.link(e)
-		g.appoint(kept)
+		g.appoint(u, kept)
 		g.components--
 	}
 	return true
@@ -124,10 +125,10 @@ func (g *Graph) RemoveEdge(u, v int) bool {
 		g.cut(at.edge)
 		if !g.reconnect(e.ends, e.level) {
 			g.components++
-			g.appoint(u)
-			g.appoint(v)
+			g.appoint(u, u)
+			g.appoint(v, v)
 		}
-		g.appoint(kept)
+		g.appoint(kept, kept)
 		if e.level > 0 {
 			g.prune(e.ends[0])
 			g.prune(e.ends[1])

@@ -32,7 +32,7 @@ func Load[E ~struct{ U, V int }](n int, edges []E, representatives []int) *Graph
 		}
 	}
 	for _, v := range representatives {
-		g.appoint(v)
+		g.appoint(v, v)
 	}
 	return g
 }

@@ -5,19 +5,23 @@ package hdt
 
 // Representative returns the vertex that stands for v's component.
 func (g *Graph) Representative(v int) int {
-	if g.ground.forest.Isolated(int32(v)) {
-		return v
-	}
-	return int(g.representatives[g.ground.forest.Tree(int32(v))])
+	return g.representativeOf(g.ground.forest.Tree(int32(v)), v)
 }
 
-// appoint makes v the representative of its component.
-func (g *Graph) appoint(v int) {
+func (g *Graph) representativeOf(tree uint32, v int) int {
+	if tree == 0 {
+		return v
+	}
+	return int(g.representatives[tree])
+}
+
+// appoint gives v's component a representative.
+func (g *Graph) appoint(v, representative int) {
 	tree := int(g.ground.forest.Tree(int32(v)))
 	for len(g.representatives) <= tree {
 		g.representatives = append(g.representatives, none)
 	}
-	g.representatives[tree] = int32(v)
+	g.representatives[tree] = int32(representative)
 }
 
 // Path returns the path in the forest from u to v, which must be connected, as its two ends: from u and from v. Only

@@ -19,57 +19,54 @@ const scanBlock = 2048
 // vertices afterwards has the same root.
 func (f *Forest) Apply(loop par.Loop, ops []Op, out []bool) {
 	m := mending{Forest: f, loop: loop, limit: f.Work + 2*f.RebuildWork()}
-	orphans := f.edit(loop, ops, out)
-	if !slices.ContainsFunc(ops, func(op Op) bool { return op.Kind == OpConnected }) {
-		m.adoptAll(orphans)
-		m.mergeAll(ops, out)
-		m.restoreRoots()
-		return
+	e := f.sort(loop, ops)
+	if slices.ContainsFunc(ops, func(op Op) bool { return op.Kind == OpConnected }) {
+		m.adoptAll(f.eachPart(loop, e, f.postponeHalves))
+		changes := f.collect(loop, ops, e, out)
+		f.answerQueries(loop, ops, changes, out)
+		f.eachPart(loop, e, f.finishHalves)
+		m.mergeAll(ops, slices.DeleteFunc(changes, func(edge offline.Edge) bool { return edge.Until != offline.Forever }))
+	} else {
+		m.adoptAll(f.eachPart(loop, e, f.applyHalves))
+		m.mergeAll(ops, f.collect(loop, ops, e, out))
 	}
-
-	added := par.Gather(loop, len(ops), scanBlock, func(lo, hi int, added []Op) []Op {
-		for i := lo; i < hi; i++ {
-			if one(ops[i].Kind == OpAddEdge)&one(out[i]) != 0 {
-				added = append(added, Op{OpRemoveEdge, ops[i].U, ops[i].V})
-			}
-		}
-		return added
-	})
-	lasting := make([]bool, len(added))
-	f.edit(loop, added, lasting)
-	m.adoptAll(orphans)
-	f.answerQueries(loop, ops, out)
-
-	n := 0
-	for i, op := range added {
-		added[n] = Op{OpAddEdge, op.U, op.V}
-		n += one(lasting[i])
-	}
-	f.edit(loop, added[:n], lasting[:n])
-	m.mergeAll(added[:n], lasting[:n])
 	m.restoreRoots()
 }
 
-// answerQueries answers the operations of the kind OpConnected. The labels are those of the edges that no update
-// touches, so an operation within one label needs no more thought.
-func (f *Forest) answerQueries(loop par.Loop, ops []Op, out []bool) {
-	updates := par.Gather(loop, len(ops), scanBlock, func(lo, hi int, updates []offline.Update) []offline.Update {
-		for i := lo; i < hi; i++ {
-			op := ops[i]
-			u, v := f.labels[op.U+1], f.labels[op.V+1]
-			if one(op.Kind >= OpAddEdge)&one(out[i])&one(u != v) != 0 {
-				updates = append(updates, offline.Update{Time: int32(i), U: int32(u), V: int32(v), Adds: op.Kind == OpAddEdge, Edge: edgeID(op)})
+// collect sets out for the operations on edges. It returns the edges between two labels that the batch adds or
+// retires, with those labels as their ends.
+func (f *Forest) collect(loop par.Loop, ops []Op, e *edits, out []bool) []offline.Edge {
+	return par.Gather(loop, len(ops), scanBlock, func(lo, hi int, edges []offline.Edge) []offline.Edge {
+		eachIf(ops, lo, hi, func(op Op) bool { return op.Kind != OpConnected }, func(indices []int32) {
+			for _, i := range indices {
+				op, result := ops[i], e.result(int(i))
+				u, v := int32(f.labels[op.U+1]), int32(f.labels[op.V+1])
+				out[i] = result != refused
+				switch {
+				case one(u != v)&one(out[i]) == 0:
+				case result == retired:
+					edges = append(edges, offline.Edge{From: -1, Until: i, U: u, V: v})
+				case op.Kind != OpAddEdge:
+				case result != accepted:
+					edges = append(edges, offline.Edge{From: i, Until: result, U: u, V: v})
+				case f.HasEdge(int(op.U), int(op.V)): // a later operation may have removed it again
+					edges = append(edges, offline.Edge{From: i, Until: offline.Forever, U: u, V: v})
+				}
 			}
-		}
-		return updates
+		})
+		return edges
 	})
+}
 
-	// For now, a component that an update touches holds its number in the smaller graph, complemented, as its size.
+// answerQueries answers the operations of the kind OpConnected. The labels are those of the edges that no update
+// touches, so a query needs more thought only if it joins two labels that the changing edges touch.
+func (f *Forest) answerQueries(loop par.Loop, ops []Op, changes []offline.Edge, out []bool) {
+	// For now, such a component holds its number in the smaller graph, complemented, as its size.
 	type saved struct {
 		label
 		size int32
 	}
-	var touched []saved
+	touched := make([]saved, 0, min(2*len(changes), f.count))
 	number := func(l int32) int32 {
 		c := &f.components[l]
 		if c.size > 0 {
@@ -78,26 +75,26 @@ func (f *Forest) answerQueries(loop par.Loop, ops []Op, out []bool) {
 		}
 		return ^c.size
 	}
-	for i := range updates {
-		u := &updates[i]
-		u.U, u.V = number(u.U), number(u.V)
+	for i := range changes {
+		edge := &changes[i]
+		edge.U, edge.V = number(edge.U), number(edge.V)
 	}
 	queries := par.Gather(loop, len(ops), scanBlock, func(lo, hi int, queries []offline.Query) []offline.Query {
-		for i := lo; i < hi; i++ {
-			if op := ops[i]; op.Kind == OpConnected {
-				a, b := f.labels[op.U+1], f.labels[op.V+1]
-				out[i] = a == b
-				if u, v := ^f.components[a].size, ^f.components[b].size; one(a != b)&one(u|v >= 0) != 0 {
-					queries = append(queries, offline.Query{Time: int32(i), U: u, V: v})
-				}
+		eachIf(ops, lo, hi, func(op Op) bool { return op.Kind == OpConnected }, func(indices []int32) {
+			n := len(queries)
+			queries = slices.Grow(queries, len(indices))[:n+len(indices)]
+			for _, i := range indices {
+				a, b := f.labels[ops[i].U+1], f.labels[ops[i].V+1]
+				u, v := ^f.components[a].size, ^f.components[b].size
+				out[i], queries[n] = a == b, offline.Query{Time: i, U: u, V: v}
+				n += one(a != b) & one(u|v >= 0)
 			}
-		}
+			queries = queries[:n]
+		})
 		return queries
 	})
 	for _, t := range touched {
 		f.components[t.label].size = t.size
 	}
-	offline.Answer(loop, len(touched), updates, queries, out)
+	offline.Answer(loop, len(touched), changes, queries, out)
 }
-
-func edgeID(op Op) uint64 { return uint64(min(op.U, op.V))<<32 | uint64(max(op.U, op.V)) }

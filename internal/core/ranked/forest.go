@@ -10,7 +10,11 @@
 // there makes that a chain of parents, and harms no child. So no subtree is ever visited unless it really comes off.
 package ranked
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+
+	"github.com/forkbatch/forkbatch/internal/core/par"
+)
 
 // vertex is a caller's number plus one. Vertex 0 is a vacant slot, or no parent. It has a label of its own.
 type vertex int32
@@ -57,7 +61,7 @@ type Forest struct {
 
 	sides [2]side
 	path  []vertex
-	rooms rooms
+	edits par.Room[edits]
 }
 
 // visitWork is what it costs to take up a vertex, beside looking at its neighbours.
@@ -147,6 +151,7 @@ func (f *Forest) Path(u, v int) (fromU, fromV []int) {
 func (f *Forest) AddEdge(u, v int) bool {
 	a, b := inner(u), inner(v)
 	apart := f.labels[a] != f.labels[b]
+	f.touchEnds(a, b)
 	if f.nodes[a].degree > f.nodes[b].degree {
 		a, b = b, a
 	}
@@ -165,6 +170,7 @@ func (f *Forest) AddEdge(u, v int) bool {
 // RemoveEdge removes the edge between u and v, and reports whether there was one.
 func (f *Forest) RemoveEdge(u, v int) bool {
 	a, b := inner(u), inner(v)
+	f.touchEnds(a, b)
 	if f.nodes[b].parent == a {
 		a, b = b, a
 	}

@@ -4,7 +4,7 @@ import (
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
-// loadWindow is the edges that are sorted at once. Their scratch memory is 34 bytes each.
+// loadWindow is the edges that are sorted at once. Their scratch memory is 40 bytes each.
 const loadWindow = 1 << 19
 
 // Load returns a graph of n vertices with the given edges, less loops and repeats. Of the given vertices, the first in
@@ -22,7 +22,7 @@ func Load[E ~struct{ U, V int }](loop par.Loop, n int, edges []E, roots []int) *
 				ops[i] = Op{OpAddEdge, int32(e.U), int32(e.V)}
 			}
 		})
-		f.edit(loop, ops, nil)
+		f.eachPart(loop, f.sort(loop, ops), f.applyHalves)
 	}
 	first := make([]vertex, len(roots))
 	for i, root := range roots {

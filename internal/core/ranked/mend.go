@@ -1,6 +1,9 @@
 package ranked
 
 import (
+	"slices"
+
+	"github.com/forkbatch/forkbatch/internal/core/offline"
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
@@ -104,28 +107,22 @@ func (m *mending) probe(orphan vertex) (w way) {
 	return way{orphan}
 }
 
-// mergeAll merges the components that the batch's new edges join.
-func (m *mending) mergeAll(ops []Op, out []bool) {
-	joining := par.Gather(m.loop, len(ops), scanBlock, func(lo, hi int, joining []Op) []Op {
-		for i := lo; i < hi; i++ {
-			// A later operation may have removed the edge again.
-			op := ops[i]
-			if op.Kind == OpAddEdge && out[i] && m.labels[op.U+1] != m.labels[op.V+1] && m.HasEdge(int(op.U), int(op.V)) {
-				joining = append(joining, op)
-			}
+// mergeAll merges the components that some of the batch's additions join.
+func (m *mending) mergeAll(ops []Op, additions []offline.Edge) {
+	var room [lookAhead / 2]Op
+	for group := range slices.Chunk(additions, len(room)) {
+		for i, edge := range group {
+			room[i] = ops[edge.From]
 		}
-		return joining
-	})
-	for i, op := range joining {
-		if i%lookAhead == 0 {
-			m.Touch(joining[i:min(i+lookAhead, len(joining))])
+		m.Touch(room[:len(group)])
+		for _, op := range room[:len(group)] {
+			if a, b := vertex(op.U+1), vertex(op.V+1); m.labels[a] != m.labels[b] {
+				m.merge(a, b)
+			}
 		}
 		if m.Work > m.limit {
 			m.rebuild()
 			return
-		}
-		if a, b := vertex(op.U+1), vertex(op.V+1); m.labels[a] != m.labels[b] {
-			m.merge(a, b)
 		}
 	}
 }

@@ -11,8 +11,9 @@ import (
 const (
 	// inline is enough for nearly every vertex of a road network or a grid.
 	inline = 4
-	// longestList is two cache lines.
-	longestList = 32
+	// A list that is apart is one cache line or two.
+	shortestList = 16
+	longestList  = 32
 )
 
 // room returns all the memory for v's neighbours. If that is apart, few[0] is its length, negated.
@@ -41,10 +42,13 @@ func holds(room int) int32 {
 	return int32(room)
 }
 
-func (f *Forest) home(w vertex, table []vertex) int {
-	h := (uint32(w) ^ f.seed) * 0x9e3779b1
-	return int((h ^ h>>15) * 0x85ebca6b >> (bits.LeadingZeros32(uint32(len(table)-1)) & 31))
+// hashOf returns a slot of a table of the given size, which is a power of two.
+func hashOf(key uint32, size int) int {
+	h := key * 0x9e3779b1
+	return int((h ^ h>>15) * 0x85ebca6b >> (bits.LeadingZeros32(uint32(size-1)) & 31))
 }
+
+func (f *Forest) home(w vertex, table []vertex) int { return hashOf(uint32(w)^f.seed, len(table)) }
 
 // find returns the slot of w among v's neighbours, or -1.
 func (f *Forest) find(v, w vertex) int {
@@ -76,7 +80,7 @@ func (f *Forest) probe(table []vertex, w vertex) int {
 func (f *Forest) insert(v, w vertex) {
 	n, room := &f.nodes[v], f.room(v)
 	if n.degree == holds(len(room)) {
-		room = f.move(v, 2*len(room))
+		room = f.move(v, max(shortestList, 2*len(room)))
 	}
 	f.place(room, n.degree, w)
 	n.degree++
@@ -127,9 +131,17 @@ func (f *Forest) remove(v, w vertex) bool {
 	}
 	// A degree that wavers must not allocate each time.
 	if len(room) > inline && int(n.degree) <= len(room)/6 {
-		f.move(v, max(inline, len(room)/4))
+		f.move(v, smaller(len(room)))
 	}
 	return true
+}
+
+// smaller returns the room for neighbours that fill a sixth of the given one.
+func smaller(room int) int {
+	if room == shortestList {
+		return inline
+	}
+	return max(shortestList, room/4)
 }
 
 // closeGap empties a slot of a table, and leaves no tombstone.

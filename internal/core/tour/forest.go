@@ -88,7 +88,10 @@ func (f *Forest) Connected(u, v int32) bool {
 }
 
 // Size returns the number of vertices in v's tree.
-func (f *Forest) Size(v int32) int { return int(f.headers[f.Tree(v)].items)/3 + 1 }
+func (f *Forest) Size(v int32) int { return f.TreeSize(f.Tree(v)) }
+
+// TreeSize is Size for what Tree returns.
+func (f *Forest) TreeSize(tree uint32) int { return int(f.headers[tree].items)/3 + 1 }
 
 // item returns v's item, with its mark.
 func (f *Forest) item(v int32) uint32 {

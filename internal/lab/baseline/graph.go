@@ -1,18 +1,18 @@
 package baseline
 
 import (
-	"github.com/forkbatch/forkbatch/internal/core/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/conn"
 )
 
 // Graph is a lock around the graph's core. The methods that it inherits
 // unlocked are for the check, which runs alone.
 type Graph struct {
-	*hdt.Graph
+	*conn.Graph
 	lock eitherLock
 }
 
 // NewGraph puts a sync.RWMutex around core if shared is true, and a sync.Mutex otherwise.
-func NewGraph(core *hdt.Graph, shared bool) *Graph { return &Graph{core, eitherLock{shared: shared}} }
+func NewGraph(core *conn.Graph, shared bool) *Graph { return &Graph{core, eitherLock{shared: shared}} }
 
 // AddEdge adds an edge under the lock.
 func (g *Graph) AddEdge(u, v int) bool {

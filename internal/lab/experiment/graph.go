@@ -4,7 +4,8 @@ import (
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/core/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/conn"
+	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/lab/baseline"
 	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
@@ -48,8 +49,8 @@ func widen[Wide ~struct{ U, V int }, Narrow ~struct{ U, V int32 }](edges []Narro
 	return wide
 }
 
-func (s graphSubject) newCore() *hdt.Graph {
-	return hdt.Load(s.load.Vertices, widen[hdt.Edge](s.load.Initial))
+func (s graphSubject) newCore() *conn.Graph {
+	return conn.Load(par.Serial, s.load.Vertices, widen[conn.Edge](s.load.Initial))
 }
 
 func (s graphSubject) concurrent(name result.Contender, clients int) trial {
@@ -68,27 +69,30 @@ func (s graphSubject) concurrent(name result.Contender, clients int) trial {
 	return t
 }
 
-var coreKinds = [...]hdt.Kind{workload.Query: hdt.OpConnected, workload.Add: hdt.OpAddEdge, workload.Remove: hdt.OpRemoveEdge}
+var coreKinds = [...]conn.Kind{workload.Query: conn.OpConnected, workload.Add: conn.OpAddEdge, workload.Remove: conn.OpRemoveEdge}
 
 // graphBatches cuts one client's calls into batches.
 type graphBatches struct {
-	batchLoop[hdt.Op, bool]
+	batchLoop[conn.Op, bool]
 	run     *workload.GraphRun
 	calls   []workload.Op
-	ops     []hdt.Op
+	ops     []conn.Op
 	answers []bool
 }
 
 func (s graphSubject) batched() batchTrial {
 	g := s.newCore()
 	b := &graphBatches{run: s.load.Start(g, 1)}
-	apply := batch.FromLoops(g.MustApply)
-	b.batchLoop = batchLoop[hdt.Op, bool]{apply, b.nextBatch}
+	apply := batch.FromLoops(func(loop batch.Loop, ops []conn.Op, out []bool) {
+		// A workload's calls are valid, and the check would miss any that were refused.
+		_ = conn.Apply(g, loop, ops, out)
+	})
+	b.batchLoop = batchLoop[conn.Op, bool]{apply, b.nextBatch}
 	return b
 }
 
 // nextBatch records the answers to the last batch, and makes another.
-func (b *graphBatches) nextBatch(size int) ([]hdt.Op, []bool) {
+func (b *graphBatches) nextBatch(size int) ([]conn.Op, []bool) {
 	stream := b.run.Stream(0)
 	for i, call := range b.calls {
 		stream.Record(call, b.answers[i])
@@ -97,7 +101,7 @@ func (b *graphBatches) nextBatch(size int) ([]hdt.Op, []bool) {
 	for range size {
 		call := stream.Next()
 		b.calls = append(b.calls, call)
-		b.ops = append(b.ops, hdt.Op{Kind: coreKinds[call.Kind], U: int(call.U), V: int(call.V)})
+		b.ops = append(b.ops, conn.Op{Kind: coreKinds[call.Kind], U: int(call.U), V: int(call.V)})
 	}
 	b.answers = slices.Grow(b.answers[:0], size)[:size]
 	return b.ops, b.answers

@@ -3,7 +3,7 @@ package graphfile
 import (
 	"fmt"
 
-	"github.com/forkbatch/forkbatch/internal/core/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/conn"
 )
 
 // Limits on one file. Memory follows the size of the text, never a count that
@@ -12,7 +12,7 @@ const (
 	// MaxBytes bounds the text after decompression: over 10^8 typical edges.
 	MaxBytes = 2_000_000_000
 	// MaxVertices is the most that the library's graph holds.
-	MaxVertices = hdt.MaxVertices
+	MaxVertices = conn.MaxVertices
 	// MaxUnlisted bounds how far a claimed vertex count may exceed the length
 	// of the text in bytes. Callers allocate for every vertex, and a few bytes
 	// must not make them allocate gigabytes for vertices that no edge names.
