@@ -1,161 +1,174 @@
 package graph
 
-// The graph's three applies. Its sequential core and the two steps of a batch are in internal/core/hdt.
+// The graph's apply. Its core, and how that applies a batch, is in internal/core/conn.
 
 import (
-	"slices"
-
 	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/core/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/conn"
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
 type kind uint8
 
 const (
-	// The operations of a core batch.
-	connected  = kind(hdt.OpConnected)
-	hasEdge    = kind(hdt.OpHasEdge)
-	addEdge    = kind(hdt.OpAddEdge)
-	removeEdge = kind(hdt.OpRemoveEdge)
-
-	// Other queries.
-	numVertices kind = iota
+	// Queries.
+	connected kind = iota
+	hasEdge
+	numVertices
 	numEdges
 	components
 	componentSize
-	component
-	neighbors
+	representative
+	look // calls the request's function, which changes nothing
+
+	// Updates that the core applies as a batch.
+	addEdge
+	removeEdge
 
 	// Other updates.
+	link
+	cut
 	addVertex
-	bulk
+	edit // calls the request's function
 )
 
-// request is one call. Its answer is a count, a vertex, or 1 for true.
+// request is one call.
 type request struct {
 	kind  kind
 	u, v  int32
-	extra *extra
+	visit func(loop batch.Loop, core *conn.Graph)
 }
 
-// extra is the rest of a bulk call, or of a query whose answer is a list.
-type extra struct {
-	ops      []Op
-	answers  []bool
-	err      error
-	vertices []int
+// answer is the answer to a request.
+type answer struct {
+	n           int32 // a count, a vertex or an outcome
+	kept, other int32 // of a link or a cut
 }
 
-func (r request) op() hdt.Op { return hdt.Op{Kind: hdt.Kind(r.kind), U: int(r.u), V: int(r.v)} }
+// The outcomes of a request on an edge.
+const (
+	no = iota
+	yes
+	regrouped // a link or a cut has merged or split components
+	full      // the graph has its limit of edges
+)
 
-func number(b bool) int {
+func outcome(b bool) answer {
 	if b {
-		return 1
+		return answer{n: yes}
 	}
-	return 0
+	return answer{n: no}
 }
+
+// keptRequests is the largest batch whose room is kept for the next.
+const keptRequests = 4096
 
 // state is the sequential graph. Only an apply writes it.
 type state struct {
-	core     *hdt.Graph
+	core     *conn.Graph
 	vertices atomic.Int32 // for callers to check their arguments
 
-	// Space for a batch: some of its requests, by index, and those as operations.
+	// Room for a batch: some of its requests, by index, and those as operations.
 	picked  []int
-	ops     []hdt.Op
+	ops     []conn.Op
 	answers []bool
 }
 
-func newState(core *hdt.Graph) *state {
-	s := &state{core: core}
+func (s *state) setCore(core *conn.Graph) {
+	s.core = core
 	s.vertices.Store(int32(core.NumVertices()))
-	return s
 }
 
 // do applies one request.
-func (s *state) do(r request) int {
-	g := s.core
+func (s *state) do(r request) answer {
+	g, u, v := s.core, int(r.u), int(r.v)
 	switch r.kind {
 	case connected:
-		return number(g.Connected(int(r.u), int(r.v)))
-	case numVertices:
-		return g.NumVertices()
-	case numEdges:
-		return g.NumEdges()
-	case components:
-		return g.Components()
-	case componentSize:
-		return g.ComponentSize(int(r.u))
-	case component:
-		r.extra.vertices = g.Component(int(r.u))
-	case neighbors:
-		r.extra.vertices = g.Neighbors(int(r.u))
+		return outcome(g.Connected(u, v))
+	case hasEdge:
+		return outcome(g.HasEdge(u, v))
+	case addEdge:
+		if g.Full(u, v) {
+			return answer{n: full}
+		}
+		return outcome(g.AddEdge(u, v))
+	case removeEdge:
+		return outcome(g.RemoveEdge(u, v))
+	case link, cut:
+		return s.regroup(r)
 	case addVertex:
-		if g.NumVertices() == hdt.MaxVertices {
-			return -1
+		if g.NumVertices() == conn.MaxVertices {
+			return answer{n: -1}
 		}
 		s.vertices.Inc()
-		return g.AddVertex()
+		return answer{n: int32(g.AddVertex())}
+	case numVertices:
+		return answer{n: int32(g.NumVertices())}
+	case numEdges:
+		return answer{n: int32(g.NumEdges())}
+	case components:
+		return answer{n: int32(g.Components())}
+	case componentSize:
+		return answer{n: int32(g.ComponentSize(u))}
+	case representative:
+		return answer{n: int32(g.Representative(u))}
 	default:
-		return number(g.Do(r.op()))
+		r.visit(par.Serial, g)
+		return answer{}
 	}
-	return 0
 }
 
-func (s *state) applies() batch.Apply[request, int] {
-	apply := batch.FromLoops(s.parallel)
-	apply.Sequential = s.sequential
+// regroup applies a link or a cut.
+func (s *state) regroup(r request) answer {
+	ends := func() (a, b int32) {
+		return int32(s.core.Representative(int(r.u))), int32(s.core.Representative(int(r.v)))
+	}
+	a, b := ends()
+	out := s.do(request{kind: r.kind - link + addEdge, u: r.u, v: r.v})
+	c, d := ends()
+	if r.kind == link {
+		a, b, c, d = c, d, a, b
+	}
+	// Now a and b are of the whole, and c and d of the parts.
+	if out.kept, out.other = a, c+d-a; a == b && c != d {
+		out.n = regrouped
+	}
+	return out
+}
+
+// applies gives a lone call a short cut.
+func (s *state) applies() batch.Apply[request, answer] {
+	apply := batch.FromLoops(s.apply)
+	general := apply.Sequential
+	apply.Sequential = func(in []request, out []answer) {
+		if len(in) == 1 {
+			out[0] = s.do(in[0])
+		} else {
+			general(in, out)
+		}
+	}
 	return apply
 }
 
-func (s *state) sequential(in []request, out []int) {
-	for i, r := range in {
-		if r.kind == bulk {
-			s.applyBulk(par.Serial, r.extra)
-		} else {
-			out[i] = s.do(r)
-		}
-	}
-}
-
-func (s *state) applyBulk(loop batch.Loop, x *extra) {
-	x.err = hdt.Apply(s.core, loop, x.ops, x.answers)
-}
-
-// parallel linearizes a batch's queries before its updates, so that no answer from the parallel step
-// goes stale.
-func (s *state) parallel(loop batch.Loop, in []request, out []int) {
-	s.picked = s.picked[:0]
-	s.pick(in, numVertices, neighbors)
-	if len(s.picked) > 0 {
+// apply linearizes a batch's queries before its updates.
+func (s *state) apply(loop batch.Loop, in []request, out []answer) {
+	if s.pick(in, connected, look) > 0 {
 		loop(len(s.picked), func(lo, hi int) {
 			for _, i := range s.picked[lo:hi] {
 				out[i] = s.do(in[i])
 			}
 		})
 	}
-
-	s.picked, s.ops = s.picked[:0], s.ops[:0]
-	s.pick(in, connected, hasEdge)
-	s.pick(in, addEdge, removeEdge)
-	for _, i := range s.picked {
-		s.ops = append(s.ops, in[i].op())
+	if s.pick(in, addEdge, removeEdge) > 0 {
+		s.applyPicked(loop, in, out)
 	}
-	s.answers = slices.Grow(s.answers[:0], len(s.ops))[:len(s.ops)]
-	s.core.MustApply(loop, s.ops, s.answers)
-	for n, i := range s.picked {
-		out[i] = number(s.answers[n])
-	}
-
 	for i, r := range in {
-		switch r.kind {
-		case addVertex:
+		if r.kind == edit {
+			r.visit(loop, s.core)
+		} else if r.kind >= link {
 			out[i] = s.do(r)
-		case bulk:
-			s.applyBulk(loop, r.extra)
 		}
 	}
 	if len(in) > keptRequests {
@@ -163,14 +176,28 @@ func (s *state) parallel(loop batch.Loop, in []request, out []int) {
 	}
 }
 
-// keptRequests is the largest batch whose space is kept for the next.
-const keptRequests = 4096
-
-// pick adds the requests of the kinds first to last to s.picked.
-func (s *state) pick(in []request, first, last kind) {
+// pick picks the requests of the kinds first to last, and returns how many there are.
+func (s *state) pick(in []request, first, last kind) int {
+	s.picked = s.picked[:0]
 	for i := range in {
 		if k := in[i].kind; first <= k && k <= last {
 			s.picked = append(s.picked, i)
+		}
+	}
+	return len(s.picked)
+}
+
+// applyPicked applies additions and removals.
+func (s *state) applyPicked(loop batch.Loop, in []request, out []answer) {
+	s.ops, s.answers = s.ops[:0], par.Resize(s.answers, len(s.picked))
+	for _, i := range s.picked {
+		s.ops = append(s.ops, conn.Op{Kind: conn.OpAddEdge + conn.Kind(in[i].kind-addEdge), U: int(in[i].u), V: int(in[i].v)})
+	}
+	// At the limit on edges, each caller must learn its own fate.
+	refused := conn.Apply(s.core, loop, s.ops, s.answers) != nil
+	for n, i := range s.picked {
+		if out[i] = outcome(s.answers[n]); refused {
+			out[i] = s.do(in[i])
 		}
 	}
 }

@@ -1,7 +1,10 @@
 package graph_test
 
 import (
+	"encoding/json"
 	"fmt"
+	"log"
+	"slices"
 
 	"github.com/forkbatch/forkbatch/structures/graph"
 )
@@ -34,4 +37,43 @@ func ExampleNamed() {
 	g.AddEdge("Bergen", "Stavanger")
 	fmt.Println(g.Connected("Oslo", "Stavanger"), g.ComponentSize("Oslo"))
 	// Output: true 3
+}
+
+func ExampleNamed_Link() {
+	records := graph.NewNamed[string]()
+	records.AddEdge("ann@example.com", "555-0100")
+	if change := records.Link("A. Smith", "555-0100"); change.Components {
+		fmt.Println(change.Other, "is now part of", change.Kept)
+	}
+	fmt.Println(records.Path("ann@example.com", "A. Smith"))
+	records.RemoveVertex("555-0100")
+	fmt.Println(records.Components())
+	// Output:
+	// A. Smith is now part of ann@example.com
+	// [ann@example.com 555-0100 A. Smith]
+	// 2
+}
+
+func ExampleNamedFromEdges() {
+	g := graph.NewNamed[string]()
+	g.AddEdge("Oslo", "Bergen")
+	g.AddVertex("Svalbard")
+
+	type saved struct {
+		Vertices []string
+		Edges    []graph.NamedEdge[string]
+	}
+	data, err := json.Marshal(saved{slices.Collect(g.Vertices()), slices.Collect(g.Edges())})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var s saved
+	if err := json.Unmarshal(data, &s); err != nil {
+		log.Fatal(err)
+	}
+	loaded := graph.NamedFromEdges(s.Vertices, s.Edges)
+
+	fmt.Println(loaded.Connected("Bergen", "Oslo"), loaded.Components())
+	// Output: true 2
 }

@@ -2,15 +2,20 @@ package graph
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 	"testing/synctest"
+	"weak"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.uber.org/atomic"
 	"go.uber.org/goleak"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/core/hdt"
+	"github.com/forkbatch/forkbatch/batch/batchtest"
+	"github.com/forkbatch/forkbatch/internal/core/conn"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/internal/testkit/linear"
 )
@@ -106,6 +111,93 @@ func TestNamed_AddEdgeIsAtomic(t *testing.T) {
 	})
 }
 
+func TestGraph_TheLimitOnEdgesPanicsInTheCallerAlone(t *testing.T) {
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		const clients, limit = 16, 5
+		g, refused := New(clients+1), atomic.NewInt32(0)
+		g.combiner = batch.New(linear.Yielding(g.state.applies()), batch.WithMode(mode))
+		g.state.core.EdgeLimit = limit
+		testkit.Together(clients, func(c int) {
+			if ending := testkit.Watch(func() { g.AddEdge(c, clients) }); !ending.Returned {
+				assert.Contains(t, ending.Message, "limit of")
+				refused.Inc()
+			}
+		})
+		require.Equal(t, []int{limit, clients - limit}, []int{g.NumEdges(), int(refused.Load())})
+		require.False(t, g.AddEdge(clients, g.Neighbors(clients)[0]))
+	})
+	named := NewNamed[string]()
+	named.graph.state.core.EdgeLimit = 0
+	for _, call := range []func(){
+		func() { named.AddEdge("a", "b") },
+		func() { named.Link("a", "b") },
+		func() { named.Apply([]NamedOp[string]{{OpAddEdge, "a", "b"}}) },
+	} {
+		testkit.Misuse{"limit of": call}.Check(t)
+		require.Equal(t, []int{0, 0}, []int{named.NumVertices(), named.Components()})
+	}
+}
+
+// Visitors come and go beside some who stay, and the graph is numbered afresh several times.
+func TestNamed_MemoryFollowsTheLiveVertices(t *testing.T) {
+	type name = *[64]byte
+	g, hub, pair := NewNamed[name](), new([64]byte), [2]name{new([64]byte), new([64]byte)}
+	before, visitors := testkit.LiveBytes(), make([]name, 2000+testkit.Scale(20_000))
+	for i := range visitors {
+		visitors[i] = new([64]byte)
+		g.AddEdge(hub, visitors[i])
+		g.AddEdge(visitors[i/2], visitors[i])
+	}
+	kept, gone := g.Link(pair[0], pair[1]).Kept, weak.Make(visitors[len(visitors)-1])
+	g.AddEdge(hub, visitors[5])
+	for _, visitor := range visitors[6:] {
+		require.True(t, g.RemoveVertex(visitor))
+	}
+	require.False(t, g.RemoveVertex(visitors[6]))
+	visitors = slices.Clone(visitors[:6])
+	require.Less(t, testkit.LiveBytes()-before, int64(300_000))
+	require.Nil(t, gone.Value())
+
+	representative, _ := g.Representative(pair[1])
+	require.Same(t, kept, representative)
+	require.ElementsMatch(t, visitors, g.Neighbors(hub))
+	require.Len(t, slices.Collect(g.AllComponents()), g.Components())
+	require.Equal(t, []int{9, 2}, []int{len(slices.Collect(g.Vertices())), g.Components()})
+}
+
+func TestIsolate_AHubOfManyParts(t *testing.T) {
+	const n = 3001
+	var edges []Edge
+	for v := 1; v < n; v += 2 {
+		edges = append(edges, Edge{0, v}, Edge{0, v + 1}, Edge{v, v + 1})
+	}
+	g := FromEdges(n, edges)
+	require.Len(t, g.Isolate(0), n/2)
+	require.Equal(t, []int{n / 2, n/2 + 1}, []int{g.NumEdges(), g.Components()})
+}
+
+func applySubject(vertices int) batchtest.Subject[request, answer] {
+	edges := make([]Edge, vertices)
+	for i := range edges {
+		edges[i] = Edge{rand.IntN(vertices), rand.IntN(vertices)}
+	}
+	return batchtest.Subject[request, answer]{
+		New: func() batch.Apply[request, answer] { return FromEdges(vertices, edges).state.applies() },
+		Request: func(r *rand.Rand) request {
+			e := edges[r.IntN(len(edges))]
+			return request{kind: []kind{connected, hasEdge, componentSize, addEdge, addEdge, removeEdge, removeEdge}[r.IntN(7)], u: int32(e.U), v: int32(e.V)}
+		},
+	}
+}
+
+func TestApplies_Agree(t *testing.T) {
+	s := applySubject(500)
+	s.MaxBatch = 200 + testkit.Scale(1500)
+	require.NoError(t, s.Test())
+}
+
+func BenchmarkApplies(b *testing.B) { applySubject(1_000_000).Benchmark(b) }
+
 func TestMisuse(t *testing.T) {
 	named := NewNamed[float64]()
 	testkit.Misuse{
@@ -114,15 +206,17 @@ func TestMisuse(t *testing.T) {
 		"got -1":                func() { New(-1) },
 		"must be from 0 to":     func() { New(math.MaxInt) },
 		"edge 1: vertex 2":      func() { FromEdges(2, []Edge{{}, {V: 2}}) },
+		"equal itself":          func() { named.Apply([]NamedOp[float64]{{OpAddEdge, 1, 2}, {OpAddEdge, 1, math.NaN()}}) },
+		"unknown kind 7":        func() { named.Apply([]NamedOp[float64]{{OpAddEdge, 1, 2}, {Kind: 7}}) },
 		"NaN":                   func() { named.AddEdge(1, math.NaN()) },
 	}.Check(t)
 	require.Zero(t, named.NumVertices())
 }
 
 func TestTypes_KeepTheirReleasedForm(t *testing.T) {
-	require.Equal(t, hdt.Edge{U: 1, V: 2}, hdt.Edge(Edge{1, 2}))
+	require.Equal(t, conn.Edge{U: 1, V: 2}, conn.Edge(Edge{1, 2}))
 	require.Equal(t, Op{Kind: OpHasEdge, U: 2, V: 3}, Op{1, 2, 3})
 	require.Equal(t, []Kind{0, 1, 2, 3}, []Kind{OpConnected, OpHasEdge, OpAddEdge, OpRemoveEdge})
 	// Apply hands its operations to the core unconverted.
-	require.Equal(t, []hdt.Kind{0, 1, 2, 3}, []hdt.Kind{hdt.OpConnected, hdt.OpHasEdge, hdt.OpAddEdge, hdt.OpRemoveEdge})
+	require.Equal(t, []conn.Kind{0, 1, 2, 3}, []conn.Kind{conn.OpConnected, conn.OpHasEdge, conn.OpAddEdge, conn.OpRemoveEdge})
 }
