@@ -23,7 +23,9 @@ func goTool(t *testing.T, args ...string) string {
 // the two back ends cannot import each other, nor a core the combiner or a face.
 var layers = [][]string{
 	{"structures/pq", "structures/graph", "structures/ordered", "batch/batchtest"},
-	{"batch", "internal/core/heap", "internal/core/hdt", "internal/core/btree", "internal/core/quickheap"},
+	{"batch", "internal/core/heap", "internal/core/conn", "internal/core/btree", "internal/core/quickheap"},
+	{"internal/core/ranked", "internal/core/hdt"},
+	{"internal/core/offline"},
 	{"internal/core/tour", "internal/core/par"},
 	{"wsruntime", "staticpram"},
 	{"internal/sched", "internal/pram", "internal/quick", "internal/radix", "internal/lock", "internal/policy"},

@@ -1,40 +1,17 @@
 package bench
 
 import (
-	"flag"
 	"fmt"
-	"path/filepath"
 	"runtime"
-	"strings"
 	"testing"
 
-	"github.com/forkbatch/forkbatch/internal/core/hdt"
+	"github.com/forkbatch/forkbatch/internal/core/conn"
 	"github.com/forkbatch/forkbatch/internal/lab/baseline"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
-	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
 	"github.com/forkbatch/forkbatch/internal/lab/workload"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/structures/graph"
 )
-
-var graphPaths = flag.String("graph", "", "graph files, with commas between, for the benchmarks that need one")
-
-func eachGraphFile(b *testing.B, f func(b *testing.B, vertices int, edges []graph.Edge)) {
-	if *graphPaths == "" {
-		b.Skip("needs -graph FILE")
-	}
-	for path := range strings.SplitSeq(*graphPaths, ",") {
-		b.Run(filepath.Base(path), func(b *testing.B) {
-			file, err := graphfile.Load(path, nil, graphfile.Options{})
-			must(b, err)
-			var edges []graph.Edge
-			for _, e := range file.Edges {
-				edges = append(edges, graph.Edge{U: int(e.U), V: int(e.V)})
-			}
-			f(b, file.Vertices, edges)
-		})
-	}
-}
 
 const paperVertices = 100_000
 
@@ -97,8 +74,8 @@ func BenchmarkGraph(b *testing.B) {
 		eachCrowd(b, 0, axis([]int{1, 2, 64, 1024}, 1, 64), func(b *testing.B, c crowd) {
 			contenders := []contender{
 				c.grown("Auto", load, auto),
-				c.grown("Mutex", load, func(n int) workload.Graph { return baseline.NewGraph(hdt.New(n), false) }),
-				c.grown("RWMutex", load, func(n int) workload.Graph { return baseline.NewGraph(hdt.New(n), true) }),
+				c.grown("Mutex", load, func(n int) workload.Graph { return baseline.NewGraph(conn.New(n), false) }),
+				c.grown("RWMutex", load, func(n int) workload.Graph { return baseline.NewGraph(conn.New(n), true) }),
 			}
 			if c.clients == 1 {
 				contenders = append(contenders, c.grown("floor", load, func(n int) workload.Graph {
