@@ -67,7 +67,7 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 		return usageError{err}
 	}
 	if (only == "" || only == result.Graph) && c.Input == "" && c.overrides() {
-		return usageError{errors.New("--input-format, --header and --time-column need --input")}
+		return usageError{errors.New("--input-format, --header, --columns and --time-column need --input")}
 	}
 	files := []outputFile{{"--html", c.HTML, report.HTML}, {"--svg", c.SVG, report.SVG}}
 	if err := probe(files, c.Input); err != nil {
@@ -75,7 +75,7 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 	}
 	var err error
 	if c.Input != "" {
-		if o.Input, err = c.load(c.Input, in); err != nil {
+		if o.Input, err = c.load(c.Input, c.Window != 0, in); err != nil {
 			return err
 		}
 	}
@@ -130,7 +130,7 @@ type inspectCommand struct {
 }
 
 func (c *inspectCommand) Run(in *invocation) error {
-	file, err := c.load(c.File, in)
+	file, err := c.load(c.File, false, in)
 	if err != nil {
 		return err
 	}

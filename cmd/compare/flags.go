@@ -56,15 +56,16 @@ type graphFlags struct {
 type fileFlags struct {
 	InputFormat graphfile.Format `group:"Graph files" enum:"auto,edgelist,mtx,metis,dimacs" default:"auto" help:"One of ${enum}."`
 	Header      graphfile.Header `group:"Graph files" enum:"auto,yes,no" default:"auto" help:"Whether an edge list's first row names its columns: ${enum}."`
+	Columns     []string         `group:"Graph files" placeholder:"A,B" help:"The two columns of an edge list that hold vertices, by number from 1 or by name."`
 	TimeColumn  int              `group:"Graph files" placeholder:"N" help:"The column of an edge list that holds times, from 1."`
 }
 
 func (f fileFlags) overrides() bool {
-	return f.InputFormat != graphfile.Auto || f.Header != graphfile.HeaderAuto || f.TimeColumn != 0
+	return f.InputFormat != graphfile.Auto || f.Header != graphfile.HeaderAuto || f.TimeColumn != 0 || f.Columns != nil
 }
 
-func (f fileFlags) load(path string, in *invocation) (*graphfile.Graph, error) {
-	return graphfile.Load(path, in.stdin, graphfile.Options{Format: f.InputFormat, Header: f.Header, TimeColumn: f.TimeColumn})
+func (f fileFlags) load(path string, replay bool, in *invocation) (*graphfile.Graph, error) {
+	return graphfile.Load(path, in.stdin, graphfile.Options{Format: f.InputFormat, Header: f.Header, Columns: f.Columns, Replay: replay, TimeColumn: f.TimeColumn})
 }
 
 // window is a span in a file's unit of time.

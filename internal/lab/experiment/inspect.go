@@ -23,8 +23,8 @@ func Inspect(file *graphfile.Graph) result.Inspection {
 	for v := range in.Vertices {
 		in.Largest = max(in.Largest, g.ComponentSize(v))
 	}
-	if n := len(file.Events); n > 0 {
-		in.Timeline = &result.Timeline{Events: n, First: file.Events[0].Time, Last: file.Events[n-1].Time}
+	if t := file.Timeline; t != nil {
+		in.Timeline = &result.Timeline{Events: t.Events, First: t.First, Last: t.Last}
 	}
 	return in
 }

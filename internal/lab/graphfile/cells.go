@@ -80,16 +80,18 @@ func quotedLength(s string) int {
 // splitRow splits the scanner's line, and takes in more lines if a quoted cell
 // spans them.
 func (sep separator) splitRow(buf []string, s *scanner) ([]string, error) {
-	start, number := s.start, s.number
+	number := s.number
 	cells, err := sep.split(buf, s.line())
 	if errors.Is(err, errOpenQuote) {
-		for quotes := 1; quotes%2 == 1 && s.scan(); {
+		text := []byte(s.line())
+		for quotes := 1; quotes%2 == 1 && len(text) < MaxLine && s.scan(); {
 			quotes += strings.Count(s.line(), `"`)
+			text = append(append(text, '\n'), s.line()...)
 		}
-		cells, err = sep.split(cells, s.text[start:s.end])
+		cells, err = sep.split(cells, string(text))
 	}
 	if err != nil {
-		return nil, &lineError{number, err}
+		return nil, errorAt(number, "%w", err)
 	}
 	return cells, nil
 }

@@ -1,15 +1,25 @@
 package graphfile
 
+import (
+	"cmp"
+	"errors"
+)
+
+var errEnded = errors.New("it is truncated or the count is wrong")
+
 // claim is what a header says about the rest of the file.
 type claim struct {
 	line            int // 0 if there is no such header
 	vertices, edges uint64
 }
 
-// checkSize refuses a claim that is over the limits.
-func (c claim) checkSize(text string) error {
-	if err := checkVertices(c.vertices, len(text)); err != nil {
-		return &lineError{c.line, err}
+// checkSize refuses a claim that is over the limits, for a text of the given length.
+func (c claim) checkSize(bytes int64) error {
+	if c.vertices > MaxVertices {
+		return errorAt(c.line, "the header claims %d vertices, over the limit of %d", c.vertices, MaxVertices)
+	}
+	if limit := uint64(bytes) + MaxUnlisted; c.vertices > limit {
+		return errorAt(c.line, "the header claims %d vertices, over the limit of %d for a file of %d bytes", c.vertices, limit, bytes)
 	}
 	return nil
 }
@@ -18,17 +28,17 @@ func (c claim) checkSize(text string) error {
 func (c claim) checkEdges(found, lastLine int) error {
 	switch {
 	case uint64(found) < c.edges:
-		return errorAt(lastLine, "the file ends after %s, but line %d promises %d; it is truncated or the count is wrong",
-			plural(found, "edge"), c.line, c.edges)
+		return errorAt(lastLine, "the file ends after %s, but line %d promises %d; %w",
+			plural(found, "edge"), c.line, c.edges, errEnded)
 	case uint64(found) > c.edges:
 		return errorAt(c.line, "the header promises %d, but the file has %s", c.edges, plural(found, "edge"))
 	}
 	return nil
 }
 
-// finish completes a graph whose rows must number exactly as claimed.
+// finish completes a graph whose rows must number as claimed.
 func (c claim) finish(g *Graph, s *scanner) (*Graph, error) {
-	if err := c.checkEdges(g.rows(), s.number); err != nil {
+	if err := cmp.Or(c.checkSize(MaxBytes), c.checkEdges(g.rows(), s.number), c.checkSize(s.bytes())); err != nil {
 		return nil, err
 	}
 	g.Vertices = int(c.vertices)

@@ -26,7 +26,7 @@ type instant [2]int64
 type dateLayout [2]string
 
 var dateLayouts = func() []dateLayout {
-	var all []dateLayout
+	all := []dateLayout{{time.RubyDate, time.RubyDate}}
 	for _, clock := range []string{
 		"", " 15:04:05", "T15:04:05Z07:00", "T15:04:05", " 15:04", "T15:04", " 15:04:05Z07:00", "T15:04:05Z0700",
 		" 15:04:05Z07", " 15:04:05 Z0700", " 15:04:05 UTC", " 3:04:05 PM", " 3:04 PM",
@@ -51,9 +51,10 @@ type clock struct {
 
 	ruledOut  [2]bool  // by dateOrder: some date is impossible in that order
 	ambiguous sighting // the first date that has two readings
-	// alternatives holds the monthFirst times of the events that have two,
-	// by index. The events hold their dayFirst times until finish.
-	alternatives map[int]int64
+	fault     error    // of the first time that could not be read
+
+	timelines [2]Timeline // by dateOrder
+	times     []instant   // of the events
 }
 
 // timeText returns the time in a column. It takes in a time of day from the
@@ -147,34 +148,28 @@ func (c *clock) readDate(text string, line int) (instant, error) {
 	return instant{}, fmt.Errorf("%s is neither a number nor a date such as 2024-01-31 12:00:00", excerpt(text))
 }
 
-// looksCut reports whether a time is shorter than every one of a run of Unix
-// times, which is what a cut within it leaves.
-func looksCut(t int64, earlier []Event) bool {
-	if len(earlier) == 0 {
-		return false
-	}
-	const unixLike = 1e8 // 1973
-	least := slices.MinFunc(earlier, func(a, b Event) int { return cmp.Compare(a.Time, b.Time) }).Time
-	return least >= unixLike && t <= least/10
-}
-
-func (c *clock) record(g *Graph, e Edge, at instant) {
-	if at[dayFirst] != at[monthFirst] {
-		if c.alternatives == nil {
-			c.alternatives = map[int]int64{}
+// record takes in the time of a row that is not a loop.
+func (c *clock) record(g *Graph, e Edge, at instant, replay bool) {
+	for order, t := range at {
+		if line := &c.timelines[order]; line.Events == 0 {
+			*line = Timeline{1, t, t}
+		} else {
+			*line = Timeline{line.Events + 1, min(line.First, t), max(line.Last, t)}
 		}
-		c.alternatives[len(g.Events)] = at[monthFirst]
 	}
-	g.Events = push(g.Events, Event{e, at[dayFirst]})
+	if replay {
+		c.times, g.Events = append(c.times, at), append(g.Events, Event{Edge: e})
+	}
 }
 
-// finish settles the order of day and month, before the events are sorted.
+// finish settles the order of day and month, and sorts the events.
 func (c *clock) finish(g *Graph) error {
+	order := dayFirst
 	switch {
+	case c.fault != nil || c.timelines[order].Events == 0:
+		return c.fault
 	case c.ruledOut[dayFirst]:
-		for i, t := range c.alternatives {
-			g.Events[i].Time = t
-		}
+		order = monthFirst
 		g.note("read dates with the month before the day")
 	case c.ruledOut[monthFirst]:
 		g.note("read dates with the day before the month")
@@ -185,5 +180,10 @@ func (c *clock) finish(g *Graph) error {
 	if c.fractions {
 		g.note("rounded times down to whole numbers")
 	}
+	g.Timeline = &c.timelines[order]
+	for i, at := range c.times {
+		g.Events[i].Time = at[order]
+	}
+	slices.SortStableFunc(g.Events, func(a, b Event) int { return cmp.Compare(a.Time, b.Time) })
 	return nil
 }

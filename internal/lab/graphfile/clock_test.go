@@ -31,26 +31,32 @@ func TestTimes(t *testing.T) {
 		"month first":    {"10,20,2/14/2024 12:00 AM\n20,30,2/1/2024\n", 3, feb1, feb1 + 13*day},
 	} {
 		t.Run(name, func(t *testing.T) {
-			g := mustRead(t, c.text, Options{TimeColumn: c.column})
+			g := mustRead(t, c.text, Options{TimeColumn: c.column, Replay: true})
 			assert.Equal(t, []Event{{Edge{1, 2}, c.early}, {Edge{0, 1}, c.later}}, g.Events)
+			assert.Equal(t, &Timeline{2, c.early, c.later}, g.Timeline)
 		})
 	}
 }
 
 func TestTimes_WeightsAreNotTimes(t *testing.T) {
-	assert.Nil(t, mustRead(t, "10 20 9 7\n20 30 4 8\n", Options{}).Events)
+	assert.Nil(t, mustRead(t, "10 20 9 7\n20 30 4 8\n", Options{}).Timeline)
 }
 
-func TestTimes_Refused(t *testing.T) {
-	assertRefused(t, Options{TimeColumn: 3}, map[string]refusal{
-		"no such column": {"10,20\n", 1, "--time-column"},
+func TestTimes_MatterOnlyToAReplay(t *testing.T) {
+	faults := map[string]refusal{
+		"no such column": {"10,20\n", 1, "column 3"},
 		"word":           {"10,20,1\n20,30,soon\n", 2, "neither a number nor a date"},
 		"either order":   {"10,20,01/01/2024\n20,30,01/02/2024\n", 2, "day or the month first"},
 		"both orders":    {"10,20,13/01/2024\n20,30,01/13/2024\n", 2, "another order"},
 		"mixed":          {"10,20,2024-01-01\n20,30,45000\n", 2, "mixes dates and numbers"},
 		"rounded":        {"10,20,1.08E+09\n", 1, "lost digits"},
 		"comma":          {"10;20;1,234\n", 1, "thousands or decimals"},
-		"cut":            {"10,20,1082040961\n20,30,108204096", 2, "truncated"},
 		"too large":      {"10,20,9223372036854775808\n", 1, "64 bits"},
-	})
+	}
+	assertRefused(t, Options{TimeColumn: 3, Replay: true}, faults)
+	for name, fault := range faults {
+		g := mustRead(t, fault.text, Options{TimeColumn: 3})
+		assert.Nil(t, g.Timeline, name)
+		assert.Contains(t, g.Notes[len(g.Notes)-1], fault.cause, name)
+	}
 }

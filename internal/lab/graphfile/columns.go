@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -14,8 +15,8 @@ const noun = `(node|vertex|user|id|name)`
 
 // Column names, as columnName gives them.
 var (
-	sourceName = endName(`source|src|from|sender|tail|origin`, `u|i|startnode|startid`, `1|a`)
-	targetName = endName(`target|tgt|dst|dest|destination|to|receiver|recipient|head`, `v|j|endnode|endid`, `2|b`)
+	sourceName = endName(`source|src|from|sender|tail|origin|subject`, `u|i|startnode|startid`, `1|a`)
+	targetName = endName(`target|tgt|dst|dest|destination|to|receiver|recipient|head|object`, `v|j|endnode|endid`, `2|b`)
 	nounName   = regexp.MustCompile(noun)
 	timeName   = regexp.MustCompile(`^(t|ts|when|epoch|createdat|(unix|event|start|created|creation)?(time|date|datetime)(stamp)?(s|ms|sec|seconds|utc)?|unixts)$`)
 	indexName  = regexp.MustCompile(`^(|index|idx|row|no|edge|edgeid|unnamed0)$`)
@@ -72,22 +73,67 @@ type columns struct {
 	time int
 }
 
-// chooseColumns goes by the header's names, if any. Otherwise the ends are the
-// first two columns that are not times, row numbers or empty all through body.
-func chooseColumns(header []string, body []row, time int) (columns, error) {
-	if time == noColumn {
+// findNamed returns the column that the --columns flag means by a number or a name.
+func findNamed(header []string, name string) int {
+	if n, ok := natural(name); ok {
+		return int(min(n, MaxLine)) - 1
+	}
+	if exact := slices.Index(header, name); exact != noColumn {
+		return exact
+	}
+	return slices.IndexFunc(header, func(cell string) bool { return strings.EqualFold(cell, name) })
+}
+
+// hasColumns reports whether a row has all the names, and some, that the --columns flag gives.
+func hasColumns(cells, names []string) bool {
+	names = slices.DeleteFunc(slices.Clone(names), isNatural)
+	return len(names) > 0 && !slices.ContainsFunc(names, func(name string) bool { return findNamed(cells, name) == noColumn })
+}
+
+// names returns what the header, or else the last comment, calls the columns.
+func (l *layout) names(p *preamble, opts Options) []string {
+	names := l.header
+	if comment, _ := l.sep.split(nil, p.last); names == nil && len(comment) == l.width &&
+		(namesEnds(comment) || hasColumns(comment, opts.Columns)) {
+		return comment
+	}
+	// Blanks within a name put the header out of step with the rows.
+	if l.sep == blanks && len(names) > len(l.first.cells) {
+		return nil
+	}
+	// R has no name for its column of row numbers.
+	if len(names) == l.width-1 && l.first.cells[0] == "1" && strings.HasPrefix(l.first.text, `"`) {
+		return append([]string{""}, names...)
+	}
+	return names
+}
+
+// chooseColumns goes by the flag, or else by the columns' names. Otherwise the ends are the first two columns that
+// are not named as times or row numbers, unless the rows suggest other ones.
+func (l *layout) chooseColumns(body []row, p *preamble, opts Options) (columns, error) {
+	header, time := l.names(p, opts), opts.TimeColumn-1
+	if time == noColumn && p.konect && l.width > konectTime {
+		time = konectTime
+	} else if time == noColumn {
 		time = findColumn(header, timeName)
 	}
 	c := columns{namedEnds(header), time}
-	if namesEnds(header) && !slices.Contains(c.ends[:], time) {
+	for end, name := range opts.Columns {
+		if c.ends[end] = findNamed(header, name); uint(c.ends[end]) >= uint(len(l.first.cells)) {
+			return c, fmt.Errorf("--columns has %q, and the file's columns are 1 to %d, with the names %q", name, len(l.first.cells), header)
+		}
+	}
+	if opts.Columns != nil && c.ends[0] == c.ends[1] {
+		return c, errors.New("--columns has the same column twice")
+	}
+	if opts.Columns != nil || namesEnds(header) && !slices.Contains(c.ends[:], time) {
 		return c, nil
 	}
-	var usable []int
-	for column := 0; len(usable) < 3 && column < len(body[0].cells); column++ {
-		used := slices.ContainsFunc(body, func(r row) bool { return cellAt(r.cells, column) != "" })
+	var usable []profile
+	for column := range min(len(body[0].cells), mostProfiles) {
 		index := column == 0 && filled(header) > 2 && indexName.MatchString(columnName(header[0]))
-		if used && !index && column != time {
-			usable = append(usable, column)
+		if p := profileOf(body, column); len(p.values) > 0 && !index && column != time {
+			usable = append(usable, p)
 		}
 	}
 	switch {
@@ -95,9 +141,14 @@ func chooseColumns(header []string, body []row, time int) (columns, error) {
 		return c, fmt.Errorf("with times in column %d, no two columns are left for the vertices; check --time-column", time+1)
 	case len(usable) < 2:
 		return c, errors.New("an edge needs two vertices, separated by blanks, a tab, a comma or a semicolon")
-	case len(usable) > 2 && columnName(cellAt(header, usable[0])) == "id":
-		return c, errors.New(`the column "id" may hold vertices or row numbers; name the vertex columns source and target`)
 	}
-	c.ends = [2]int(usable)
+	c.ends = [2]int{usable[0].column, usable[1].column}
+	if len(usable) == 2 || p.marksEdgeList() {
+		return c, nil
+	}
+	why := cmp.Or(doubtOf(usable), map[string]string{"id": `the column "id" may hold row numbers`}[columnName(cellAt(header, c.ends[0]))])
+	if why != "" {
+		return c, fmt.Errorf("%s; pass --columns to say which two columns hold the vertices", why)
+	}
 	return c, nil
 }

@@ -3,8 +3,12 @@ package graphfile
 import (
 	"bytes"
 	"compress/gzip"
+	"fmt"
+	"io"
+	"runtime"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -46,10 +50,14 @@ func TestDecode_SameText(t *testing.T) {
 		"decomposed":      {strings.Replace(accented, "é", "e\u0301", 1), ""},
 		"invisible":       {strings.Replace(accented, "Bob", "B\u200bob", 1) + "\x1a", ""},
 	} {
-		text, notes, err := decode(strings.NewReader(c.raw), MaxBytes)
-		require.NoError(t, err, name)
+		// Blocks end wherever they can.
+		s, text := newStream(iotest.OneByteReader(strings.NewReader(c.raw))), ""
+		for s.text = iotest.OneByteReader(s.text); !s.ended; {
+			text += s.next(1)
+		}
+		require.NoError(t, s.err, name)
 		assert.Equal(t, accented, text, name)
-		assert.Contains(t, strings.Join(notes, ";"), c.note, name)
+		assert.Contains(t, strings.Join(s.notes, ";"), c.note, name)
 	}
 }
 
@@ -70,10 +78,51 @@ func TestDecode_Refused(t *testing.T) {
 	})
 }
 
-func TestDecode_LimitAppliesAfterDecompression(t *testing.T) {
-	z := gzipped(t, strings.Repeat("1 2\n", 1000))
-	_, _, err := decode(strings.NewReader(z), 4000)
+func TestRead_RefusesEarlyWhatWouldExpandPastTheLimit(t *testing.T) {
+	for cause, text := range map[string]string{"line is over the limit": "1234", "would pass the limit": "# " + strings.Repeat("x", 1021) + "\n"} {
+		// Members of a gzip file follow each other, so this is over 3 GB.
+		bomb := gzipped(t, "1 2\n") + strings.Repeat(gzipped(t, strings.Repeat(text, 1<<20/len(text))), 3000)
+		in := newStream(strings.NewReader(bomb))
+		for !in.ended {
+			in.next(blockBytes)
+		}
+		assert.ErrorContains(t, in.err, cause)
+		assert.Less(t, in.plain.bytes, int64(3*MaxLine))
+	}
+}
+
+// watched notes the live heap when it is read.
+type watched struct{ live *uint64 }
+
+func (w watched) Read([]byte) (int, error) {
+	var m runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&m)
+	*w.live = m.HeapAlloc
+	return 0, io.EOF
+}
+
+func TestRead_MemoryFollowsTheGraph(t *testing.T) {
+	var early, late uint64
+	rows := strings.Repeat("ann bob 1234567890\nbob cy 1234567890\n", headBytes/32)
+	text := []io.Reader{strings.NewReader(rows), watched{&early}}
+	for range 4 {
+		text = append(text, strings.NewReader(rows))
+	}
+	g, err := Read(io.MultiReader(append(text, watched{&late})...), "in", Options{TimeColumn: 3})
 	require.NoError(t, err)
-	_, _, err = decode(strings.NewReader(z), 3999)
-	assert.ErrorContains(t, err, "over the limit of 3999 bytes")
+	assert.Equal(t, 10*(headBytes/32), g.rows())
+	assert.Less(t, late, early+1<<20)
+}
+
+func TestRead_DecidesTheFormatOfALongFileFromItsHead(t *testing.T) {
+	const n = 3 * headBytes / 1000
+	var ring, list strings.Builder
+	fmt.Fprintln(&ring, n, n)
+	for v := range n {
+		fmt.Fprintf(&ring, "%d %500d\n", (v+1)%n+1, (v+n-1)%n+1)
+		fmt.Fprintf(&list, "%d %500d\n", n-v, (n-v)/2+n)
+	}
+	assert.Equal(t, METIS, mustRead(t, ring.String(), Options{}).Format)
+	assert.Len(t, mustRead(t, list.String(), Options{}).Edges, n)
 }

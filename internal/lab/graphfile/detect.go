@@ -2,61 +2,44 @@ package graphfile
 
 import (
 	"errors"
-	"fmt"
 	"path/filepath"
 	"strings"
 )
 
-// parseDetected reads text in the format that its content shows. The name only
-// decides what the content cannot.
-func parseDetected(text, name string, opts Options) (*Graph, error) {
-	switch {
-	case findMatrixBanner(text).words != nil:
-		return parseMatrixMarket(text)
-	case looksLikeDIMACS(text):
-		g, err := parseDIMACS(text)
-		return g, guessed(err, DIMACS)
-	case readPreamble(text).marksEdgeList():
-		return parseEdgeList(text, opts)
-	}
+// detect returns the format that the head of a text shows, which may be the whole of it. The name only decides what
+// the content cannot.
+func detect(head string, whole bool, name string, opts Options) (Format, error) {
 	hint := formatByName(name)
-	if hint == MatrixMarket {
-		if g, err := parseMatrixMarket(text); err == nil {
-			return g, nil
+	switch {
+	case findMatrixBanner(head).words != nil:
+		return MatrixMarket, nil
+	case looksLikeDIMACS(head):
+		return DIMACS, nil
+	case readPreamble(head).marksEdgeList() || opts.Columns != nil:
+		return EdgeList, nil
+	case hint == MatrixMarket:
+		if _, err := parseMatrixMarket(&scanner{text: head}); err == nil || !whole && errors.Is(err, errEnded) {
+			return MatrixMarket, nil
 		}
 	}
-	return parseBareNumbers(text, hint, opts)
-}
-
-// parseBareNumbers tells METIS from an edge list. Neither has a signature, but
-// METIS is redundant: its counts must match and each edge is listed from both
-// ends. So the text is tried as both.
-func parseBareNumbers(text string, hint Format, opts Options) (*Graph, error) {
-	m := newMETISReader(text)
-	asMETIS, metisErr := m.parse()
+	// Neither METIS nor an edge list has a signature. But METIS is redundant: its counts must match, and each edge is
+	// listed from both ends.
+	m := newMETISReader(&scanner{text: head})
+	_, metisErr := m.parse()
 	if hint == METIS && m.header.line > 0 || metisErr != nil && m.resemblesMETIS() {
-		return asMETIS, guessed(metisErr, METIS)
+		return METIS, nil
 	}
-	asList, listErr := parseEdgeList(text, opts)
-	isList := listErr == nil || errors.Is(listErr, errHeaderInDoubt)
-	switch {
-	case metisErr == nil && isList:
-		return nil, errorAt(m.header.line,
-			"the file is valid both as METIS and as an edge list; pass --input-format metis or --input-format edgelist")
-	case metisErr == nil:
-		return asMETIS, nil
-	case listErr != nil && !isList && len(m.lines) > 0:
-		return nil, fmt.Errorf("%w (nor is it valid METIS: %w)", listErr, metisErr)
+	if metisErr != nil && (whole || !errors.Is(metisErr, errEnded) || m.symmetry().oneSided > 0) {
+		return EdgeList, nil
 	}
-	return asList, listErr
-}
-
-// guessed adds to an error that its format was a guess.
-func guessed(err error, format Format) error {
-	if err == nil {
-		return nil
+	if _, err := parseEdgeList(&scanner{text: head}, opts); err != nil && !errors.Is(err, errHeaderInDoubt) {
+		return METIS, nil
 	}
-	return fmt.Errorf("%w (read as %s; if it is an edge list, pass --input-format edgelist)", err, format)
+	if metisErr != nil {
+		return EdgeList, nil
+	}
+	return Auto, errorAt(m.header.line,
+		"the file is valid both as METIS and as an edge list; pass --input-format metis or --input-format edgelist")
 }
 
 func formatByName(name string) Format {

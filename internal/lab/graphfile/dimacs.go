@@ -33,12 +33,13 @@ func looksLikeDIMACS(text string) bool {
 }
 
 // parseDIMACS also takes the bare "U V" rows of the PACE challenges.
-func parseDIMACS(text string) (*Graph, error) {
-	g, s := &Graph{Format: DIMACS}, &scanner{text: text}
+func parseDIMACS(s *scanner) (*Graph, error) {
+	g := &Graph{Format: DIMACS}
 	var (
 		header        claim
 		w             []string
 		width, labels int
+		undirected    bool
 	)
 	for s.scanContent() {
 		w = words(w, s.line())
@@ -54,8 +55,8 @@ func parseDIMACS(text string) (*Graph, error) {
 				return nil, s.errorf(`want "p sp VERTICES ARCS" or "p edge VERTICES EDGES", found %s`, excerpt(s.line()))
 			}
 			size := naturals(w[2:4])
-			header = claim{s.number, size[0], size[1]}
-			if err := header.checkSize(text); err != nil {
+			header, undirected = claim{s.number, size[0], size[1]}, w[1] == "col" || strings.HasPrefix(w[1], "edge")
+			if err := header.checkSize(MaxBytes); err != nil {
 				return nil, err
 			}
 		case kind == "a" || kind == "e":
@@ -69,7 +70,7 @@ func parseDIMACS(text string) (*Graph, error) {
 			if err := g.addNumbered(ends, header.vertices, header.vertices, 0); err != nil {
 				return nil, s.errorf("%w", err)
 			}
-		case kind == "n" || kind == "v":
+		case len(kind) == 1 && strings.Contains("nvdx", kind):
 			labels++
 		case header.line == 0 && g.Notes == nil:
 			g.noteTitle(s.number, s.line())
@@ -80,6 +81,13 @@ func parseDIMACS(text string) (*Graph, error) {
 	if header.line == 0 {
 		return nil, s.errorf(`the DIMACS "p" line is missing`)
 	}
-	g.noteCount("skipped", labels, "vertex label")
+	g.noteCount("skipped", labels, "descriptor line")
+	// Colouring files often count each edge from both ends and list it once, or the reverse.
+	g.simplify()
+	if rows := uint64(g.rows()); undirected && header.edges != rows && !s.unterminated() &&
+		(header.edges == 2*rows && g.Repeats == 0 || header.edges == uint64(len(g.Edges))) {
+		g.note("line %d promises %d edges and the file lists %d; one of them counts both directions", header.line, header.edges, rows)
+		header.edges = rows
+	}
 	return header.finish(g, s)
 }

@@ -1,10 +1,10 @@
 package graphfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 )
 
 const passEdgeList = "pass --input-format edgelist"
@@ -24,19 +24,17 @@ type listReader struct {
 	firstRecurs     bool // a later row names a vertex of the first
 }
 
-func parseEdgeList(text string, opts Options) (*Graph, error) {
-	p := readPreamble(text)
-	if err := p.checkSize(text); err != nil {
-		return nil, err
-	}
-	l, err := detectLayout(text, p, opts)
-	if err != nil {
+func parseEdgeList(s *scanner, opts Options) (*Graph, error) {
+	p := readPreamble(s.text)
+	l, err := detectLayout(s.text, s.more != nil && !s.more.ended, &p, opts)
+	if err = cmp.Or(p.checkSize(MaxBytes), err); err != nil {
 		return nil, err
 	}
 	g := &Graph{Format: EdgeList}
 	r := &listReader{scanner: l.first.before, layout: l, graph: g, opts: opts}
+	r.more = s.more
 	for end := range r.ids {
-		r.ids[end] = newIDTable(&g.Vertices, len(text), l.sep, r.strict())
+		r.ids[end] = &idTable{count: &g.Vertices, other: map[string]int32{}, sep: l.sep, strictly: r.strict()}
 	}
 	if !p.bipartite {
 		r.ids[1] = r.ids[0]
@@ -44,20 +42,19 @@ func parseEdgeList(text string, opts Options) (*Graph, error) {
 	if err := r.readRows(); err != nil {
 		return nil, err
 	}
-	if err := r.checkGuesses(p); err != nil {
+	if err := cmp.Or(r.checkGuesses(p), p.checkSize(r.bytes())); err != nil {
 		return nil, err
 	}
 	l.note(g)
 	r.noteSkipped(g)
 	g.noteCount("skipped", r.repeatedHeaders, "repeated header")
-	if err := r.clock.finish(g); err != nil {
+	if err := r.clock.finish(g); err != nil && opts.Replay {
 		return nil, err
+	} else if err != nil {
+		g.note("ignored the times, which only a replay needs: %v", err)
 	}
 	g.simplify()
-	if err := p.reconcile(g, r.number); err != nil {
-		return nil, err
-	}
-	return g, nil
+	return g, p.reconcile(g, r.number)
 }
 
 // strict holds unless the user has vouched that the file is an edge list.
@@ -77,7 +74,7 @@ func (r *listReader) readRows() (err error) {
 			r.repeatedHeaders++
 		default:
 			if err := r.readRow(cells, line); err != nil {
-				return &lineError{line, err}
+				return errorAt(line, "%w", err)
 			}
 		}
 	}
@@ -100,19 +97,13 @@ func (r *listReader) readRow(cells []string, line int) error {
 		r.firstRecurs = true
 	}
 	isEdge := r.graph.add(ends[0], ends[1])
-	if r.layout.time == noColumn {
+	if r.layout.time == noColumn || r.clock.fault != nil {
 		return nil
 	}
-	at, err := r.clock.read(timeText(cells, r.layout.time), line)
-	if err != nil {
-		return fmt.Errorf("column %d: %w; --time-column picks another column", r.layout.time+1, err)
-	}
-	if r.unterminated() && r.layout.time == len(cells)-1 && looksCut(at[dayFirst], r.graph.Events) && r.clock.numbers {
-		return fmt.Errorf("the time %d has fewer digits than all before it and no line ending; the file may be truncated",
-			at[dayFirst])
-	}
-	if isEdge {
-		r.clock.record(r.graph, edgeOf(ends[0], ends[1]), at)
+	if at, err := r.clock.read(timeText(cells, r.layout.time), line); err != nil {
+		r.clock.fault = errorAt(line, "column %d: %w", r.layout.time+1, err)
+	} else if isEdge {
+		r.clock.record(r.graph, edgeOf(ends[0], ends[1]), at, r.opts.Replay)
 	}
 	return nil
 }
@@ -122,23 +113,24 @@ func (r *listReader) readRow(cells []string, line int) error {
 func (r *listReader) checkWidth(cells []string) error {
 	l := r.layout
 	width, want := filled(cells), l.width
-	// An unnamed extra column at the front is how R writes row numbers.
-	if l.header != nil && len(l.header) == want-1 && r.strict() && r.number == l.first.line && cells[0] == "1" &&
-		strings.HasPrefix(l.first.text, `"`) {
-		return fmt.Errorf("the row has one column more than the header; remove the row numbers or, if there are none, %s",
-			passEdgeList)
-	}
 	switch {
 	case width == want || len(cells) == len(l.first.cells):
 		return nil
 	case width < 2 || width < want && r.unterminated():
 		return fmt.Errorf("the row %s is incomplete: line %d has %d columns; the file may be truncated",
 			excerpt(r.line()), l.first.line, want)
-	case !r.strict() || l.sep != blanks && width <= len(l.header):
+	case !r.strict() || l.sep != blanks && width <= len(l.header) || width == l.time && want == width+1:
 		return nil
 	}
-	return fmt.Errorf("the row has %s, but line %d has %d; if that line is a header, pass --header yes; "+
-		"if each row is one edge, %s", plural(width, "column"), l.first.line, want, passEdgeList)
+	// Only a fraction is certain to be neither a vertex nor a part of one.
+	remedy := "each row must be one edge, so export an adjacency list as an edge list, and quote names with separators"
+	longer := slices.MaxFunc([][]string{cells, l.first.cells}, func(a, b []string) int { return filled(a) - filled(b) })
+	if last := longer[filled(longer)-1]; isReal(last) && !isNatural(last) {
+		remedy = "if only some rows have a weight, " + passEdgeList
+	} else if r.graph.rows() == 1 && l.header == nil && want < width {
+		remedy = "if that line is counts, remove it; otherwise " + remedy
+	}
+	return fmt.Errorf("the row has %s, but line %d has %d; %s", plural(width, "column"), l.first.line, want, remedy)
 }
 
 // checkGuesses tests what the sample suggested against the whole file.
@@ -149,10 +141,9 @@ func (r *listReader) checkGuesses(p preamble) error {
 		}
 	}
 	for _, ids := range slices.Compact(r.ids[:]) {
-		if err := ids.check(r.comments); err != nil {
+		if err := ids.check(r.isRow == nil && r.comments > 0); err != nil {
 			return err
 		}
-		ids.noteLookalikes(r.graph)
 	}
 	return nil
 }
@@ -172,7 +163,7 @@ func (r *listReader) headerInDoubt() (row, bool) {
 		return l.first, true
 	}
 	counts := naturals(l.first.cells)
-	if l.header != nil || len(counts) < 2 || len(counts) > 3 || len(ids.names) > 0 {
+	if l.header != nil || len(counts) < 2 || len(counts) > 3 || ids.names > 0 {
 		return row{}, false
 	}
 	// "VERTICES EDGES", or a matrix's "ROWS COLUMNS ENTRIES" without its banner.

@@ -16,15 +16,19 @@ const (
 
 var pathFiles = map[Format]map[string]string{
 	MatrixMarket: {
-		"general":   pattern + "% remark\n\n4 4 5\n1 2\n2 1\n2 3\n3 4\n4 4\n",
-		"symmetric": "%%MatrixMarket matrix coordinate real symmetric\n4 4 3\n2 1 .5\n3 2 -1\n4 3 0\n",
-		"one mark":  "%MatrixMarket MATRIX Coordinate Complex Hermitian\n4 4 3\n2 1 1 1\n3 2 1 1\n4 3 1 1\n",
-		"title":     "Roads\n" + pattern + "4 4 3\n1 2\n2 3\n3 4\n",
+		"general":           pattern + "% remark\n\n4 4 5\n1 2\n2 1\n2 3\n3 4\n4 4\n",
+		"symmetric":         "%%MatrixMarket matrix coordinate real symmetric\n4 4 3\n2 1 .5\n3 2 -1\n4 3 0\n",
+		"one mark":          "%MatrixMarket MATRIX Coordinate Complex Hermitian\n4 4 3\n2 1 1 1\n3 2 1 1\n4 3 1 1\n",
+		"any field":         "%%MatrixMarket matrix coordinate unsigned-integer general\n4 4 3\n1 2 9\n2 3 9\n3 4 9\n",
+		"size in a comment": "%%MatrixMarket matrix coordinate real general\n% 4 4 3\n1 2 9\n2 3 9\n3 4 9\n",
+		"title":             "Roads\n" + pattern + "4 4 3\n1 2\n2 3\n3 4\n",
 	},
 	DIMACS: {
-		"arcs":  "c roads\np sp 4 4\na 1 2 5\na 2 1 5\nc more\na 2 3 5\na 3 4 5\n",
-		"edges": "Roads\np edge 4 3\nn 1 7\ne 1 2\ne 2 3\ne 4 3\n",
-		"PACE":  "p tw 4 3\n1 2\n2 3\n3 4\n",
+		"arcs":          "c roads\np sp 4 4\na 1 2 5\na 2 1 5\nc more\na 2 3 5\na 3 4 5\n",
+		"edges":         "Roads\np edge 4 3\nn 1 7\ne 1 2\ne 2 3\ne 4 3\n",
+		"counted twice": "p edge 4 6\nd 2 L2\nx NAME 1\ne 1 2\ne 2 3\ne 3 4\n",
+		"listed twice":  "p col 4 3\ne 1 2\ne 2 1\ne 2 3\ne 3 2\ne 3 4\ne 4 3\n",
+		"PACE":          "p tw 4 3\n1 2\n2 3\n3 4\n",
 	},
 	METIS: {
 		"plain":          "% remark\n4 3\n2\n1 3\n% remark\n4 2\n3\n\n",
@@ -54,7 +58,6 @@ func TestMatrixMarket_Refused(t *testing.T) {
 	const banner = "%%MatrixMarket matrix "
 	assertRefused(t, Options{}, map[string]refusal{
 		"dense":      {banner + "array real general\n1 1\n1\n", 1, "coordinate"},
-		"field":      {banner + "coordinate text general\n", 1, "unknown"},
 		"no size":    {pattern, 1, "size line"},
 		"not square": {banner + "coordinate pattern symmetric\n2 3 0\n", 2, "square"},
 		"cut entry":  {banner + "coordinate real general\n2 2 1\n1 2", 3, "incomplete"},
@@ -107,7 +110,7 @@ func TestDetect_METISNeverPassesForAnEdgeList(t *testing.T) {
 		"cut early":       {cycle[:8], 2, "truncated"},
 		"cut at a blank":  {"4 3\n2 4\n1 4\n\n ", 2, "list it back"},
 		"cut in a number": {"16 10\n2 4\n1 10\n4 1", 4, "truncated"},
-		"wrong count":     {"6 5" + cycle[3:], 1, passEdgeList},
+		"wrong count":     {"6 5" + cycle[3:], 1, "read as metis"},
 		"wrong vertex":    {strings.Replace(cycle, "1 3", "1 4", 1), 4, "list it back"},
 	})
 }

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 )
 
 func compareEdges(a, b Edge) int { return cmp.Or(cmp.Compare(a.U, b.U), cmp.Compare(a.V, b.V)) }
@@ -30,10 +29,10 @@ func FuzzRead(f *testing.F) {
 		f.Add(text, uint8(0), uint8(0), uint8(0))
 	}
 	f.Fuzz(func(t *testing.T, text string, format, header, column uint8) {
-		opts := Options{formats[int(format)%len(formats)], headers[int(header)%len(headers)], int(column % 5)}
+		opts := Options{Format: formats[int(format)%len(formats)], Header: headers[int(header)%len(headers)], TimeColumn: int(column % 5), Replay: column > 99}
 		g, err := Read(strings.NewReader(text), "in", opts)
 		if err != nil {
-			require.Regexp(t, `^in: (line [1-9]\d*: |--time-column and)`, err.Error())
+			require.Regexp(t, `^in: (line [1-9]\d*: |--columns, )`, err.Error())
 			return
 		}
 		for i, e := range g.Edges {
@@ -77,17 +76,5 @@ func FuzzMETIS(f *testing.F) {
 			require.Equal(t, METIS, g.Format, text)
 			require.Equal(t, edges, g.Edges, text)
 		}
-	})
-}
-
-func TestRadixSort_MatchesStableSort(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		var events []Event
-		for i, at := range rapid.SliceOf(rapid.OneOf(rapid.Int64(), rapid.Int64Range(-2, 2))).Draw(t, "times") {
-			events = append(events, Event{Edge{0, int32(i)}, at})
-		}
-		want := slices.Clone(events)
-		slices.SortStableFunc(want, compareTimes)
-		require.Equal(t, want, radixSort(events, Event.key))
 	})
 }

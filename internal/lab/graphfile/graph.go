@@ -35,6 +35,10 @@ type Options struct {
 	Format Format
 	// Header is the --header flag.
 	Header Header
+	// Columns is the --columns flag: the two columns of an edge list that hold vertices, by number from 1 or by name.
+	Columns []string
+	// Replay keeps the events, and makes a bad or missing time an error.
+	Replay bool
 	// TimeColumn is the --time-column flag: the column of an edge list that
 	// holds times, counted from 1. Zero picks a column that the header names as
 	// a time, or the fourth of a KONECT file, or else none.
@@ -51,6 +55,12 @@ type Event struct {
 	Time int64
 }
 
+// Timeline sums up the events.
+type Timeline struct {
+	Events      int
+	First, Last int64
+}
+
 // Graph is the undirected simple graph that a file describes.
 type Graph struct {
 	// Name is the name given to [Read], or the path given to [Load].
@@ -62,8 +72,9 @@ type Graph struct {
 	Vertices int
 	// Edges holds each edge once, sorted by U and then by V.
 	Edges []Edge
-	// Events holds every row but the loops, stably sorted by time. It is nil
-	// without a time column.
+	// Timeline is nil unless there is a column of times, and all can be read.
+	Timeline *Timeline
+	// Events holds, for a replay, every row but the loops, stably sorted by time.
 	Events []Event
 	// Loops counts the rows dropped for joining a vertex to itself.
 	Loops int

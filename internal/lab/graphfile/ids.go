@@ -1,11 +1,10 @@
 package graphfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
-
-	"golang.org/x/text/width"
 )
 
 // sighting is an id and the line on which it first appears.
@@ -18,26 +17,18 @@ type sighting struct {
 type idTable struct {
 	count *int // vertices so far, shared by the two sides of a bipartite graph
 
-	// small[n] is the vertex of the number n plus one, or 0. It stays below
-	// smallLimit, which follows the size of the text.
-	small      []int32
-	smallLimit uint64
-	other      map[string]int32
+	// small[n] is the vertex of the number n plus one, or 0. Its length follows the number of ids.
+	small []int32
+	other map[string]int32
 
-	largest  uint64     // of the ids that are plain numbers
-	numbers  int        // distinct ids that are numbers
-	names    []sighting // distinct ids that are not
-	marked   sighting   // the first name that would open a comment
-	respelt  []sighting // numbers with leading zeros or grouped digits
-	sep      separator
-	strictly bool // refuse names that look like a misread row
-}
-
-func newIDTable(count *int, textBytes int, sep separator, strictly bool) *idTable {
-	return &idTable{
-		count: count, smallLimit: uint64(textBytes)/2 + 1, other: map[string]int32{},
-		sep: sep, strictly: strictly,
-	}
+	largest   uint64 // of the ids that are plain numbers
+	numbers   int    // distinct ids that are numbers
+	names     int    // distinct ids that are not
+	firstName sighting
+	marked    sighting   // the first name that would open a comment
+	respelt   []sighting // numbers with leading zeros or grouped digits
+	sep       separator
+	strictly  bool // refuse names that look like a misread row
 }
 
 // plain parses a number that is written in the one usual way.
@@ -47,8 +38,8 @@ func plain(id string) (uint64, bool) {
 }
 
 func (t *idTable) lookup(id string) (int32, bool) {
-	if n, ok := plain(id); ok && n < uint64(len(t.small)) {
-		return t.small[n] - 1, t.small[n] > 0
+	if n, ok := plain(id); ok && n < uint64(len(t.small)) && t.small[n] > 0 {
+		return t.small[n] - 1, true
 	}
 	v, ok := t.other[id]
 	return v, ok
@@ -75,18 +66,21 @@ func (t *idTable) vertex(cell string, line int) (int32, error) {
 	v := int32(*t.count)
 	*t.count++
 	n, ok := plain(id)
-	if !ok {
+	limit := 1<<22 + 16*uint64(t.numbers)
+	if !ok || n >= limit {
+		id = strings.Clone(id) // or it would keep its block of text alive
 		t.other[id] = v
+	}
+	if !ok {
 		return v, t.classify(sighting{id, line})
 	}
 	t.numbers++
 	t.largest = max(t.largest, n)
-	if n >= t.smallLimit {
-		t.other[id] = v
+	if n >= limit {
 		return v, nil
 	}
 	if n >= uint64(len(t.small)) {
-		t.small = append(t.small, make([]int32, min(2*n+1, t.smallLimit)-uint64(len(t.small)))...)
+		t.small = append(t.small, make([]int32, min(2*n+1, limit)-uint64(len(t.small)))...)
 	}
 	t.small[n] = v + 1
 	return v, nil
@@ -110,21 +104,19 @@ func (t *idTable) classify(s sighting) error {
 		return fmt.Errorf("the vertex %s holds a separator, but other rows use blanks; if it is a name, %s",
 			excerpt(s.id), passEdgeList)
 	}
-	t.names = push(t.names, s)
+	t.names, t.firstName = t.names+1, cmp.Or(t.firstName, s)
 	if t.marked.line == 0 && isComment(s.id) {
 		t.marked = s
 	}
 	return nil
 }
 
-// check refuses, once every row is read, ids that leave the graph in doubt.
-func (t *idTable) check(comments int) error {
+// check refuses, once every row is read, ids that leave the graph in doubt. hidden says that rows may have been taken
+// for comments.
+func (t *idTable) check(hidden bool) error {
 	spellings := map[string]string{}
 	for _, s := range t.respelt {
-		digits := strings.TrimLeft(ungroup.Replace(s.id), "+0")
-		if digits == "" {
-			digits = "0"
-		}
+		digits := cmp.Or(strings.TrimLeft(ungroup.Replace(s.id), "+0"), "0")
 		rival, clash := spellings[digits]
 		if t.has(digits) {
 			rival, clash = digits, true
@@ -138,26 +130,12 @@ func (t *idTable) check(comments int) error {
 	const fewNames = 3 // a footer, a typing slip, NA
 	switch {
 	case !t.strictly:
-	case len(t.names) > 0 && len(t.names) <= fewNames && t.numbers > len(t.names):
-		return errorAt(t.names[0].line, "%s is not a number, unlike nearly all other vertices; if it is a vertex, %s",
-			excerpt(t.names[0].id), passEdgeList)
-	case t.marked.line > 0 && comments > 0:
-		return errorAt(t.marked.line, "the vertex %s starts like a comment, so %s may be edges; if they are comments, %s",
-			excerpt(t.marked.id), plural(comments, "skipped line"), passEdgeList)
+	case t.names > 0 && t.names <= fewNames && t.numbers > t.names:
+		return errorAt(t.firstName.line, "%s is not a number, unlike nearly all other vertices; if it is a vertex, %s",
+			excerpt(t.firstName.id), passEdgeList)
+	case t.marked.line > 0 && hidden:
+		return errorAt(t.marked.line, "the vertex %s starts like a comment, so skipped lines may be edges; put such names in quotes",
+			excerpt(t.marked.id))
 	}
 	return nil
-}
-
-// noteLookalikes points out the first two names that may be one, mistyped. They
-// stay apart, because generated ids often differ in case alone.
-func (t *idTable) noteLookalikes(g *Graph) {
-	seen := make(map[string]string, len(t.names))
-	for _, s := range t.names {
-		folded := strings.ToLower(width.Fold.String(strings.TrimSuffix(s.id, ".")))
-		if earlier, ok := seen[folded]; ok {
-			g.note("kept %s on line %d apart from %s, which looks alike", excerpt(s.id), s.line, excerpt(earlier))
-			return
-		}
-		seen[folded] = s.id
-	}
 }

@@ -3,20 +3,22 @@ package graphfile
 import (
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 const (
-	sampleRows   = 100 // rows that detection looks at
-	maxTitleRows = 10  // rows that may stand above a header
-	konectTime   = 3   // KONECT's columns are two ends, a weight and a time
+	sampleRows   = 2000 // rows that detection looks at
+	maxTitleRows = 10   // rows that may stand above a header
+	konectTime   = 3    // KONECT's columns are two ends, a weight and a time
 )
 
 // row is one row of the sample.
 type row struct {
-	cells  []string
-	line   int
-	text   string
-	before scanner // resumes at this row
+	cells         []string
+	line          int
+	text          string
+	before, after scanner // resume at this row, and at the next
 }
 
 // layout is the shape of an edge list, as its opening rows show it.
@@ -31,47 +33,63 @@ type layout struct {
 	unsure bool
 }
 
-func detectLayout(text string, p preamble, opts Options) (*layout, error) {
-	s := scanner{text: text}
+// detectLayout looks at the head of a text, after which there may be more. It adds to p any counts that stand alone.
+func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, error) {
+	s := scanner{text: head}
 	l := &layout{sep: detectSeparator(&s)}
-	var sample []row
-	for before := s; len(sample) < sampleRows && s.scanContent(); {
-		line, content := s.number, s.line()
-		cells, err := l.sep.splitRow(nil, &s)
-		if err != nil {
+	p.readCountLines(&s)
+	sample, err := l.sample(s)
+	if err != nil {
+		return nil, err
+	}
+	if len(sample) > 0 && opts.Format == Auto && opts.Columns == nil && isMatrix(sample, more || len(sample) == sampleRows) {
+		return nil, errForeign(sample[0].line, "an adjacency matrix")
+	}
+	start := l.findData(sample, opts)
+	l.above, sample = sample[:start], sample[start:]
+	if l.header != nil && l.sep != blanks {
+		// Under the header of a table, a row may start with a hashtag.
+		s = l.above[start-1].after
+		s.isRow = l.isRow
+		if sample, err = l.sample(s); err != nil {
 			return nil, err
 		}
-		if !isEmptyRow(cells) {
-			sample, before = append(sample, row{cells, line, content, before}), s
-		}
 	}
-	start := l.findData(sample, opts.Header)
-	if start == len(sample) {
-		return nil, s.errorf("the file has no edges")
+	switch {
+	case len(sample) == 0 && more:
+		return nil, errorAt(1, "the file has no edges in its first %d bytes", len(head))
+	case len(sample) == 0:
+		return nil, errorAt(strings.Count(head, "\n"), "the file has no edges")
+	case opts.Format == Auto && l.header == nil && isAdjacencyList(sample):
+		return nil, errForeign(sample[0].line, "an adjacency list")
 	}
-	l.above, l.first = sample[:start], sample[start]
-	l.width = filled(l.first.cells)
-
-	names := l.header
-	if comment, _ := l.sep.split(nil, p.last); names == nil && namesEnds(comment) && len(comment) == l.width {
-		names = comment
-	}
-	time := opts.TimeColumn - 1
-	if time == noColumn && p.konect && l.width > konectTime {
-		time = konectTime
-	}
-	// Blanks within a name put the header out of step with the rows.
-	if l.sep == blanks && len(names) > len(l.first.cells) {
-		if time == noColumn && len(l.first.cells) > 2 && findColumn(names, timeName) >= 0 {
-			return nil, errorAt(l.first.line, "the row has fewer columns than the header has words; pass --time-column")
-		}
-		names = nil
-	}
-	var err error
-	if l.columns, err = chooseColumns(names, sample[start:], time); err != nil {
+	l.first, l.width = sample[0], filled(sample[0].cells)
+	if l.columns, err = l.chooseColumns(sample, p, opts); err != nil {
 		return nil, errorAt(l.first.line, "%w", err)
 	}
 	return l, nil
+}
+
+// sample returns the next rows of s.
+func (l *layout) sample(s scanner) (rows []row, err error) {
+	for before := s; len(rows) < sampleRows && s.scanContent(); {
+		line, content := s.number, s.line()
+		cells, err := l.sep.splitRow(nil, &s)
+		if err != nil && len(rows) < sampleRows/10 {
+			return nil, err
+		}
+		if !isEmptyRow(cells) {
+			rows, before = append(rows, row{cells, line, content, before, s}), s
+		}
+	}
+	return rows, nil
+}
+
+// isRow reports whether a line that starts like a comment is a name and then the other cells of a row.
+func (l *layout) isRow(line string) bool {
+	cells, _ := l.sep.split(nil, line)
+	first, _ := utf8.DecodeRuneInString(line[1:])
+	return line[0] == '#' && unicode.IsLetter(first) && len(cells) == len(l.header)
 }
 
 // isEmptyRow holds for separators alone, and for a comment that a spreadsheet
@@ -82,14 +100,15 @@ func isEmptyRow(cells []string) bool {
 }
 
 // findData returns the index of the first row of data, and sets l.header.
-func (l *layout) findData(sample []row, flag Header) int {
+func (l *layout) findData(sample []row, opts Options) int {
+	flag := opts.Header
 	if len(sample) == 0 {
 		return 0
 	}
 	body := shapeOf(sample[len(sample)/2:])
 	if flag != HeaderNo {
 		for i, r := range sample[:min(len(sample), maxTitleRows+1)] {
-			if namesEnds(r.cells) && !body.holdsFigure(r.cells) && (l.sep != blanks || len(r.cells) <= body.width+1) {
+			if (namesEnds(r.cells) || hasColumns(r.cells, opts.Columns)) && !body.holdsFigure(r.cells) && (l.sep != blanks || len(r.cells) <= body.width+1) {
 				l.header = r.cells
 				return i + 1
 			}
@@ -191,8 +210,9 @@ func (l *layout) note(g *Graph) {
 		}
 	}
 	used := 2
-	if l.ends != [2]int{0, 1} {
-		g.note("took vertices from columns %d and %d", l.ends[0]+1, l.ends[1]+1)
+	g.note("took vertices from columns %d and %d", l.ends[0]+1, l.ends[1]+1)
+	if l.header == nil && l.sep != blanks && strings.HasPrefix("0,1,2,3,4,", strings.Join(l.first.cells, ",")+",") {
+		g.note("read line %d as an edge; if it is the numbered header that pandas writes, pass --header yes", l.first.line)
 	}
 	if l.time != noColumn {
 		g.note("took times from column %d", l.time+1)

@@ -35,11 +35,8 @@ func (b matrixBanner) entry() (width int, triangle bool, err error) {
 		return 0, false, errorAt(b.line, `only "matrix coordinate FIELD SYMMETRY" lists edges, and the banner says %s`,
 			excerpt(strings.Join(b.words[1:], " ")))
 	}
-	width, ok := map[string]int{"pattern": 2, "integer": 3, "real": 3, "double": 3, "complex": 4}[b.words[3]]
-	if !ok {
-		return 0, false, errorAt(b.line, "unknown Matrix Market field %s", excerpt(b.words[3]))
-	}
-	return width, b.words[4] != "general", nil
+	// Values are ignored, so any other field will do.
+	return 3 + map[string]int{"pattern": -1, "complex": 1}[b.words[3]], b.words[4] != "general", nil
 }
 
 func startsWithNatural(line string) bool {
@@ -48,9 +45,8 @@ func startsWithNatural(line string) bool {
 }
 
 // parseMatrixMarket reads each stored entry as an edge, whatever its value.
-func parseMatrixMarket(text string) (*Graph, error) {
-	g, s := &Graph{Format: MatrixMarket}, &scanner{text: text}
-	banner := findMatrixBanner(text)
+func parseMatrixMarket(s *scanner) (*Graph, error) {
+	g, banner, comments := &Graph{Format: MatrixMarket}, findMatrixBanner(s.text), readPreamble(s.text)
 	width, triangle, err := banner.entry()
 	if err != nil {
 		return nil, err
@@ -60,6 +56,11 @@ func parseMatrixMarket(text string) (*Graph, error) {
 	}
 	found := s.scanHeading(g, startsWithNatural)
 	size := naturals(words(nil, s.line()))
+	inComment := naturals(words(nil, comments.last))
+	if found && len(inComment) == 3 && (len(size) != 3 || inComment[0] == inComment[1] && size[0] != size[1]) {
+		g.note("took the size from the comment above line %d", s.number)
+		size, s.next, s.number = inComment, s.start, s.number-1
+	}
 	if !found || len(size) != 3 {
 		return nil, s.errorf(`want the Matrix Market size line "ROWS COLUMNS ENTRIES", found %s`, excerpt(s.line()))
 	}
@@ -73,7 +74,7 @@ func parseMatrixMarket(text string) (*Graph, error) {
 		header.vertices, offset = rows+columns, int32(rows)
 		g.note("read the %d by %d matrix as a bipartite graph of rows and columns", rows, columns)
 	}
-	if err := header.checkSize(text); err != nil {
+	if err := header.checkSize(MaxBytes); err != nil {
 		return nil, err
 	}
 	var cells []string

@@ -5,17 +5,9 @@ import (
 	"strconv"
 )
 
-// lineError is a fault at a line, counted from 1. Read adds the file's name.
-type lineError struct {
-	line  int
-	cause error
-}
-
-func (e *lineError) Error() string { return fmt.Sprintf("line %d: %v", e.line, e.cause) }
-func (e *lineError) Unwrap() error { return e.cause }
-
+// errorAt returns a fault at a line, counted from 1. Read adds the file's name.
 func errorAt(line int, format string, args ...any) error {
-	return &lineError{max(line, 1), fmt.Errorf(format, args...)}
+	return fmt.Errorf("line %d: %w", max(line, 1), fmt.Errorf(format, args...))
 }
 
 func (g *Graph) note(format string, args ...any) {

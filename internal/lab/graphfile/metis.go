@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,7 +10,7 @@ import (
 // metisReader reads the adjacency lists of a METIS file. It keeps what it read
 // before a fault, which is how detection knows a broken METIS file.
 type metisReader struct {
-	scanner
+	*scanner
 	graph  *Graph
 	header claim // line is 0 unless the header is well formed
 	prefix int   // cells of a row that hold the vertex's size and weights
@@ -22,28 +23,24 @@ type metisReader struct {
 	up, down []Edge
 }
 
-func newMETISReader(text string) *metisReader {
-	return &metisReader{scanner: scanner{text: text}, graph: &Graph{Format: METIS}}
+func newMETISReader(s *scanner) *metisReader {
+	return &metisReader{scanner: s, graph: &Graph{Format: METIS}}
 }
 
 func (m *metisReader) parse() (*Graph, error) {
 	if err := m.readHeader(); err != nil {
 		return nil, err
 	}
-	// The rows cost what the text does, and detection needs them in any case.
-	rowsErr := m.readRows()
-	if err := m.header.checkSize(m.text); err != nil {
+	// Detection needs the rows even if the header claims too many.
+	if err := cmp.Or(m.header.checkSize(MaxBytes), m.readRows()); err != nil {
 		return nil, err
-	}
-	if rowsErr != nil {
-		return nil, rowsErr
 	}
 	if s := m.symmetry(); s.oneSided > 0 {
 		return nil, errorAt(m.lines[s.from], "vertex %d lists %d, but vertex %[2]d on line %d does not list it back",
 			s.from+1, s.to+1, m.lines[s.to])
 	}
 	m.graph.Edges = m.up
-	return m.header.finish(m.graph, &m.scanner)
+	return m.header.finish(m.graph, m.scanner)
 }
 
 func (m *metisReader) readHeader() error {
@@ -57,8 +54,8 @@ func (m *metisReader) readHeader() error {
 	if max(sizes, vertexWeights, edgeWeights) > 1 {
 		return m.errorf("the METIS fmt is %d; want up to three digits, each 0 or 1", h[2])
 	}
-	if ncon > uint64(len(m.text)) || ncon > 1 && vertexWeights == 0 {
-		return m.errorf("%d weights for each vertex do not fit a file of this size with fmt %d", ncon, h[2])
+	if ncon > MaxLine || ncon > 1 && vertexWeights == 0 {
+		return m.errorf("%d weights for each vertex do not fit a line with fmt %d", ncon, h[2])
 	}
 	m.header = claim{m.number, h[0], h[1]}
 	m.prefix, m.stride = int(sizes+vertexWeights*max(ncon, 1)), int(1+edgeWeights)
@@ -75,8 +72,8 @@ func (m *metisReader) readRows() error {
 				m.lines = append(m.lines, m.number+1)
 				return nil
 			}
-			return m.errorf("the file ends after %s, but line %d promises %d; it is truncated or the count is wrong",
-				plural(len(m.lines), "vertex line"), m.header.line, m.header.vertices)
+			return m.errorf("the file ends after %s, but line %d promises %d; %w",
+				plural(len(m.lines), "vertex line"), m.header.line, m.header.vertices, errEnded)
 		}
 		cells = words(cells, m.line())
 		switch {
@@ -88,7 +85,7 @@ func (m *metisReader) readRows() error {
 			if err := m.readRow(cells); err != nil {
 				return m.errorf("%w", err)
 			}
-			m.lines = push(m.lines, m.number)
+			m.lines = append(m.lines, m.number)
 		}
 	}
 	if m.scanContent() {
@@ -101,6 +98,9 @@ func (m *metisReader) readRows() error {
 func (m *metisReader) readRow(cells []string) error {
 	if len(cells) < m.prefix || (len(cells)-m.prefix)%m.stride != 0 {
 		return errors.New("a weight that the header's fmt calls for is missing")
+	}
+	if uint64((len(cells)-m.prefix)/m.stride) > 2*m.header.vertices {
+		return errors.New("the row lists far more neighbours than there are vertices")
 	}
 	u := int32(len(m.lines))
 	if len(cells) > 0 {
@@ -120,9 +120,9 @@ func (m *metisReader) readRow(cells []string) error {
 		case err != nil:
 			return err
 		case u < v:
-			m.up = push(m.up, Edge{u, v})
+			m.up = append(m.up, Edge{u, v})
 		case v < u:
-			m.down = push(m.down, Edge{v, u})
+			m.down = append(m.down, Edge{v, u})
 		default:
 			return fmt.Errorf("vertex %d lists itself, which METIS forbids", u+1)
 		}
@@ -139,8 +139,8 @@ type symmetry struct {
 // symmetry first drops the edges to vertices whose rows were not read.
 func (m *metisReader) symmetry() symmetry {
 	unread := func(e Edge) bool { return int(e.V) >= len(m.lines) }
-	m.up = radixSort(slices.DeleteFunc(m.up, unread), Edge.key)
-	m.down = radixSort(slices.DeleteFunc(m.down, unread), Edge.key)
+	m.up = sortEdges(slices.DeleteFunc(m.up, unread))
+	m.down = sortEdges(slices.DeleteFunc(m.down, unread))
 	var s symmetry
 	for up, down := m.up, m.down; len(up)+len(down) > 0; {
 		var from, to int32

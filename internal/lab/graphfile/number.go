@@ -101,9 +101,6 @@ func plainNumber(cell string) (string, error) {
 }
 
 func isReal(cell string) bool {
-	if isNatural(cell) {
-		return true
-	}
 	_, err := strconv.ParseFloat(cell, 64)
 	return err == nil
 }

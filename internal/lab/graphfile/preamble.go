@@ -11,6 +11,7 @@ type preamble struct {
 	claim
 	konect, bipartite bool
 	removals          bool   // KONECT's "dynamic": some rows take an edge away
+	bare              bool   // the claim is a number alone on a line
 	last              string // the last comment, without its mark
 }
 
@@ -46,6 +47,18 @@ func readPreamble(text string) preamble {
 	return p
 }
 
+// readCountLines takes the count of vertices, and then that of edges, if they stand alone above rows of more cells.
+func (p *preamble) readCountLines(s *scanner) {
+	var counts []uint64
+	ahead, past := *s, *s
+	for len(counts) < 3 && ahead.scanContent() && isNatural(trimBlanks(ahead.line())) {
+		counts, past = append(counts, naturals(words(nil, ahead.line()))...), ahead
+	}
+	if len(counts) > 0 && len(counts) < 3 && p.line == 0 && ahead.number > past.number {
+		p.claim, p.bare, *s = claim{past.number, counts[0], counts[len(counts)-1]}, len(counts) == 1, past
+	}
+}
+
 func (p preamble) marksEdgeList() bool { return p.konect || p.line > 0 }
 
 // reconcile holds a simplified graph to the counts. Collections differ on
@@ -60,7 +73,11 @@ func (p preamble) reconcile(g *Graph, lastLine int) error {
 	if p.line == 0 {
 		return nil
 	}
-	if distinct := uint64(len(g.Edges)); p.edges != distinct && p.edges != distinct+uint64(g.Loops) {
+	if p.bare && p.edges == uint64(g.rows()) && p.vertices != uint64(g.Vertices) {
+		g.note("read line %d as the number of edges", p.line)
+		return nil
+	}
+	if distinct := uint64(len(g.Edges)); !p.bare && p.edges != distinct && p.edges != distinct+uint64(g.Loops) {
 		if err := p.checkEdges(g.rows(), lastLine); err != nil {
 			return err
 		}

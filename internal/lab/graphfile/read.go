@@ -1,10 +1,10 @@
 package graphfile
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
-	"strings"
 )
 
 // Load reads the graph at path, or from stdin if path is "-", in which case
@@ -22,7 +22,7 @@ func Load(path string, stdin io.Reader, opts Options) (*Graph, error) {
 	return Read(f, path, opts)
 }
 
-// Read reads one graph from r, in time and memory linear in its text. The name
+// Read reads one graph from r, in one pass. The name
 // appears in errors, and its extension settles a format that the content leaves
 // open. A fault in the text is reported as "NAME: line N: cause".
 func Read(r io.Reader, name string, opts Options) (*Graph, error) {
@@ -34,68 +34,55 @@ func Read(r io.Reader, name string, opts Options) (*Graph, error) {
 }
 
 func read(r io.Reader, name string, opts Options) (*Graph, error) {
-	if err := opts.normalize(); err != nil {
+	opts.Format, opts.Header = cmp.Or(opts.Format, Auto), cmp.Or(opts.Header, HeaderAuto)
+	if opts.Columns != nil && len(opts.Columns) != 2 {
+		return nil, fmt.Errorf("--columns has %s; want two, such as 2,3 or from,to", plural(len(opts.Columns), "column"))
+	}
+	if opts.TimeColumn < 0 {
+		return nil, fmt.Errorf("--time-column is %d; columns are counted from 1", opts.TimeColumn)
+	}
+	in := newStream(r)
+	head := in.next(headBytes)
+	if err := cmp.Or(refuseSignature(head), in.err); err != nil {
 		return nil, err
 	}
-	text, notes, err := decode(r, MaxBytes)
-	if err != nil {
+	g, err := parse(&scanner{text: head, more: in}, name, opts)
+	// A text that ends early is the cause of whatever the parser made of that.
+	if err = cmp.Or(in.err, err); err != nil {
 		return nil, err
 	}
-	var g *Graph
-	if opts.Format == Auto {
-		g, err = parseDetected(text, name, opts)
-	} else {
-		g, err = parse(text, opts.Format, opts)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if g.Format != EdgeList && (opts.TimeColumn > 0 || opts.Header == HeaderYes) {
-		return nil, fmt.Errorf("--time-column and --header yes apply to edge lists, and the format is %s", g.Format)
+	if g.Format != EdgeList && (opts.TimeColumn > 0 || opts.Header == HeaderYes || opts.Columns != nil) {
+		return nil, fmt.Errorf("--columns, --time-column and --header yes apply to edge lists, and the format is %s", g.Format)
 	}
 	if g.Vertices > MaxVertices {
 		return nil, fmt.Errorf("the file has %d vertices, over the limit of %d", g.Vertices, MaxVertices)
 	}
-	g.Name = name
-	g.Notes = append(notes, g.Notes...)
-	if !strings.HasSuffix(text, "\n") {
+	g.Name, g.Notes = name, append(in.notes, g.Notes...)
+	if in.open {
 		g.note("the last line has no line ending; check that the file is not cut short")
 	}
 	return g, nil
 }
 
-// parse reads decoded text in the given format, which is not Auto.
-func parse(text string, format Format, opts Options) (*Graph, error) {
+func parse(s *scanner, name string, opts Options) (g *Graph, err error) {
+	format := opts.Format
+	if format == Auto {
+		if format, err = detect(s.text, s.more.ended, name, opts); err != nil {
+			return nil, err
+		}
+	}
 	switch format {
 	case MatrixMarket:
-		return parseMatrixMarket(text)
+		return parseMatrixMarket(s)
 	case METIS:
-		return newMETISReader(text).parse()
+		g, err = newMETISReader(s).parse()
 	case DIMACS:
-		return parseDIMACS(text)
+		g, err = parseDIMACS(s)
 	default:
-		return parseEdgeList(text, opts)
+		return parseEdgeList(s, opts)
 	}
-}
-
-// normalize spells out the defaults and refuses values that no flag has.
-func (o *Options) normalize() error {
-	switch o.Format {
-	case "":
-		o.Format = Auto
-	case Auto, EdgeList, MatrixMarket, METIS, DIMACS:
-	default:
-		return fmt.Errorf("--input-format is %q; want auto, edgelist, mtx, metis or dimacs", o.Format)
+	if err != nil && opts.Format == Auto {
+		err = fmt.Errorf("%w (read as %s)", err, format)
 	}
-	switch o.Header {
-	case "":
-		o.Header = HeaderAuto
-	case HeaderAuto, HeaderYes, HeaderNo:
-	default:
-		return fmt.Errorf("--header is %q; want auto, yes or no", o.Header)
-	}
-	if o.TimeColumn < 0 {
-		return fmt.Errorf("--time-column is %d; columns are counted from 1", o.TimeColumn)
-	}
-	return nil
+	return g, err
 }

@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -12,9 +13,13 @@ const commentMarks = "#%"
 // They stand for lost ids, and must not pass for comments.
 var lostValue = regexp.MustCompile(`^#(N/A|NV\b|[A-Z/0]+[!?]|###+[,;\t]\d)`)
 
-// scanner walks the lines of decoded text. Copying one saves its position.
+// scanner walks the lines of decoded text.
 type scanner struct {
-	text       string
+	text   string
+	more   *stream // what follows text, or nil
+	passed int64   // the bytes before text
+	// isRow, unless it is nil, tells a row from a comment that it starts like.
+	isRow      func(line string) bool
 	start, end int // the current line is text[start:end]
 	next       int // where the next line starts
 	number     int // of the current line, from 1
@@ -24,8 +29,12 @@ type scanner struct {
 
 // scan moves to the next line, whatever it holds.
 func (s *scanner) scan() bool {
-	if s.next >= len(s.text) {
-		return false
+	for s.next >= len(s.text) {
+		if s.more == nil || s.more.ended {
+			return false
+		}
+		s.passed += int64(len(s.text))
+		s.text, s.start, s.end, s.next = s.more.next(blockBytes), 0, 0, 0
 	}
 	s.start, s.end = s.next, len(s.text)
 	if i := strings.IndexByte(s.text[s.start:], '\n'); i >= 0 {
@@ -42,7 +51,7 @@ func (s *scanner) scanContent() bool {
 		switch line := trimBlanks(s.line()); {
 		case line == "":
 			s.blanks++
-		case isComment(line):
+		case isComment(line) && (s.isRow == nil || !s.isRow(line)):
 			s.comments++
 		default:
 			return true
@@ -60,16 +69,16 @@ func (s *scanner) scanHeading(g *Graph, isHeading func(line string) bool) bool {
 	if isHeading(s.line()) {
 		return true
 	}
-	ahead := *s
-	if !ahead.scanContent() || !isHeading(ahead.line()) {
+	if ahead := (scanner{text: s.text, next: s.next}); !ahead.scanContent() || !isHeading(ahead.line()) {
 		return false
 	}
 	g.noteTitle(s.number, s.line())
-	*s = ahead
-	return true
+	return s.scanContent()
 }
 
 func (s *scanner) line() string { return s.text[s.start:s.end] }
+
+func (s *scanner) bytes() int64 { return s.passed + int64(len(s.text)) }
 
 // unterminated reports whether the text ends within the current line.
 func (s *scanner) unterminated() bool { return s.end == len(s.text) }
@@ -105,26 +114,13 @@ func isComment(line string) bool {
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }
 
 func trimBlanks(s string) string {
-	for s != "" && isBlank(s[0]) {
-		s = s[1:]
-	}
-	for s != "" && isBlank(s[len(s)-1]) {
-		s = s[:len(s)-1]
+	if s != "" && (isBlank(s[0]) || isBlank(s[len(s)-1])) {
+		return strings.Trim(s, " \t")
 	}
 	return s
 }
 
 // words splits line at runs of blanks, reusing the memory of buf.
 func words(buf []string, line string) []string {
-	buf = buf[:0]
-	for i := 0; i < len(line); i++ {
-		start := i
-		for i < len(line) && !isBlank(line[i]) {
-			i++
-		}
-		if i > start {
-			buf = append(buf, line[start:i])
-		}
-	}
-	return buf
+	return slices.AppendSeq(buf[:0], strings.FieldsSeq(line))
 }
