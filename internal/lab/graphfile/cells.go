@@ -84,7 +84,7 @@ func (sep separator) splitRow(buf []string, s *scanner) ([]string, error) {
 	cells, err := sep.split(buf, s.line())
 	if errors.Is(err, errOpenQuote) {
 		text := []byte(s.line())
-		for quotes := 1; quotes%2 == 1 && len(text) < MaxLine && s.scan(); {
+		for quotes := 1; quotes%2 == 1 && len(text) < maxLine && s.scan(); {
 			quotes += strings.Count(s.line(), `"`)
 			text = append(append(text, '\n'), s.line()...)
 		}

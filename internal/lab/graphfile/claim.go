@@ -38,7 +38,7 @@ func (c claim) checkEdges(found, lastLine int) error {
 
 // finish completes a graph whose rows must number as claimed.
 func (c claim) finish(g *Graph, s *scanner) (*Graph, error) {
-	if err := cmp.Or(c.checkSize(MaxBytes), c.checkEdges(g.rows(), s.number), c.checkSize(s.bytes())); err != nil {
+	if err := cmp.Or(c.checkSize(maxBytes), c.checkEdges(g.rows(), s.number), c.checkSize(s.bytes())); err != nil {
 		return nil, err
 	}
 	g.Vertices = int(c.vertices)

@@ -76,7 +76,7 @@ type columns struct {
 // findNamed returns the column that the --columns flag means by a number or a name.
 func findNamed(header []string, name string) int {
 	if n, ok := natural(name); ok {
-		return int(min(n, MaxLine)) - 1
+		return int(min(n, maxLine)) - 1
 	}
 	if exact := slices.Index(header, name); exact != noColumn {
 		return exact

@@ -56,7 +56,7 @@ func parseDIMACS(s *scanner) (*Graph, error) {
 			}
 			size := naturals(w[2:4])
 			header, undirected = claim{s.number, size[0], size[1]}, w[1] == "col" || strings.HasPrefix(w[1], "edge")
-			if err := header.checkSize(MaxBytes); err != nil {
+			if err := header.checkSize(maxBytes); err != nil {
 				return nil, err
 			}
 		case kind == "a" || kind == "e":

@@ -26,8 +26,8 @@ type listReader struct {
 
 func parseEdgeList(s *scanner, opts Options) (*Graph, error) {
 	p := readPreamble(s.text)
-	l, err := detectLayout(s.text, s.more != nil && !s.more.ended, &p, opts)
-	if err = cmp.Or(p.checkSize(MaxBytes), err); err != nil {
+	l, err := detectLayout(s.text, s.more != nil && !s.more.Ended, &p, opts)
+	if err = cmp.Or(p.checkSize(maxBytes), err); err != nil {
 		return nil, err
 	}
 	g := &Graph{Format: EdgeList}

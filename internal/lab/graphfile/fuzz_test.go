@@ -18,7 +18,7 @@ func compareTimes(a, b Event) int { return cmp.Compare(a.Time, b.Time) }
 func FuzzRead(f *testing.F) {
 	formats := []Format{Auto, EdgeList, MatrixMarket, METIS, DIMACS}
 	headers := []Header{HeaderAuto, HeaderYes, HeaderNo}
-	seeds := []string{cycle, gzipped(f, accented), encoded(f, utf16BE.codec, accented), "u,v,date\na,b,13/01/2024 10:00\n"}
+	seeds := []string{cycle, "\x1f\x8b\x08", "\xff\xfe1\x00 \x002\x00", "u,v,date\na,b,13/01/2024 10:00\n"}
 	for _, samples := range []map[string]string{pathLists, pathFiles[MatrixMarket], pathFiles[METIS], pathFiles[DIMACS]} {
 		for _, text := range samples {
 			seeds = append(seeds, text)

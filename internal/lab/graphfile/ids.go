@@ -51,7 +51,7 @@ func (t *idTable) has(id string) bool {
 }
 
 // vertex returns the vertex of an id, which is a new one at first sight.
-// MaxBytes keeps the number of ids within an int32.
+// The limit on the text keeps the number of ids within an int32.
 func (t *idTable) vertex(cell string, line int) (int32, error) {
 	if v, ok := t.lookup(cell); ok {
 		return v, nil

@@ -1,13 +1,14 @@
 package graphfile
 
-import "github.com/forkbatch/forkbatch/internal/core/conn"
+import (
+	"github.com/forkbatch/forkbatch/internal/core/conn"
+	"github.com/forkbatch/forkbatch/internal/lab/textfile"
+)
 
 // Limits on one file. Memory follows the graph, never the text or a count that the text claims.
 const (
-	// MaxBytes bounds the text after decompression: over 10^8 typical edges.
-	MaxBytes = 2_000_000_000
-	// MaxLine bounds a line: two million neighbours in a METIS file.
-	MaxLine = 16 << 20
+	maxBytes = textfile.MaxBytes
+	maxLine  = textfile.MaxLine
 	// MaxVertices is the most that the library's graph holds.
 	MaxVertices = conn.MaxVertices
 	// MaxUnlisted bounds how far a claimed vertex count may exceed the length
@@ -15,5 +16,6 @@ const (
 	// must not make them allocate gigabytes for vertices that no edge names.
 	MaxUnlisted = 1 << 22
 	// headBytes is the start of the text, from which its format and layout are decided.
-	headBytes = 2 << 20
+	headBytes  = 2 << 20
+	blockBytes = 256 << 10
 )

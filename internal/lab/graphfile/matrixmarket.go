@@ -74,7 +74,7 @@ func parseMatrixMarket(s *scanner) (*Graph, error) {
 		header.vertices, offset = rows+columns, int32(rows)
 		g.note("read the %d by %d matrix as a bipartite graph of rows and columns", rows, columns)
 	}
-	if err := header.checkSize(MaxBytes); err != nil {
+	if err := header.checkSize(maxBytes); err != nil {
 		return nil, err
 	}
 	var cells []string

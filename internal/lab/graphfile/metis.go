@@ -32,7 +32,7 @@ func (m *metisReader) parse() (*Graph, error) {
 		return nil, err
 	}
 	// Detection needs the rows even if the header claims too many.
-	if err := cmp.Or(m.header.checkSize(MaxBytes), m.readRows()); err != nil {
+	if err := cmp.Or(m.header.checkSize(maxBytes), m.readRows()); err != nil {
 		return nil, err
 	}
 	if s := m.symmetry(); s.oneSided > 0 {
@@ -54,7 +54,7 @@ func (m *metisReader) readHeader() error {
 	if max(sizes, vertexWeights, edgeWeights) > 1 {
 		return m.errorf("the METIS fmt is %d; want up to three digits, each 0 or 1", h[2])
 	}
-	if ncon > MaxLine || ncon > 1 && vertexWeights == 0 {
+	if ncon > maxLine || ncon > 1 && vertexWeights == 0 {
 		return m.errorf("%d weights for each vertex do not fit a line with fmt %d", ncon, h[2])
 	}
 	m.header = claim{m.number, h[0], h[1]}

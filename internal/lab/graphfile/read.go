@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"github.com/forkbatch/forkbatch/internal/lab/textfile"
 )
 
 // Load reads the graph at path, or from stdin if path is "-", in which case
@@ -41,14 +43,14 @@ func read(r io.Reader, name string, opts Options) (*Graph, error) {
 	if opts.TimeColumn < 0 {
 		return nil, fmt.Errorf("--time-column is %d; columns are counted from 1", opts.TimeColumn)
 	}
-	in := newStream(r)
-	head := in.next(headBytes)
-	if err := cmp.Or(refuseSignature(head), in.err); err != nil {
+	in := textfile.New(r)
+	head := in.Next(headBytes)
+	if err := cmp.Or(refuseSignature(head), in.Err); err != nil {
 		return nil, err
 	}
 	g, err := parse(&scanner{text: head, more: in}, name, opts)
 	// A text that ends early is the cause of whatever the parser made of that.
-	if err = cmp.Or(in.err, err); err != nil {
+	if err = cmp.Or(in.Err, err); err != nil {
 		return nil, err
 	}
 	if g.Format != EdgeList && (opts.TimeColumn > 0 || opts.Header == HeaderYes || opts.Columns != nil) {
@@ -57,8 +59,8 @@ func read(r io.Reader, name string, opts Options) (*Graph, error) {
 	if g.Vertices > MaxVertices {
 		return nil, fmt.Errorf("the file has %d vertices, over the limit of %d", g.Vertices, MaxVertices)
 	}
-	g.Name, g.Notes = name, append(in.notes, g.Notes...)
-	if in.open {
+	g.Name, g.Notes = name, append(in.Notes, g.Notes...)
+	if in.Open {
 		g.note("the last line has no line ending; check that the file is not cut short")
 	}
 	return g, nil
@@ -67,7 +69,7 @@ func read(r io.Reader, name string, opts Options) (*Graph, error) {
 func parse(s *scanner, name string, opts Options) (g *Graph, err error) {
 	format := opts.Format
 	if format == Auto {
-		if format, err = detect(s.text, s.more.ended, name, opts); err != nil {
+		if format, err = detect(s.text, s.more.Ended, name, opts); err != nil {
 			return nil, err
 		}
 	}

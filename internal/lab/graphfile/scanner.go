@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/forkbatch/forkbatch/internal/lab/textfile"
 )
 
 // commentMarks open a comment line in every format.
@@ -16,8 +18,8 @@ var lostValue = regexp.MustCompile(`^#(N/A|NV\b|[A-Z/0]+[!?]|###+[,;\t]\d)`)
 // scanner walks the lines of decoded text.
 type scanner struct {
 	text   string
-	more   *stream // what follows text, or nil
-	passed int64   // the bytes before text
+	more   *textfile.Stream // what follows text, or nil
+	passed int64            // the bytes before text
 	// isRow, unless it is nil, tells a row from a comment that it starts like.
 	isRow      func(line string) bool
 	start, end int // the current line is text[start:end]
@@ -30,11 +32,11 @@ type scanner struct {
 // scan moves to the next line, whatever it holds.
 func (s *scanner) scan() bool {
 	for s.next >= len(s.text) {
-		if s.more == nil || s.more.ended {
+		if s.more == nil || s.more.Ended {
 			return false
 		}
 		s.passed += int64(len(s.text))
-		s.text, s.start, s.end, s.next = s.more.next(blockBytes), 0, 0, 0
+		s.text, s.start, s.end, s.next = s.more.Next(blockBytes), 0, 0, 0
 	}
 	s.start, s.end = s.next, len(s.text)
 	if i := strings.IndexByte(s.text[s.start:], '\n'); i >= 0 {

@@ -1,4 +1,6 @@
-package graphfile
+// Package textfile turns a file of any common encoding, plain or gzipped, into lines of UTF-8. Its memory does not
+// grow with the file.
+package textfile
 
 import (
 	"bufio"
@@ -13,26 +15,37 @@ import (
 	"golang.org/x/text/transform"
 )
 
+// Limits on one file.
 const (
-	gzipMagic  = "\x1f\x8b"
-	readBytes  = 16 << 10
-	blockBytes = 256 << 10
+	// MaxBytes bounds the text after decompression: over 10^8 typical edges.
+	MaxBytes = 2_000_000_000
+	// MaxLine bounds a line: two million neighbours in a METIS file.
+	MaxLine = 16 << 20
+)
+
+const (
+	gzipMagic = "\x1f\x8b"
+	readBytes = 16 << 10
 	// packedAhead is the gzip data that is read ahead. Less than that can expand past the limit.
 	packedAhead = 8 << 20
 )
 
-// stream gives a file's text in blocks of whole lines, as UTF-8 with LF line endings.
-type stream struct {
+// Stream gives a file's text in blocks of whole lines, as UTF-8 with LF line endings.
+type Stream struct {
 	raw, plain counter       // before and after decompression
 	packed     *bufio.Reader // of gzip data, or nil
 	wide       wideEncoding
 	text       io.Reader
 	pending    []byte // read, and not yet given out
 
-	lines       int  // in the blocks so far
-	ended, open bool // there is no more; the last line had no line ending
-	notes       []string
-	err         error // why it ended early
+	lines int // in the blocks so far
+
+	// Ended says that there is no more, and Open that the last line had no line ending.
+	Ended, Open bool
+	// Notes says how the text was decoded.
+	Notes []string
+	// Err is why it ended early.
+	Err error
 }
 
 // counter counts what is read, and repeats the first error, which a buffer would report only once.
@@ -50,8 +63,9 @@ func (c *counter) Read(p []byte) (n int, err error) {
 	return n, c.err
 }
 
-func newStream(r io.Reader) *stream {
-	s := &stream{raw: counter{from: r}}
+// New returns the text of r.
+func New(r io.Reader) *Stream {
+	s := &Stream{raw: counter{from: r}}
 	in := bufio.NewReader(&s.raw)
 	s.plain.from = in
 	if magic, _ := in.Peek(len(gzipMagic)); string(magic) == gzipMagic {
@@ -72,23 +86,23 @@ func newStream(r io.Reader) *stream {
 	return s
 }
 
-func (s *stream) note(text string) {
-	if !slices.Contains(s.notes, text) {
-		s.notes = append(s.notes, text)
+func (s *Stream) note(text string) {
+	if !slices.Contains(s.Notes, text) {
+		s.Notes = append(s.Notes, text)
 	}
 }
 
 // fail ends the stream at a fault that comes after the given part of a block.
-func (s *stream) fail(before string, cause error) {
-	if s.ended = true; s.err == nil {
-		s.err = errorAt(s.lines+strings.Count(before, "\n")+1, "%w", cause)
+func (s *Stream) fail(before string, cause error) {
+	if s.Ended = true; s.Err == nil {
+		s.Err = fmt.Errorf("line %d: %w", s.lines+strings.Count(before, "\n")+1, cause)
 	}
 }
 
-// next returns the next block, of at least the given size unless it is the last.
-func (s *stream) next(size int) string {
+// Next returns the next block, of at least the given size unless it is the last.
+func (s *Stream) Next(size int) string {
 	end := 0
-	for end < size && !s.ended {
+	for end < size && !s.Ended {
 		read := len(s.pending)
 		s.pending = slices.Grow(s.pending, readBytes)
 		n, err := s.text.Read(s.pending[read : read+readBytes])
@@ -99,7 +113,7 @@ func (s *stream) next(size int) string {
 			end = from + last + 1
 		}
 		if err = s.fault(err, len(s.pending)-end); err != nil {
-			end, s.ended = len(s.pending), true
+			end, s.Ended = len(s.pending), true
 			if !errors.Is(err, io.EOF) {
 				s.fail(string(s.pending), err)
 			}
@@ -109,13 +123,13 @@ func (s *stream) next(size int) string {
 	s.pending = s.pending[:copy(s.pending, s.pending[end:])]
 	s.lines += strings.Count(block, "\n")
 	if block != "" {
-		s.open = block[len(block)-1] != '\n'
+		s.Open = block[len(block)-1] != '\n'
 	}
 	return block
 }
 
 // fault explains the error of a read, or finds a limit that has been passed. line is the bytes of the last so far.
-func (s *stream) fault(err error, line int) error {
+func (s *Stream) fault(err error, line int) error {
 	switch {
 	case line > MaxLine:
 		return fmt.Errorf("the line is over the limit of %d bytes", MaxLine)

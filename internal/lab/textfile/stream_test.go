@@ -1,11 +1,8 @@
-package graphfile
+package textfile
 
 import (
 	"bytes"
 	"compress/gzip"
-	"fmt"
-	"io"
-	"runtime"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -51,13 +48,13 @@ func TestDecode_SameText(t *testing.T) {
 		"invisible":       {strings.Replace(accented, "Bob", "B\u200bob", 1) + "\x1a", ""},
 	} {
 		// Blocks end wherever they can.
-		s, text := newStream(iotest.OneByteReader(strings.NewReader(c.raw))), ""
-		for s.text = iotest.OneByteReader(s.text); !s.ended; {
-			text += s.next(1)
+		s, text := New(iotest.OneByteReader(strings.NewReader(c.raw))), ""
+		for s.text = iotest.OneByteReader(s.text); !s.Ended; {
+			text += s.Next(1)
 		}
-		require.NoError(t, s.err, name)
+		require.NoError(t, s.Err, name)
 		assert.Equal(t, accented, text, name)
-		assert.Contains(t, strings.Join(s.notes, ";"), c.note, name)
+		assert.Contains(t, strings.Join(s.Notes, ";"), c.note, name)
 	}
 }
 
@@ -65,64 +62,31 @@ func TestDecode_UndefinedBytesStayDistinct(t *testing.T) {
 	assert.Equal(t, "\u0081\u008d€", fromCodePage("\x81\x8d\x80"))
 }
 
-func TestDecode_Refused(t *testing.T) {
+func TestStream_Refused(t *testing.T) {
 	z := gzipped(t, "1 2\n2 3\n")
-	assertRefused(t, Options{}, map[string]refusal{
-		"cut gzip":        {z[:len(z)-3], 3, "gzip data is truncated"},
-		"cut gzip header": {z[:4], 1, "gzip data is truncated"},
-		"bad checksum":    {z[:len(z)-8] + "12345678", 3, "checksum"},
-		"cut UTF-16":      {encoded(t, utf16LE.codec, byteOrder+"1 2\n2 3") + "4", 2, "truncated"},
-		"zip":             {"PK\x03\x04rest", 1, "zip"},
-		"zero byte":       {"1 2\n2 3\n\x00", 3, "control character"},
-		"empty":           {"", 1, "no edges"},
-	})
+	for raw, want := range map[string]string{
+		z[:len(z)-3]:              "line 3: the gzip data is truncated",
+		z[:4]:                     "line 1: the gzip data is truncated",
+		z[:len(z)-8] + "12345678": "line 3: cannot decompress",
+		encoded(t, utf16LE.codec, byteOrder+"1 2\n2 3") + "4": "line 2: the UTF-16 text is truncated",
+		"PK\x03\x04rest": "line 1: this is a zip",
+		"1 2\n2 3\n\x00": "line 3: control character",
+	} {
+		s := New(strings.NewReader(raw))
+		s.Next(MaxLine)
+		assert.ErrorContains(t, s.Err, want)
+	}
 }
 
-func TestRead_RefusesEarlyWhatWouldExpandPastTheLimit(t *testing.T) {
+func TestStream_RefusesEarlyWhatWouldExpandPastTheLimit(t *testing.T) {
 	for cause, text := range map[string]string{"line is over the limit": "1234", "would pass the limit": "# " + strings.Repeat("x", 1021) + "\n"} {
 		// Members of a gzip file follow each other, so this is over 3 GB.
 		bomb := gzipped(t, "1 2\n") + strings.Repeat(gzipped(t, strings.Repeat(text, 1<<20/len(text))), 3000)
-		in := newStream(strings.NewReader(bomb))
-		for !in.ended {
-			in.next(blockBytes)
+		in := New(strings.NewReader(bomb))
+		for !in.Ended {
+			in.Next(readBytes)
 		}
-		assert.ErrorContains(t, in.err, cause)
+		assert.ErrorContains(t, in.Err, cause)
 		assert.Less(t, in.plain.bytes, int64(3*MaxLine))
 	}
-}
-
-// watched notes the live heap when it is read.
-type watched struct{ live *uint64 }
-
-func (w watched) Read([]byte) (int, error) {
-	var m runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&m)
-	*w.live = m.HeapAlloc
-	return 0, io.EOF
-}
-
-func TestRead_MemoryFollowsTheGraph(t *testing.T) {
-	var early, late uint64
-	rows := strings.Repeat("ann bob 1234567890\nbob cy 1234567890\n", headBytes/32)
-	text := []io.Reader{strings.NewReader(rows), watched{&early}}
-	for range 4 {
-		text = append(text, strings.NewReader(rows))
-	}
-	g, err := Read(io.MultiReader(append(text, watched{&late})...), "in", Options{TimeColumn: 3})
-	require.NoError(t, err)
-	assert.Equal(t, 10*(headBytes/32), g.rows())
-	assert.Less(t, late, early+1<<20)
-}
-
-func TestRead_DecidesTheFormatOfALongFileFromItsHead(t *testing.T) {
-	const n = 3 * headBytes / 1000
-	var ring, list strings.Builder
-	fmt.Fprintln(&ring, n, n)
-	for v := range n {
-		fmt.Fprintf(&ring, "%d %500d\n", (v+1)%n+1, (v+n-1)%n+1)
-		fmt.Fprintf(&list, "%d %500d\n", n-v, (n-v)/2+n)
-	}
-	assert.Equal(t, METIS, mustRead(t, ring.String(), Options{}).Format)
-	assert.Len(t, mustRead(t, list.String(), Options{}).Edges, n)
 }

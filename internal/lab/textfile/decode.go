@@ -1,4 +1,4 @@
-package graphfile
+package textfile
 
 import (
 	"fmt"
@@ -93,7 +93,7 @@ func fromCodePage(raw string) string {
 var invisible = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u200b", "", byteOrder, "")
 
 // decode removes from a block the differences that an editor does not show, and refuses control characters.
-func (s *stream) decode(text string) string {
+func (s *Stream) decode(text string) string {
 	if s.lines == 0 && strings.HasPrefix(text, byteOrder) {
 		s.note("skipped a byte-order mark")
 	}
