@@ -12,8 +12,8 @@ type Cost struct {
 	// Work is the time that all the processes work, not counting their waits.
 	Work time.Duration
 	// Span is the sum, over the supersteps, of the longest process in each: what the program would take with a
-	// core for each process, if steps cost nothing. A process that had to wait in Await is taken to follow every
-	// call of Notify before then.
+	// core for each process, if steps cost nothing. A process that had to wait in Await follows the first Notify
+	// at which it was ready. One that did not have to wait follows nothing, so Span can be too short.
 	Span time.Duration
 	// BurdenedSpan is Span with 0.5 µs for each step, and 100 µs for waking the other cores.
 	BurdenedSpan time.Duration

@@ -61,6 +61,8 @@ func TestProfile_AwaitFollowsItsNotify(t *testing.T) {
 			takes(3)
 			answered.Store(true)
 			p.Notify()
+			takes(1) // beside the other's last two seconds
+			p.Notify()
 		})
 		require.Equal(t, 5*time.Second, got.Span)
 	})

@@ -18,7 +18,7 @@ func (m *Member) Team() *Team { return m.team }
 // Notify makes waiting members test their conditions again.
 func (m *Member) Notify() {
 	if mt := m.team.meter; mt != nil {
-		mt.notified = mt.arrive(m.id, mt.notified)
+		mt.notify(m.id)
 	}
 	m.team.event.Notify()
 }
@@ -26,15 +26,17 @@ func (m *Member) Notify() {
 // Await returns once ready does. If a member has failed, or the team is deadlocked,
 // it panics instead.
 func (m *Member) Await(ready func() bool) {
-	// A profile cannot tell whose write ready saw, so a member that had to wait follows every Notify so far.
-	if waited := m.await(ready); waited && m.team.meter != nil {
-		m.team.meter.leave(m.id, m.team.meter.notified)
+	if mt := m.team.meter; mt != nil && !ready() {
+		w := &waiter{ready: ready}
+		mt.waiters = append(mt.waiters, w)
+		defer mt.endWait(m.id, w)
 	}
+	m.await(ready)
 }
 
-func (m *Member) await(ready func() bool) (waited bool) {
+func (m *Member) await(ready func() bool) {
 	if ready() {
-		return false
+		return
 	}
 	t, start := m.team, wait.Now()
 	if t.meter != nil {
@@ -59,7 +61,6 @@ func (m *Member) await(ready func() bool) (waited bool) {
 	if failure := t.failure.Load(); failure != nil {
 		panic(failure)
 	}
-	return true
 }
 
 // reached compares counters that wrap.

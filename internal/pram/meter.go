@@ -4,6 +4,7 @@ package pram
 // grows by its own work, and at each step becomes the longest among those who meet there.
 
 import (
+	"slices"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/cost"
@@ -24,7 +25,13 @@ type meter struct {
 	// the next but one, so two of each are enough.
 	steps    [2]cost.Path
 	meetings map[meeting]cost.Path
-	notified cost.Path
+	waiters  []*waiter // whose conditions no Notify has found true yet
+}
+
+// waiter is a member in Await.
+type waiter struct {
+	ready    func() bool
+	notified cost.Path // to the first Notify at which it was ready
 }
 
 // meeting is a member's arrival at a step with one other.
@@ -70,3 +77,22 @@ func (mt *meter) arrive(id int, at cost.Path) cost.Path { return at.Meet(mt.path
 
 // leave has a member go on from such a place.
 func (mt *meter) leave(id int, from cost.Path) { mt.paths[id] = mt.path(id).Meet(from) }
+
+// notify tests the waiters' conditions for them. They get a turn only once the notifier waits, and would
+// otherwise seem to follow all that it does until then.
+func (mt *meter) notify(id int) {
+	if len(mt.waiters) == 0 {
+		return
+	}
+	here := mt.arrive(id, cost.Path{})
+	mt.waiters = slices.DeleteFunc(mt.waiters, func(w *waiter) bool {
+		w.notified = here
+		return w.ready()
+	})
+	mt.resumed = wait.Now() // the tests are not the member's work
+}
+
+func (mt *meter) endWait(id int, w *waiter) {
+	mt.waiters = slices.DeleteFunc(mt.waiters, func(other *waiter) bool { return other == w })
+	mt.leave(id, w.notified)
+}
