@@ -6,18 +6,22 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/forkbatch/forkbatch/internal/lab/experiment"
 	"github.com/forkbatch/forkbatch/internal/lab/report"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 type commands struct {
-	All     allCommand     `cmd:"" default:"withargs" help:"Run every structure. This is the default, and has every flag."`
-	PQ      queueCommand   `cmd:"" name:"pq" help:"Run the priority queue."`
-	Graph   graphCommand   `cmd:"" help:"Run the dynamic graph."`
-	Ordered mapCommand     `cmd:"" help:"Run the ordered map."`
+	Version kong.VersionFlag `help:"Print the revision that this was built from."`
+
+	All     allCommand     `cmd:"" default:"withargs" set:"workloads=paper, hold (queue); tree, trees (graph); uniform (map). Default: all but trees, and hold with 1us comparisons" set:"locks=mutex, mutex-std, rwmutex" set:"size=Keys in the queue or the map, or vertices" help:"Run every structure. This is the default."`
+	PQ      queueCommand   `cmd:"" name:"pq" set:"workloads=paper, hold (default: both, and hold with 1us comparisons)" set:"locks=mutex, mutex-std" set:"size=Keys in the queue" help:"Run the priority queue."`
+	Graph   graphCommand   `cmd:"" set:"workloads=tree, trees (default: tree)" set:"locks=mutex, rwmutex" set:"size=Vertices" help:"Run the dynamic graph."`
+	Ordered mapCommand     `cmd:"" set:"workloads=uniform" set:"locks=mutex, rwmutex" set:"size=Keys in the map" help:"Run the ordered map."`
 	Inspect inspectCommand `cmd:"" help:"Say what a graph file holds."`
-	Model   modelCommand   `cmd:"" help:"Fit a cost model, check it, and predict for 8 to 64 cores."`
+	Model   modelCommand   `cmd:"" help:"Profile the structures, check a cost model, and predict for up to 64 cores."`
 }
 
 type allCommand struct {
@@ -63,13 +67,21 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 	o.Structure, o.Paper, o.Experiments, o.Workloads = only, c.Paper, c.Experiment, c.Workload
 	o.Clients, o.BatchSizes, o.Procs, o.Sizes, o.Reads = c.Clients, c.BatchSize, c.Procs, c.Size, c.Reads
 	o.Heaps, o.CompareCosts, o.Works, o.Window = c.Heap, c.CompareCost, c.Work, int64(c.Window)
+	o.Contenders = c.Contender
+	// Only the brief table has no use for latencies.
+	o.Untimed = c.Format == "table" && !c.Details && c.HTML == ""
 	if err := o.Validate(); err != nil {
 		return usageError{err}
 	}
-	if (only == "" || only == result.Graph) && c.Input == "" && c.overrides() {
+	takesFiles := only == "" || only == result.Graph
+	if takesFiles && c.Input == "" && c.overrides() {
 		return usageError{errors.New("--input-format, --header, --columns and --time-column need --input")}
 	}
-	files := []outputFile{{"--html", c.HTML, report.HTML}, {"--svg", c.SVG, report.SVG}}
+	write := formats[c.Format]
+	if c.Details && c.Format == "table" {
+		write = report.Details
+	}
+	files := c.files()
 	if err := probe(files, c.Input); err != nil {
 		return err
 	}
@@ -83,20 +95,21 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 	if err != nil {
 		return usageError{err}
 	}
-	if long := p.Estimate(); c.Paper || long >= time.Minute {
-		in.tell(fmt.Sprintf("%d measurements will take %v, plus set-up and checks. Ctrl-C prints what has finished.",
-			p.Steps(), long.Round(time.Second)))
-	}
-	return in.measure(p, c.Format, files)
+	return in.measure(p, write, files)
 }
 
 type plan interface {
 	Steps() int
+	Estimate() time.Duration
 	Run(context.Context, experiment.Progress) (*result.Report, error)
 }
 
 // measure runs a plan and writes its report everywhere that it is wanted.
-func (in *invocation) measure(p plan, format string, files []outputFile) error {
+func (in *invocation) measure(p plan, write writer, files []outputFile) error {
+	if long := p.Estimate(); long >= time.Minute {
+		in.tell(fmt.Sprintf("%d measurements will take %v, plus set-up and checks. Ctrl-C prints what has finished.",
+			p.Steps(), long.Round(time.Second)))
+	}
 	ctx, stop := in.interruptible()
 	defer stop()
 	progress, erase := newProgress(in.stderr, p.Steps())
@@ -105,8 +118,8 @@ func (in *invocation) measure(p plan, format string, files []outputFile) error {
 	if err != nil {
 		return err
 	}
-	r.Command = commandLine(in.args)
-	err = formats[format](in.stdout, r)
+	r.Command, r.Revision = commandLine(in.args), revision()
+	err = write(in.stdout, r)
 	if len(r.Results) > 0 {
 		for _, f := range files {
 			err = errors.Join(err, f.save(r))
@@ -142,9 +155,10 @@ func (c *inspectCommand) Run(in *invocation) error {
 }
 
 type modelCommand struct {
-	Size int `group:"Axes" default:"100000" help:"Keys in the queue."`
+	Size int `group:"Axes" default:"100000" help:"Keys in the queue and the map, and vertices in the graph."`
 	timingFlags
 	briefFormat
+	chartFlags
 }
 
 func (c *modelCommand) Run(in *invocation) error {
@@ -157,5 +171,8 @@ func (c *modelCommand) Run(in *invocation) error {
 	if err != nil {
 		return usageError{err}
 	}
-	return in.measure(p, c.Format, nil)
+	if err := probe(c.files(), ""); err != nil {
+		return err
+	}
+	return in.measure(p, formats[c.Format], c.files())
 }

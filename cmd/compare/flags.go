@@ -2,17 +2,18 @@ package main
 
 import (
 	"fmt"
-	"strconv"
+	"reflect"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/lab/experiment"
 	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
+	"github.com/forkbatch/forkbatch/internal/lab/report"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 // timingFlags belong to every command that measures.
 type timingFlags struct {
-	Duration *time.Duration `group:"Measuring" placeholder:"TIME" help:"Length of one run (default: 50ms; for model, 200ms)."`
+	Duration *time.Duration `group:"Measuring" placeholder:"TIME" help:"Length of one run (default: 40ms; for model, 200ms)."`
 	Runs     *int           `group:"Measuring" placeholder:"N" help:"Runs of each contender, after a warm-up (default: 5)."`
 	Seed     uint64         `group:"Measuring" default:"1" help:"Seed of the starting state and the calls."`
 }
@@ -24,17 +25,27 @@ func (f timingFlags) options() experiment.Options {
 // commonFlags belong to every structure.
 type commonFlags struct {
 	Experiment []result.Experiment `group:"Axes" placeholder:"NAME" help:"clients, batches (default: both)."`
-	Workload   []result.Workload   `group:"Axes" placeholder:"NAME" help:"For the queue: paper, hold. For the graph: tree, trees. For the map: uniform (default: paper, hold with 1us comparisons, tree and uniform)."`
+	Workload   []result.Workload   `group:"Axes" placeholder:"NAME" help:"${workloads}."`
+	Contender  []result.Contender  `group:"Axes" aliases:"contenders" placeholder:"NAME" help:"sequential, static, dynamic, auto, ${locks} (default: all)."`
 	Clients    []int               `group:"Axes" placeholder:"N" help:"Calling goroutines (default: 1, procs and 64)."`
 	BatchSize  []int               `group:"Axes" placeholder:"N" help:"Calls in a ready-made batch (default: 1 to 100000, by tens)."`
 	Procs      []int               `group:"Axes" placeholder:"N" help:"Cores to use, as GOMAXPROCS (default: all)."`
-	Size       []int               `group:"Axes" placeholder:"N" help:"Keys in the queue or the map, or vertices (default: 100000)."`
+	Size       []int               `group:"Axes" placeholder:"N" help:"${size} (default: 100000)."`
 	Work       []time.Duration     `group:"Axes" placeholder:"TIME" help:"Work that a client does between calls (default: 0)."`
 	Paper      bool                `group:"Axes" help:"Take the paper's grid and timings as the defaults."`
 	timingFlags
-	Format string `group:"Output" enum:"table,json,csv,benchstat" default:"table" help:"One of ${enum}."`
-	HTML   string `group:"Output" placeholder:"FILE" help:"Also write a self-contained page with charts."`
-	SVG    string `group:"Output" placeholder:"FILE" help:"Also write the main chart."`
+	Format  string `group:"Output" enum:"table,json,csv,benchstat" default:"table" help:"One of ${enum}."`
+	Details bool   `group:"Output" help:"Add ranges, latencies, fairness, the combiner's counts and a verdict on each case to the table."`
+	chartFlags
+}
+
+type chartFlags struct {
+	HTML string `group:"Output" placeholder:"FILE" help:"Also write a self-contained page with charts."`
+	SVG  string `group:"Output" placeholder:"FILE" help:"Also write the main chart."`
+}
+
+func (f chartFlags) files() []outputFile {
+	return []outputFile{{"--html", f.HTML, report.HTML}, {"--svg", f.SVG, report.SVG}}
 }
 
 type queueFlags struct {
@@ -43,7 +54,7 @@ type queueFlags struct {
 }
 
 type readFlags struct {
-	Reads []int `group:"Axes" placeholder:"PERCENT" help:"Share of the graph's or the map's calls that are queries (default: 80)."`
+	Reads []int `group:"Axes" percentages:"" placeholder:"PERCENT" help:"Share of the calls that are queries (default: 80)."`
 }
 
 type graphFlags struct {
@@ -56,7 +67,7 @@ type graphFlags struct {
 type fileFlags struct {
 	InputFormat graphfile.Format `group:"Graph files" enum:"auto,edgelist,mtx,metis,dimacs" default:"auto" help:"One of ${enum}."`
 	Header      graphfile.Header `group:"Graph files" enum:"auto,yes,no" default:"auto" help:"Whether an edge list's first row names its columns: ${enum}."`
-	Columns     []string         `group:"Graph files" placeholder:"A,B" help:"The two columns of an edge list that hold vertices, by number from 1 or by name."`
+	Columns     []string         `group:"Graph files" placeholder:"A,B" help:"The two columns of an edge list that name vertices, by number from 1 or by name."`
 	TimeColumn  int              `group:"Graph files" placeholder:"N" help:"The column of an edge list that holds times, from 1."`
 }
 
@@ -73,9 +84,17 @@ type window int64
 
 // UnmarshalText reads a number, or a duration as a number of seconds.
 func (w *window) UnmarshalText(text []byte) error {
-	span, err := strconv.ParseInt(string(text), 10, 64)
-	if d, notDuration := time.ParseDuration(string(text)); err != nil && notDuration == nil && d%time.Second == 0 {
+	var span int64
+	err := setNumber(reflect.ValueOf(&span).Elem(), string(text))
+	// A duration goes first, so that 2m is two minutes.
+	if d, notDuration := time.ParseDuration(string(text)); notDuration == nil {
 		span, err = int64(d/time.Second), nil
+		if d%time.Second != 0 {
+			span = 0
+		}
+	}
+	if thousands.Match(text) {
+		return err
 	}
 	if err != nil || span <= 0 {
 		return fmt.Errorf("%q is neither a positive number nor a duration of whole seconds, such as 168h", text)

@@ -1,46 +1,53 @@
 package main
 
 import (
-	"io"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/alecthomas/kong"
 )
 
 const description = `Measure static against dynamic parallel combining, and both against locks.
 
-With no arguments it runs the priority queue, the graph and the ordered map for about 40 seconds. Flags that take lists are crossed with each other.`
+With no arguments it runs the priority queue, the graph and the ordered map for about 40 seconds. Flags that take lists are crossed with each other. Numbers are decimal, and may be written as 1_000, 10k or 1e6.`
 
-const examples = `
-Examples:
-  compare                                    every structure, briefly
-  compare --html report.html                 the same, with charts
-  compare pq --workload hold --compare-cost 0,1us --clients 1,8,64 --duration 1s
-  compare pq --heap binary,quick             the paper's heap, and the default one
-  compare pq --experiment batches            where each back end overtakes sequential
-  compare graph --input edges.txt --reads 50,80,100
-  compare graph --input messages.csv --window 168h
-  compare ordered --size 10000000 --reads 0  a map far larger than the cache
-  compare --paper --format csv > paper.csv   the paper's grid; it takes hours
-  compare inspect roads.mtx.gz
-  compare model                              predictions for 8 to 64 cores
-`
+var examples = []struct{ args, remark string }{
+	{"", "every structure, briefly"},
+	{"--details --html report.html", "the same, with every column, and charts"},
+	{"--contender auto,mutex --clients 1,8,64", "only these two"},
+	{"--paper --format csv > paper.csv", "the paper's grid; it takes hours"},
+	{"pq --workload hold --compare-cost 0,1us", "cheap calls, and costly ones"},
+	{"pq --heap binary,quick", "the paper's heap, and the default one"},
+	{"pq --experiment batches", "where each back end overtakes sequential"},
+	{"graph --input edges.txt --reads 50,80,100", "the edges of a file"},
+	{"graph --input messages.csv --window 168h", "a week's messages at a time"},
+	{"ordered --size 1e7 --reads 0", "a map far larger than the cache"},
+	{"inspect roads.mtx.gz", "what the file holds"},
+	{"model --html model.html", "predictions for up to 64 cores"},
+}
 
+// printHelp prints one usage block, and the examples of its command.
 func printHelp(options kong.HelpOptions, ctx *kong.Context) error {
 	options.Compact = true
+	command := ""
+	if selected := ctx.Selected(); selected != nil {
+		command = selected.Name
+	} else {
+		// The bare command takes the flags of all, which kong would not list.
+		root := ctx.Model.Node
+		root.Flags = slices.Concat(root.Flags, root.DefaultCmd.Flags)
+	}
 	if err := kong.DefaultHelpPrinter(options, ctx); err != nil {
 		return err
 	}
-	if ctx.Selected() == nil {
-		// The bare command takes the flags of all, which kong would not list.
-		all, err := kong.Trace(ctx.Kong, []string{"all"})
-		if err != nil {
-			return err
+	var out strings.Builder
+	out.WriteString("\nExamples:\n")
+	for _, e := range examples {
+		if command == "" || command == "all" || strings.HasPrefix(e.args, command) {
+			fmt.Fprintf(&out, "  compare %-43s%s\n", e.args, e.remark)
 		}
-		if _, err := io.WriteString(ctx.Stdout, "\n"); err != nil {
-			return err
-		}
-		return printHelp(options, all)
 	}
-	_, err := io.WriteString(ctx.Stdout, examples)
+	_, err := fmt.Fprint(ctx.Stdout, out.String())
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
@@ -52,6 +53,7 @@ func TestFlagsReachTheReport(t *testing.T) {
 	line := "--workload hold,trees --size 30 --clients 3 --batch-size 4 --procs 1 --work 20ns --compare-cost 10ns --reads 7 --seed 9" + brief
 	r := decode[result.Report](t, line)
 	assert.Equal(t, "compare "+line+" --format json", r.Command)
+	assert.NotEmpty(t, r.Revision)
 	assert.Equal(t, uint64(9), r.Seed)
 	assert.Equal(t, runtime.Version(), r.Machine.Go)
 	require.Len(t, r.Results, 4)
@@ -94,8 +96,11 @@ func TestModel(t *testing.T) {
 	}
 	m := decode[result.Report](t, "model --size 1024"+brief).Model
 	require.NotNil(t, m)
-	assert.Len(t, m.Checks, 3*2*9)
-	require.Len(t, m.Predictions, 3*2*4)
+	const subjects = 6
+	assert.Len(t, m.Checks, subjects*2*9)
+	assert.Equal(t, result.Hold, m.Predictions[0].Workload)
+	assert.Equal(t, result.Map, m.Rates[len(m.Rates)-1].Structure)
+	require.Len(t, m.Predictions, subjects*2*4)
 	for _, p := range m.Predictions {
 		assert.Positive(t, p.Speedup, "the work of a batch of %d was measured", p.Cores)
 	}
@@ -105,7 +110,7 @@ func TestWritesThePageAndTheChart(t *testing.T) {
 	t.Chdir(t.TempDir())
 	o := execute(t.Context(), "pq --size 20 --clients 2 --html r.html --svg r.svg"+brief)
 	require.Zero(t, o.status, o.stderr)
-	assert.Contains(t, o.stdout, "== Verdict")
+	assert.Contains(t, o.stdout, "Does either beat a lock? For static, there are too few runs to judge.")
 	for path, want := range map[string]string{"r.html": "<h2>Priority queue, hold", "r.svg": "mutex-std</text>"} {
 		content, err := os.ReadFile(path)
 		require.NoError(t, err)
@@ -148,16 +153,48 @@ func TestPaperSaysHowLongAndCanBeInterrupted(t *testing.T) {
 	cancel()
 	o := execute(ctx, "--paper")
 	assert.Equal(t, exitInterrupted, o.status)
-	assert.Contains(t, o.stderr, "2016 measurements will take 6h9m36s")
+	assert.Contains(t, o.stderr, "2016 measurements will take 5h36m0s")
 	assert.Contains(t, o.stdout, "Interrupted")
 }
 
-func TestHelpHasExamples(t *testing.T) {
-	o := execute(t.Context(), "--help")
-	assert.Zero(t, o.status)
-	assert.False(t, o.measured)
-	assert.Contains(t, o.stdout, examples)
-	assert.Contains(t, o.stdout, "--compare-cost")
+func TestDefaultReportFitsTwoScreens(t *testing.T) {
+	o := execute(t.Context(), "--size 1000 --procs 2 --batch-size 1,10,100 --duration 1ms --runs 3")
+	require.Zero(t, o.status, o.stderr)
+	assert.LessOrEqual(t, strings.Count(o.stdout, "\n"), 55, o.stdout)
+	assert.NotContains(t, o.stdout, "p99")
+}
+
+func TestDetailsHaveLatencies(t *testing.T) {
+	o := execute(t.Context(), "ordered --size 100 --clients 1 --contender auto,rwmutex --details --duration 20ms --runs 1")
+	require.Zero(t, o.status, o.stderr)
+	assert.Regexp(t, `p99.9 .*\nauto .*\nrwmutex .*\n\n`, o.stdout)
+}
+
+func TestHelp_HasOneUsageAndItsOwnWorkloads(t *testing.T) {
+	for command, want := range map[string]string{
+		"": "hold tree uniform", "pq": "hold", "graph": "tree", "ordered": "uniform", "inspect": "", "model": "",
+	} {
+		o := execute(t.Context(), command+" --help")
+		assert.Equal(t, outcome{stdout: o.stdout}, o)
+		assert.Equal(t, 1, strings.Count(o.stdout, "Usage:"), command)
+		assert.Contains(t, o.stdout, "Examples:\n  compare "+command)
+		for _, workload := range []string{"hold", "tree", "uniform"} {
+			assert.Equal(t, strings.Contains(want, workload), regexp.MustCompile(`\b`+workload+`\b`).MatchString(o.stdout), "%s in %q", workload, command)
+		}
+	}
+}
+
+func TestHelp_ExamplesParse(t *testing.T) {
+	for _, e := range examples {
+		args, _, _ := strings.Cut(e.args, ">")
+		_, err := new(invocation).newParser(nil).Parse(strings.Fields(args))
+		assert.NoError(t, err, args)
+	}
+}
+
+func TestVersion(t *testing.T) {
+	o := execute(t.Context(), "--version")
+	assert.Equal(t, outcome{stdout: versionLine() + "\n"}, o)
 }
 
 func TestCommandLine_Quotes(t *testing.T) {

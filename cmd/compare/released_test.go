@@ -11,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/alecthomas/kong"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
@@ -22,7 +21,7 @@ type surface map[string]bool
 func (s surface) add(words ...string) { s[strings.Join(words, " ")] = true }
 
 func (s surface) addFlags() {
-	for _, command := range kong.Must(new(commands)).Model.Children {
+	for _, command := range new(invocation).newParser(nil).Model.Children {
 		for _, flag := range command.Flags {
 			form := "value"
 			if flag.IsBool() {

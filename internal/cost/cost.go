@@ -19,6 +19,12 @@ func (p Path) Burden(cost time.Duration) Path { return Path{p.Span, p.Burdened +
 // Meet returns the path to a point that waits for both p and q.
 func (p Path) Meet(q Path) Path { return Path{max(p.Span, q.Span), max(p.Burdened, q.Burdened)} }
 
+// Step is what a synchronization step between cores costs: a cache line there and back.
+const Step = 500 * time.Nanosecond
+
+// Steal is about what a steal costs its victim in cache misses.
+const Steal = 2 * time.Microsecond
+
 // WakeUp is what the first passage to an idle core costs. It was 40 to 200 µs on the virtual machines measured.
 const WakeUp = 100 * time.Microsecond
 

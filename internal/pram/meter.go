@@ -11,9 +11,6 @@ import (
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// stepCost is a synchronization step between cores: a cache line there and back.
-const stepCost = 500 * time.Nanosecond
-
 // meter belongs to the member that holds its turn.
 type meter struct {
 	turn    chan struct{}
@@ -73,7 +70,9 @@ func (mt *meter) path(id int) cost.Path {
 }
 
 // arrive adds a member's path to a place where others will meet it.
-func (mt *meter) arrive(id int, at cost.Path) cost.Path { return at.Meet(mt.path(id).Burden(stepCost)) }
+func (mt *meter) arrive(id int, at cost.Path) cost.Path {
+	return at.Meet(mt.path(id).Burden(cost.Step))
+}
 
 // leave has a member go on from such a place.
 func (mt *meter) leave(id int, from cost.Path) { mt.paths[id] = mt.path(id).Meet(from) }

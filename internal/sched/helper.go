@@ -3,13 +3,14 @@ package sched
 import (
 	"time"
 
+	"github.com/forkbatch/forkbatch/internal/cost"
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
 // stealCost is about what a steal costs its victim in cache misses. A helper that gets less work than this rests
 // for a while, and so leaves tiny loops alone.
-const stealCost = 2 * time.Microsecond
+const stealCost = cost.Steal
 
 // Enlist makes the caller a helper, in the seat that was taken when it was recruited. It returns when there has
 // been nothing to steal for a while, or when there is nothing and dismissed returns true. It also leaves, and

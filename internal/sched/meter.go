@@ -85,7 +85,7 @@ type metered struct {
 func (m *meter) fork(task Task) Task {
 	t := &metered{Task: task, meter: m}
 	m.event(func() {
-		t.start = m.path.Burden(stealCost)
+		t.start = m.path.Burden(cost.Steal)
 		if !m.forked {
 			t.start, m.forked = t.start.Burden(cost.WakeUp), true
 		}

@@ -9,6 +9,14 @@ import (
 	"github.com/forkbatch/forkbatch/staticpram"
 )
 
+// Costs are what it takes two cores to synchronize.
+type Costs struct {
+	// HandOver is the time for one core to see another's write.
+	HandOver time.Duration
+	// Barrier is the time of one synchronization step.
+	Barrier time.Duration
+}
+
 // Measure times two goroutines that pass a turn back and forth, and then two
 // that meet in barriers. GOMAXPROCS must be at least 2 for it to mean anything.
 func Measure() Costs {

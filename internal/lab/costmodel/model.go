@@ -1,125 +1,159 @@
-// Package costmodel predicts the time of a batch of the priority queue on many
-// cores, from its work on one core, its span, and the cost of synchronizing two.
+// Package costmodel predicts the time of a batch on many cores, from the work and the span that the profilers
+// measured on one, and from what it costs two cores to synchronize and to gather a call.
 package costmodel
 
 import (
 	"fmt"
-	"math"
+	"slices"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
-const (
-	// staticSteps counts the barriers of a static batch: two around the sifts
-	// and two that end it. On hold, each insert is paired with an extraction, so
-	// there is no insert phase.
-	staticSteps = 4
-	// dynamicSteps counts the hand-overs for each doubling of the workers: an
-	// offer, its steal and the join.
-	dynamicSteps = 3
-)
-
 var (
-	backEnds       = []result.Contender{result.Static, result.Dynamic}
-	predictedCores = []int{8, 16, 32, 64}
-
 	formula = []string{
-		"A batch has k calls, e = k/2 of them extractions; the heap has n keys; P = min(cores, k).",
-		"work  W = the back end's time for the batch on one core, measured",
-		"span  S = W (e lg e + d lg n) / (e lg e + e lg n): selecting is serial, and so are d sifts",
-		"      d = 1 for static, whose sifts overlap, and 1 + lg e for dynamic, which joins between them",
-		"time  T = S + (W - S)/P + e h (1 - 1/P) + sync: the e roots of sifts come back from other cores",
-		fmt.Sprintf("   sync = %d b lg P for static, %d h lg P for dynamic", staticSteps, dynamicSteps),
+		"A batch has k calls and P = min(cores, k) workers. Its profile gives the work W, the span S, " +
+			"and the N barriers or steals along the span. Static is profiled with a team of P.",
+		"static:  T = S + N b P/2 + k m",
+		"dynamic: T = S + (W - S)/P + N h + k m",
+		fmt.Sprintf("m is what a call's data costs to move between cores, which no profile sees. "+
+			"It is the rest of the time of a batch of %d on this machine, and that size is left out of the checks.", Probe),
+		"With k clients, a call takes T/k + g. g is the cost of gathering: what a call takes in sequential mode " +
+			"beyond its share of a ready-made batch. A mutex keeps the rate that was measured here.",
 	}
 )
 
-// Costs are what it takes two cores to synchronize.
-type Costs struct {
-	// HandOver is the time for one core to see another's write.
-	HandOver time.Duration
-	// Barrier is the time of one synchronization step.
-	Barrier time.Duration
+// Probe is the one size of batch whose time on the machine's cores goes into the model.
+const Probe = 512
+
+var crossoverCores = []int{8, 16, 32, 64}
+
+// Cores returns the numbers of cores that the model is asked about, on a machine that has the given number.
+func Cores(machine int) []int {
+	return slices.Compact(slices.Sorted(slices.Values([]int{2, 4, 8, 16, 32, 64, machine})))
 }
 
-// Fit builds the model from the ready-made batches of the queue. Results on one
-// core give the work. Those on more cores, of the same cases and sizes of batch,
-// serve only to check the model.
-func Fit(costs Costs, results []result.Result) *result.Model {
-	m := &result.Model{HandOver: costs.HandOver, Barrier: costs.Barrier, Formula: formula}
-	for _, solo := range results {
-		if solo.Procs != 1 {
-			continue
-		}
-		for _, backEnd := range backEnds {
-			c := curve{costs, solo, backEnd}
-			for _, cores := range predictedCores {
-				m.Predictions = append(m.Predictions, c.predict(cores))
-			}
-			for _, team := range results {
-				if team.Procs > 1 && team.CompareCost == solo.CompareCost {
-					m.Checks = append(m.Checks, c.check(team)...)
-				}
-			}
-		}
-	}
-	return m
-}
-
-// curve is the model of one back end in one case.
-type curve struct {
+// Inputs are what the model is made from, apart from the batches of [Probe] calls and the clients of Sequential.
+type Inputs struct {
 	Costs
-	solo    result.Result // the case on one core
-	backEnd result.Contender
+	// Profiles has each subject's batches, ascending. Static has a team of each of [Cores], or of the batch's
+	// size if that is less.
+	Profiles []result.Profile
 }
 
-// seconds returns the measured time of one batch.
-func seconds(p result.Point, c result.Contender) float64 {
-	return float64(p.Batch) / p.Row(c).Throughput.Median
+// fitted is a model under construction.
+type fitted struct {
+	Inputs
+	*result.Model
 }
 
-// speedup evaluates the formula at a point of c.solo.
-func (c curve) speedup(p result.Point, cores int) float64 {
-	e := max(float64(p.Batch)/2, 1)
-	workers := float64(min(cores, p.Batch))
-	selecting, depth := e*math.Log2(e), math.Log2(float64(c.solo.Size))
-	work := seconds(p, c.backEnd)
-	sifts, step := 1.0, staticSteps*c.Barrier
-	if c.backEnd == result.Dynamic {
-		sifts, step = 1+math.Log2(e), dynamicSteps*c.HandOver
+// Fit builds the model, and checks it against results, which are on the machine's cores.
+func Fit(in Inputs, results []result.Result) *result.Model {
+	f := fitted{in, &result.Model{HandOver: in.HandOver, Barrier: in.Barrier, Profiles: in.Profiles, Formula: formula}}
+	for _, r := range results {
+		if r.Experiment == result.Batches {
+			f.addBatches(r, result.Static)
+			f.addBatches(r, result.Dynamic)
+		}
 	}
-	span := work * (selecting + sifts*depth) / (selecting + e*depth)
-	total := span + (work-span)/workers + e*c.HandOver.Seconds()*(1-1/workers) + step.Seconds()*math.Log2(workers)
-	return seconds(p, result.Sequential) / total
+	for _, r := range results {
+		for _, p := range r.Points {
+			if p.Clients > 0 {
+				f.addClients(r, p)
+			}
+		}
+	}
+	return f.Model
 }
 
-func (c curve) setting(cores int) result.Setting {
-	return result.Setting{CompareCost: c.solo.CompareCost, BackEnd: c.backEnd, Cores: cores}
+func (f fitted) addBatches(r result.Result, backEnd result.Contender) {
+	here := result.Setting{Subject: r.Subject(), BackEnd: backEnd, Cores: r.Procs}
+	probe := r.Points[slices.IndexFunc(r.Points, func(p result.Point) bool { return p.Batch == Probe })]
+	// The probe's speed-up counts, and not its time, because the machine's speed may have drifted since.
+	rest := f.profile(here, Probe).Sequential.Seconds()/probe.Speedup(backEnd) - f.scheduled(here, Probe)
+	f.Sharing = append(f.Sharing, result.Sharing{Setting: here, PerCall: duration(rest / Probe)})
+
+	for _, p := range r.Points {
+		if p.Batch != Probe {
+			f.Checks = append(f.Checks, result.ModelCheck{Setting: here, Batch: p.Batch, Predicted: f.speedup(here, p.Batch), Measured: p.Speedup(backEnd)})
+		}
+	}
+	for _, cores := range crossoverCores {
+		here.Cores = cores
+		f.Predictions = append(f.Predictions, f.predict(here, r.Points))
+	}
 }
 
-func (c curve) predict(cores int) result.Prediction {
-	x := result.Prediction{Setting: c.setting(cores)}
-	for _, p := range c.solo.Points {
-		speedup := c.speedup(p, cores)
-		if speedup > 1 && x.Crossover == 0 {
+func (in Inputs) profile(s result.Setting, batch int) result.Profile {
+	return in.Profiles[slices.IndexFunc(in.Profiles, func(p result.Profile) bool {
+		sameTeam := s.BackEnd == result.Dynamic || p.Team == min(s.Cores, batch)
+		return p.Subject == s.Subject && p.BackEnd == s.BackEnd && p.Batch == batch && sameTeam
+	})]
+}
+
+// scheduled is the formula without m.
+func (in Inputs) scheduled(s result.Setting, batch int) (seconds float64) {
+	p, workers := in.profile(s, batch), float64(min(s.Cores, batch))
+	work, span := p.Work.Seconds(), p.Span.Seconds()
+	if s.BackEnd == result.Dynamic {
+		return span + (work-span)/workers + p.Passages*in.HandOver.Seconds()
+	}
+	// The members arrive at one counter, one after another.
+	return span + p.Passages*in.Barrier.Seconds()*workers/2
+}
+
+// seconds evaluates the formula.
+func (f fitted) seconds(s result.Setting, batch int) float64 {
+	sharing := f.Sharing[slices.IndexFunc(f.Sharing, func(m result.Sharing) bool { return m.Subject == s.Subject && m.BackEnd == s.BackEnd })]
+	// A batch that does not fork stays on one core.
+	moved := float64(batch) * min(1, f.profile(s, batch).Passages)
+	return f.scheduled(s, batch) + moved*sharing.PerCall.Seconds()
+}
+
+func (f fitted) speedup(s result.Setting, batch int) float64 {
+	return f.profile(s, batch).Sequential.Seconds() / f.seconds(s, batch)
+}
+
+func (f fitted) predict(s result.Setting, batches []result.Point) result.Prediction {
+	// clearly keeps a batch with no parallel work, which is level with Sequential, from overtaking it by noise.
+	const clearly = 1.1
+	x := result.Prediction{Setting: s}
+	for _, p := range batches {
+		speedup := f.speedup(s, p.Batch)
+		if speedup > clearly && x.Crossover == 0 {
 			x.Crossover = p.Batch
 		}
-		if p.Batch == cores {
+		if p.Batch == s.Cores {
 			x.Speedup = speedup
 		}
 	}
 	return x
 }
 
-func (c curve) check(team result.Result) []result.ModelCheck {
-	checks := make([]result.ModelCheck, len(team.Points))
-	for i, p := range team.Points {
-		checks[i] = result.ModelCheck{
-			Setting:   c.setting(team.Procs),
-			Batch:     p.Batch,
-			Predicted: c.speedup(c.solo.Points[i], team.Procs),
-			Measured:  seconds(p, result.Sequential) / seconds(p, c.backEnd),
+// addClients takes each client to be in every batch.
+func (f fitted) addClients(r result.Result, p result.Point) {
+	clients := float64(p.Clients)
+	alone := f.profile(result.Setting{Subject: r.Subject(), BackEnd: result.Dynamic}, p.Clients).Sequential
+	gathering := duration(1/max(1, p.Row(result.Sequential).Throughput.Median) - alone.Seconds()/clients)
+	f.Gathering = append(f.Gathering, result.Gathering{Subject: r.Subject(), Clients: p.Clients, PerCall: gathering})
+
+	for _, c := range []result.Contender{result.Static, result.Dynamic, result.Mutex} {
+		measured := p.Row(c).Throughput.Median
+		for _, cores := range Cores(r.Procs) {
+			s := result.Setting{Subject: r.Subject(), BackEnd: c, Cores: cores}
+			rate := result.Rate{Setting: s, Clients: p.Clients, Predicted: measured}
+			if !c.IsLock() {
+				rate.Predicted = 1 / (f.seconds(s, p.Clients)/clients + gathering.Seconds())
+			}
+			if cores == r.Procs {
+				rate.Measured = measured
+			}
+			f.Rates = append(f.Rates, rate)
 		}
 	}
-	return checks
+}
+
+// duration converts a difference of two measurements, which noise can make negative.
+func duration(seconds float64) time.Duration {
+	return time.Duration(max(0, seconds) * float64(time.Second))
 }

@@ -17,6 +17,9 @@ type batchTrial interface {
 	// apply makes count batches of size calls, applies them, and returns the
 	// time from the first to the last.
 	apply(backEnd result.Contender, workers, size, count int) time.Duration
+	// profile is apply under the profiler of Static, with a team of the given size, or of Dynamic. It
+	// returns the shape of one batch.
+	profile(backEnd result.Contender, team, size, count int) result.Shape
 	// finish checks the core and returns a fingerprint of its answers.
 	finish() (uint64, error)
 }
@@ -32,23 +35,12 @@ type batchLoop[A, B any] struct {
 func (l batchLoop[A, B]) apply(backEnd result.Contender, workers, size, count int) (took time.Duration) {
 	lead := func(apply func([]A, []B)) {
 		began := time.Now()
-		for range count {
-			apply(l.next(size))
-		}
+		l.feed(apply, size, count)
 		took = max(time.Since(began), time.Nanosecond)
 	}
 	switch backEnd {
 	case result.Static:
-		staticpram.Run(workers, func(p *staticpram.Proc) {
-			p.Sync()
-			if p.ID() == 0 {
-				lead(func(a []A, b []B) { l.core.Static(p, a, b) })
-				return
-			}
-			for range count {
-				l.core.Static(p, nil, nil)
-			}
-		})
+		staticpram.Run(workers, l.program(count, lead))
 	case result.Dynamic:
 		pool := wsruntime.NewPool(workers)
 		defer pool.Close()
@@ -59,6 +51,26 @@ func (l batchLoop[A, B]) apply(backEnd result.Contender, workers, size, count in
 		lead(l.core.Sequential)
 	}
 	return took
+}
+
+func (l batchLoop[A, B]) feed(apply func([]A, []B), size, count int) {
+	for range count {
+		apply(l.next(size))
+	}
+}
+
+// program has a team meet, and then apply the count batches that lead feeds it.
+func (l batchLoop[A, B]) program(count int, lead func(apply func([]A, []B))) func(*staticpram.Proc) {
+	return func(p *staticpram.Proc) {
+		p.Sync()
+		if p.ID() == 0 {
+			lead(func(a []A, b []B) { l.core.Static(p, a, b) })
+			return
+		}
+		for range count {
+			l.core.Static(p, nil, nil)
+		}
+	}
 }
 
 // leadIn puts one untimed batch ahead of this many timed ones, or of fewer. The
@@ -83,7 +95,7 @@ func (r *runner) sweepBatches(ctx context.Context, s sweep, sub subject) ([]resu
 	for range s.loads {
 		b.runs = append(b.runs, scores{})
 	}
-	finished, err := r.takeTurns(ctx, s.Case, backEnds, func(name result.Contender, repetition int) error {
+	finished, err := r.takeTurns(ctx, s.Case, s.contenders, func(name result.Contender, repetition int) error {
 		return b.turn(ctx, name, repetition)
 	})
 	if finished == 0 {
@@ -91,7 +103,7 @@ func (r *runner) sweepBatches(ctx context.Context, s sweep, sub subject) ([]resu
 	}
 	points := make([]result.Point, len(s.loads))
 	for i, size := range s.loads {
-		points[i] = result.Point{Batch: size, Rows: b.runs[i].rows(backEnds, finished)}
+		points[i] = result.Point{Batch: size, Rows: b.runs[i].rows(s.contenders, finished)}
 	}
 	return points, err
 }

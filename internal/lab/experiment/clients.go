@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"runtime"
-	"time"
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
@@ -22,17 +21,18 @@ type trial struct {
 
 func (r *runner) sweepClients(ctx context.Context, s sweep, sub subject) ([]result.Point, error) {
 	var points []result.Point
-	names := contenders[s.Structure]
+	names := s.contenders
 	for _, clients := range s.loads {
 		runs := scores{}
 		finished, err := r.takeTurns(ctx, s.Case, names, func(name result.Contender, repetition int) error {
-			got, combining, err := sub.concurrent(name, clients).measure(ctx, driver.Config{
+			cfg := driver.Config{
 				Clients:  clients,
 				Duration: r.duration,
 				Between:  driver.Calibrate(s.Work),
-				Timing:   r.timing(),
+				Timing:   r.timing,
 				Seed:     r.seed + uint64(repetition),
-			})
+			}
+			got, combining, err := sub.concurrent(name, clients).measure(ctx, cfg)
 			if repetition == warmUp {
 				return err
 			}
@@ -53,9 +53,6 @@ func (r *runner) sweepClients(ctx context.Context, s sweep, sub subject) ([]resu
 	}
 	return points, nil
 }
-
-// timing returns how long a run goes on, after its calls have been counted, to time some.
-func (p *Plan) timing() time.Duration { return min(p.duration/4, time.Second) }
 
 // measure runs the clients and checks the structure. The calls of the set-up
 // and of the check are left out of the counts.

@@ -25,6 +25,8 @@ type Options struct {
 	Experiments []result.Experiment
 	Workloads   []result.Workload
 	Heaps       []result.Heap
+	// Contenders picks some of them. Ready-made batches always have Sequential, which speed-ups are over.
+	Contenders []result.Contender
 
 	Clients, BatchSizes, Procs, Sizes, Reads []int
 	CompareCosts, Works                      []time.Duration
@@ -32,6 +34,8 @@ type Options struct {
 	Duration *time.Duration
 	Runs     *int
 	Seed     uint64
+	// Untimed leaves out the phase of each run in which latencies are sampled.
+	Untimed bool
 
 	// Input gives the graph its vertices and edges.
 	Input *graphfile.Graph
@@ -57,6 +61,7 @@ func (o Options) Validate() error {
 		among("--experiment", o.Experiments, result.Clients, result.Batches),
 		among("--workload", o.Workloads, o.allowedWorkloads()...),
 		among("--heap", o.Heaps, result.Binary, result.Quick),
+		among("--contender", o.Contenders, o.allowedContenders()...),
 		within("--clients", o.Clients, 1, maxClients),
 		within("--batch-size", o.BatchSizes, 1, maxSize),
 		within("--procs", o.Procs, 1, maxProcs),
@@ -72,6 +77,20 @@ func (o Options) Validate() error {
 func (o Options) allowedWorkloads() []result.Workload {
 	all := []result.Workload{result.Paper, result.Hold, result.Tree, result.Trees, result.Uniform}
 	return slices.DeleteFunc(all, func(w result.Workload) bool { return !o.includes(w.Structure()) })
+}
+
+func (o Options) allowedContenders() []result.Contender {
+	if o.Structure != "" {
+		return contenders[o.Structure]
+	}
+	return append(slices.Clone(contenders[result.Queue]), result.RWMutex)
+}
+
+// picked returns those of all that were asked for.
+func (o Options) picked(all []result.Contender) []result.Contender {
+	return slices.DeleteFunc(slices.Clone(all), func(c result.Contender) bool {
+		return len(o.Contenders) > 0 && !slices.Contains(o.Contenders, c)
+	})
 }
 
 func (o Options) includes(s result.Structure) bool { return o.Structure == "" || o.Structure == s }

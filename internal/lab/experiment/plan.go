@@ -32,7 +32,7 @@ var paperGrid = grid{
 	runs:        5,
 }
 
-// quickGrid takes about half a minute. Every run builds its structure and the
+// quickGrid takes under 45 seconds. Every run builds its structure and the
 // check empties the queue, which the paper's sizes would not leave time for.
 func quickGrid(procs int) grid {
 	return grid{
@@ -42,7 +42,7 @@ func quickGrid(procs int) grid {
 		keys:        []int{100_000},
 		vertices:    []int{100_000},
 		reads:       []int{80},
-		duration:    50 * time.Millisecond,
+		duration:    40 * time.Millisecond,
 		runs:        5,
 	}
 }
@@ -61,6 +61,7 @@ var defaultBatchSizes = []int{1, 10, 100, 1000, 10_000, 100_000}
 type Plan struct {
 	sweeps   []sweep
 	duration time.Duration
+	timing   time.Duration // how long a run of clients goes on, after its calls have been counted, to time some
 	runs     int
 	seed     uint64
 	input    *graphfile.Graph
@@ -69,7 +70,8 @@ type Plan struct {
 // sweep is a case with its numbers of clients or sizes of batch, ascending.
 type sweep struct {
 	result.Case
-	loads []int
+	loads      []int
+	contenders []result.Contender
 }
 
 // NewPlan crosses the axes of o. It refuses a flag that no case would use.
@@ -88,22 +90,28 @@ func NewPlan(o Options) (*Plan, error) {
 		seed:     o.Seed,
 		input:    o.Input,
 	}
+	if !o.Untimed {
+		p.timing = min(p.duration/4, time.Second)
+	}
 	cases := cross(o.subjects(g), procs, func(c *result.Case, n int) { c.Procs = n })
 	experiments := axis(o.Experiments, g.experiments)
 	if slices.Contains(experiments, result.Clients) {
 		for _, c := range cross(cases, axis(o.Works, []time.Duration{0}), func(c *result.Case, d time.Duration) { c.Work = d }) {
 			c.Experiment = result.Clients
-			p.sweeps = append(p.sweeps, sweep{c, axis(o.Clients, g.clients)})
+			if names := o.picked(contenders[c.Structure]); len(names) > 0 {
+				p.sweeps = append(p.sweeps, sweep{c, axis(o.Clients, g.clients), names})
+			}
 		}
 	}
-	if slices.Contains(experiments, result.Batches) {
+	parallel := o.picked(backEnds)
+	if slices.Contains(experiments, result.Batches) && len(parallel) > 0 {
 		for _, c := range cases {
 			c.Experiment = result.Batches
 			sizes, err := o.batchSizes(c)
 			if err != nil {
 				return nil, err
 			}
-			p.sweeps = append(p.sweeps, sweep{c, sizes})
+			p.sweeps = append(p.sweeps, sweep{c, sizes, append([]result.Contender{result.Sequential}, parallel...)})
 		}
 	}
 	if err := p.refuseUnused(o); err != nil {
@@ -179,6 +187,14 @@ func (o Options) batchSizes(c result.Case) ([]int, error) {
 
 func (p *Plan) refuseUnused(o Options) error {
 	clients := func(s sweep) bool { return s.Experiment == result.Clients }
+	if slices.Contains(o.Experiments, result.Batches) && !slices.ContainsFunc(p.sweeps, func(s sweep) bool { return !clients(s) }) {
+		return errors.New("--experiment batches needs static or dynamic in --contender")
+	}
+	for _, c := range o.Contenders {
+		if !slices.ContainsFunc(p.sweeps, func(s sweep) bool { return slices.Contains(s.contenders, c) }) {
+			return fmt.Errorf("--contender %s takes no part in any case of this run", c)
+		}
+	}
 	for _, f := range []struct {
 		name   string
 		values int
@@ -205,9 +221,9 @@ func (p *Plan) Steps() int {
 	steps := 0
 	for _, s := range p.sweeps {
 		if s.Experiment == result.Batches {
-			steps += len(backEnds)
+			steps += len(s.contenders)
 		} else {
-			steps += len(s.loads) * len(contenders[s.Structure])
+			steps += len(s.loads) * len(s.contenders)
 		}
 	}
 	return steps * (p.runs + 1)
@@ -218,8 +234,8 @@ func (p *Plan) Estimate() time.Duration {
 	timed := 0
 	for _, s := range p.sweeps {
 		if s.Experiment == result.Clients {
-			timed += len(s.loads) * len(contenders[s.Structure]) * (p.runs + 1)
+			timed += len(s.loads) * len(s.contenders) * (p.runs + 1)
 		}
 	}
-	return time.Duration(p.Steps())*p.duration + time.Duration(timed)*p.timing()
+	return time.Duration(p.Steps())*p.duration + time.Duration(timed)*p.timing
 }

@@ -24,7 +24,7 @@ func TestNewPlan_DefaultHasACheapCaseAndAHeavyOne(t *testing.T) {
 	cheap := result.Case{Experiment: result.Clients, Structure: result.Queue, Workload: result.Paper, Heap: result.Binary, Size: 100_000, Procs: 2}
 	heavy := cheap
 	heavy.Workload, heavy.CompareCost = result.Hold, time.Microsecond
-	assert.Equal(t, []sweep{{cheap, []int{1, 2, 64}}, {heavy, []int{1, 2, 64}}}, p.sweeps[:2])
+	assert.Equal(t, []sweep{{cheap, []int{1, 2, 64}, contenders[result.Queue]}, {heavy, []int{1, 2, 64}, contenders[result.Queue]}}, p.sweeps[:2])
 	assert.Equal(t, result.Tree, p.sweeps[2].Workload)
 	assert.Equal(t, defaultBatchSizes, p.sweeps[4].loads)
 	assert.Equal(t, result.Map, p.sweeps[3].Structure)
@@ -53,10 +53,24 @@ func TestNewPlan_CrossesSortedDistinctValues(t *testing.T) {
 	assert.Zero(t, p.sweeps[0].CompareCost, "a workload that is asked for gets no cost that was not")
 }
 
+func TestNewPlan_PicksContenders(t *testing.T) {
+	p := mustPlan(t, Options{Contenders: []result.Contender{result.RWMutex, result.Dynamic}})
+	require.Len(t, p.sweeps, 8)
+	assert.Equal(t, []result.Contender{result.Dynamic}, p.sweeps[0].contenders, "the queue has no rwmutex")
+	assert.Equal(t, []result.Contender{result.Dynamic, result.RWMutex}, p.sweeps[2].contenders)
+	assert.Equal(t, []result.Contender{result.Sequential, result.Dynamic}, p.sweeps[4].contenders)
+
+	p = mustPlan(t, Options{Contenders: []result.Contender{result.MutexStd}})
+	assert.Len(t, p.sweeps, 2, "only the queue's clients")
+}
+
 func TestNewPlan_Refuses(t *testing.T) {
 	file := &graphfile.Graph{Name: "g", Vertices: 2, Edges: []graphfile.Edge{{U: 0, V: 1}}}
 	tree := []result.Workload{result.Tree}
 	for want, o := range map[string]Options{
+		`--contender is "rwmutex"`:  {Structure: result.Queue, Contenders: []result.Contender{result.RWMutex}},
+		"mutex-std takes no part":   {Workloads: tree, Contenders: []result.Contender{result.MutexStd}},
+		"needs static or dynamic":   {Experiments: []result.Experiment{result.Batches}, Contenders: []result.Contender{result.Auto}},
 		"--clients is 0":            {Clients: []int{1, 0}},
 		"--reads is 101":            {Reads: []int{101}},
 		"--duration is 0s":          {Duration: new(time.Duration)},

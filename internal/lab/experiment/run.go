@@ -20,7 +20,7 @@ var (
 		result.Dynamic:    batch.Dynamic,
 		result.Auto:       batch.Auto,
 	}
-	backEnds   = []result.Contender{result.Sequential, result.Static, result.Dynamic}
+	backEnds   = []result.Contender{result.Static, result.Dynamic}
 	contenders = map[result.Structure][]result.Contender{
 		result.Queue: {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.MutexStd},
 		result.Graph: {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.RWMutex},
@@ -70,11 +70,7 @@ func (p *Plan) run(ctx context.Context, progress Progress, newSubject func(resul
 	r := runner{Plan: p, progress: progress}
 	for _, s := range p.sweeps {
 		runtime.GOMAXPROCS(s.Procs)
-		measure := r.sweepClients
-		if s.Experiment == result.Batches {
-			measure = r.sweepBatches
-		}
-		points, err := measure(ctx, s, newSubject(s.Case))
+		points, err := r.measure(ctx, s, newSubject(s.Case))
 		if len(points) > 0 {
 			report.Results = append(report.Results, result.Result{Case: s.Case, Points: points})
 		}
@@ -83,11 +79,21 @@ func (p *Plan) run(ctx context.Context, progress Progress, newSubject func(resul
 			break
 		}
 		if err != nil {
-			return nil, fmt.Errorf("CHECK FAILED: %s, %s workload, size %d, %d procs, seed %d: %w",
-				s.Structure, s.Workload, s.Size, s.Procs, p.seed, err)
+			return nil, p.checkFailed(s, err)
 		}
 	}
 	return report, nil
+}
+
+func (r *runner) measure(ctx context.Context, s sweep, sub subject) ([]result.Point, error) {
+	if s.Experiment == result.Batches {
+		return r.sweepBatches(ctx, s, sub)
+	}
+	return r.sweepClients(ctx, s, sub)
+}
+
+func (p *Plan) checkFailed(s sweep, err error) error {
+	return fmt.Errorf("CHECK FAILED: %s, %s workload, size %d, %d procs, seed %d: %w", s.Structure, s.Workload, s.Size, s.Procs, p.seed, err)
 }
 
 func (p *Plan) newReport() *result.Report {

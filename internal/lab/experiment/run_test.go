@@ -51,6 +51,8 @@ func (b *fakeBatches) apply(c result.Contender, _, size, count int) time.Duratio
 	return time.Duration(size*count) * time.Microsecond
 }
 
+func (*fakeBatches) profile(result.Contender, int, int, int) result.Shape { return result.Shape{} }
+
 func (b *fakeBatches) finish() (uint64, error) { return b.answers, nil }
 
 func (f *fake) run(ctx context.Context, t *testing.T, e result.Experiment, progress Progress) (*result.Report, error) {

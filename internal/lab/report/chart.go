@@ -47,48 +47,57 @@ func lineStyle(c result.Contender) draw.LineStyle {
 
 var chartFont = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 10}
 
-// series draws one contender's medians, with a bar for each range.
+// series draws one contender's line. Measured values have a marker, and a bar for their range.
 type series struct {
 	contender result.Contender
-	loads     []float64
-	values    []result.Range
+	line      plotter.XYs
+	marks     []mark
 	shift     vg.Length // sideways, so that no bar hides another
 }
 
-// seriesOf gives throughput for clients, and speed-up over Sequential's median
-// for batches. A logarithmic axis has no place for a run without calls.
-func seriesOf(r result.Result, c result.Contender) series {
-	s := series{contender: c}
-	for _, p := range r.Points {
-		t, unit := p.Row(c).Throughput, 1.0
-		if r.Experiment == result.Batches {
-			unit = p.Row(result.Sequential).Throughput.Median
-		}
-		if t.Min > 0 && unit > 0 {
-			s.loads = append(s.loads, float64(p.Load()))
-			s.values = append(s.values, result.Range{Median: t.Median / unit, Min: t.Min / unit, Max: t.Max / unit})
-		}
-	}
-	return s
+type mark struct {
+	x float64
+	y result.Range
 }
 
 // Plot implements [plot.Plotter].
 func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
-	var line []vg.Point
-	for i, v := range s.values {
-		at := vg.Point{X: x(s.loads[i]) + s.shift, Y: y(v.Median)}
-		line = append(line, at)
-		c.StrokeLine2(draw.LineStyle{Color: looks[s.contender].colour, Width: 1}, at.X, y(v.Min), at.X, y(v.Max))
+	for _, m := range s.marks {
+		at := vg.Point{X: x(m.x) + s.shift, Y: y(m.y.Median)}
+		c.StrokeLine2(draw.LineStyle{Color: looks[s.contender].colour, Width: 1}, at.X, y(m.y.Min), at.X, y(m.y.Max))
 		c.DrawGlyph(glyphStyle(s.contender), at)
+	}
+	var line []vg.Point
+	for _, at := range s.line {
+		line = append(line, vg.Point{X: x(at.X) + s.shift, Y: y(at.Y)})
 	}
 	if len(line) > 1 {
 		c.StrokeLines(lineStyle(s.contender), line)
 	}
 }
 
-// chart plots a result against its loads, which are on a logarithmic axis.
-func chart(r result.Result) *plot.Plot {
+// bounds returns the least and the greatest value that is drawn.
+func bounds(all []series) (low, high float64) {
+	low = math.Inf(1)
+	for _, s := range all {
+		for _, at := range s.line {
+			low, high = min(low, at.Y), max(high, at.Y)
+		}
+		for _, m := range s.marks {
+			low, high = min(low, m.y.Min), max(high, m.y.Max)
+		}
+	}
+	if high == 0 {
+		return 1, 1
+	}
+	return low, high
+}
+
+const logScale = " (log scale)"
+
+// chart plots a panel against its loads, which are on a logarithmic axis.
+func chart(from panel) *plot.Plot {
 	p := plot.New()
 	for _, text := range []*draw.TextStyle{
 		&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label,
@@ -98,33 +107,22 @@ func chart(r result.Result) *plot.Plot {
 	rules := plotter.NewGrid()
 	rules.Vertical.Color, rules.Horizontal.Color = nil, color.Gray{Y: 0xe0}
 	p.Add(rules)
-
-	low, high := math.Inf(1), 0.0
-	rows := r.Points[0].Rows
-	for i, row := range rows {
-		s := seriesOf(r, row.Contender)
-		s.shift = vg.Length(2*i - len(rows) + 1)
+	for i, s := range from.series {
+		s.shift = vg.Length(2*i - len(from.series) + 1)
 		p.Add(s)
-		for _, v := range s.values {
-			low, high = min(low, v.Min), max(high, v.Max)
-		}
-	}
-	if high == 0 {
-		low, high = 1, 1
 	}
 
-	first, last := float64(r.Points[0].Load()), float64(r.Points[len(r.Points)-1].Load())
+	first, last := float64(from.loads[0]), float64(from.loads[len(from.loads)-1])
 	margin := 1.1 * math.Pow(last/first, 0.03)
 	p.X.Scale, p.X.Min, p.X.Max = plot.LogScale{}, first/margin, last*margin
-	p.X.Tick.Marker = loadTicks(r.Points, p.X.Max/p.X.Min)
-	p.X.Label.Text, p.Y.Label.Text = "clients", "calls a second"
-	if r.Experiment == result.Batches {
-		p.X.Label.Text, p.Y.Label.Text = "calls in a batch", "speed-up over sequential"
-	}
+	p.X.Tick.Marker = loadTicks(from.loads, p.X.Max/p.X.Min)
+	p.X.Label.Text, p.Y.Label.Text = from.xLabel+logScale, from.yLabel
 
+	low, high := bounds(from.series)
 	ticks := linearTicks(high)
-	if r.Experiment == result.Clients && high > logarithmicFrom*low {
+	if !from.linear && high > logarithmicFrom*low {
 		p.Y.Scale, ticks = plot.LogScale{}, roundTicks(low, high)
+		p.Y.Label.Text += logScale
 	}
 	// A tick at the very end of the axis can be lost to rounding.
 	p.Y.Tick.Marker, p.Y.Min, p.Y.Max = ticks, ticks[0].Value, ticks[len(ticks)-1].Value*1.001
@@ -150,15 +148,15 @@ func linearTicks(high float64) plot.ConstantTicks {
 
 // loadTicks marks each load, and labels those that have room on an axis whose
 // ends are in the ratio span.
-func loadTicks(points []result.Point, span float64) plot.ConstantTicks {
+func loadTicks(loads []int, span float64) plot.ConstantTicks {
 	const mostLabels = 10
 	var ticks plot.ConstantTicks
 	var free float64
-	for _, p := range points {
-		tick := plot.Tick{Value: float64(p.Load())}
+	for _, load := range loads {
+		tick := plot.Tick{Value: float64(load)}
 		if tick.Value >= free {
-			tick.Label, free = grouped(p.Load()), tick.Value*math.Pow(span, 1.0/mostLabels)
-			if p.Load()%1000 == 0 {
+			tick.Label, free = grouped(load), tick.Value*math.Pow(span, 1.0/mostLabels)
+			if load%1000 == 0 {
 				tick.Label = tickLabel(tick.Value)
 			}
 		}

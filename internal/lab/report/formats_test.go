@@ -36,8 +36,17 @@ func TestFormats_NameTheMachineAndTheFlags(t *testing.T) {
 	}
 }
 
-func TestTable(t *testing.T) {
-	text := render(t, Table, fixture(awkwardName+strings.Repeat("é", 300)))
+func TestTable_HasThroughputAlone(t *testing.T) {
+	text := render(t, Table, fixture(awkwardName))
+	assertFits(t, text)
+	assert.Contains(t, squeezed(text), "calls a second sequential static dynamic auto mutex rwmutex 1 client 10.0M 10.0M 10.0M 10.0M 12.0M 9.00M")
+	assert.Contains(t, squeezed(text), "calls in a batch 1 10 100 1,000 queue, static 0.50× 0.50× 1.05× 1.00×")
+	assert.NotContains(t, text, "p99")
+	assert.Equal(t, 1, strings.Count(text, "Static or dynamic"))
+}
+
+func TestDetails(t *testing.T) {
+	text := render(t, Details, fixture(awkwardName+strings.Repeat("é", 300)))
 	assertFits(t, text)
 	assert.NotContains(t, text, "\x1b")
 	for _, want := range []string{
@@ -53,19 +62,30 @@ func TestTable(t *testing.T) {
 	}
 }
 
-func TestTable_MarksPredictions(t *testing.T) {
-	static, dynamic := result.Setting{BackEnd: result.Static, Cores: 2}, result.Setting{BackEnd: result.Dynamic, CompareCost: time.Microsecond, Cores: 8}
-	text := render(t, Table, &result.Report{Model: &result.Model{
-		HandOver: 200, Barrier: 450,
-		Checks:      []result.ModelCheck{{Setting: static, Batch: 2, Predicted: 0.6, Measured: 1.2}, {Setting: dynamic, Batch: 2, Predicted: 1.5, Measured: 1.5}},
-		Predictions: []result.Prediction{{Setting: static, Speedup: 0.5}, {Setting: dynamic, Crossover: 4, Speedup: 2}},
-	}})
+func TestFormats_MarkPredictions(t *testing.T) {
+	hold := result.Subject{Structure: result.Queue, Workload: result.Hold, CompareCost: time.Microsecond}
+	on := func(c result.Contender, cores int) result.Setting {
+		return result.Setting{Subject: hold, BackEnd: c, Cores: cores}
+	}
+	r := &result.Report{Model: &result.Model{
+		HandOver: 200, Barrier: 450, Sharing: []result.Sharing{{PerCall: 90}}, Gathering: []result.Gathering{{PerCall: 300}, {PerCall: 500}},
+		Checks:      []result.ModelCheck{{Setting: on(result.Static, 2), Batch: 2, Predicted: 0.6, Measured: 1.2}, {Setting: on(result.Static, 2), Batch: 4, Predicted: 1.5, Measured: 1.5}},
+		Predictions: []result.Prediction{{Setting: on(result.Static, 8), Speedup: 0.5}, {Setting: on(result.Dynamic, 8), Crossover: 4, Speedup: 2}},
+		Rates: []result.Rate{
+			{Setting: on(result.Dynamic, 2), Clients: 64, Predicted: 1100, Measured: 1000}, {Setting: on(result.Dynamic, 64), Clients: 64, Predicted: 3000},
+			{Setting: on(result.Mutex, 2), Clients: 64, Predicted: 500, Measured: 500}, {Setting: on(result.Mutex, 64), Clients: 64, Predicted: 500},
+		},
+	}}
+	text := render(t, Table, r)
 	assertFits(t, text)
-	checks, predictions, _ := strings.Cut(squeezed(text), "PREDICTIONS, not measurements")
-	assert.Contains(t, checks, "h = 200ns, barrier b = 450ns")
-	assert.Contains(t, checks, "batch static plain 2 0.60 / 1.20")
-	assert.Contains(t, checks, "off by 1.50× at the median and by 2.00× at worst. It names the faster side in 1 of 2 checks")
-	assert.Contains(t, predictions, "2 cores 8 cores static plain never (0.50×) dynamic 1µs 4 (2.00×)")
+	checks, predictions, _ := strings.Cut(squeezed(text), "PREDICTIONS")
+	assert.Contains(t, checks, "h = 200ns; barrier b = 450ns; moving m = 90ns at the median, 90ns; gathering g = 400ns at the median, 300ns to 500ns.")
+	assert.Contains(t, checks, "queue hold 1µs 1.50× / 2.00× 1.10× / 1.10×")
+	assert.Contains(t, checks, "Over 3 checks on 2 cores, the model is off by 1.10× at the median and by 2.00× at worst.")
+	assert.Contains(t, predictions, "queue hold 1µs, static never (0.50×) queue hold 1µs, dynamic 4 (2.00×)")
+	assert.Contains(t, predictions, "2 cores 64 cores dynamic 1.10k 3.00k mutex 500 500")
+	assert.Subset(t, svgTexts(t, r), []string{"Predicted: queue hold 1µs, 64 clients", "cores (log scale)", "64", "mutex"})
+	assert.Contains(t, render(t, HTML, r), "Dynamic is predicted to be fastest on 64 cores, at 6.00× the rate of a mutex.")
 }
 
 func TestJSON_RoundTrips(t *testing.T) {
@@ -112,24 +132,34 @@ func TestHTML_KeepsTextAsText(t *testing.T) {
 	assert.Contains(t, page, "<td>2.85M-3.15M</td>")
 }
 
+func TestHTML_DefinesWhatItShows(t *testing.T) {
+	page := render(t, HTML, fixture("g.txt"))
+	for _, name := range append(names, "file workload", "hold workload", "clients", "ready-made batches") {
+		assert.Regexp(t, "<dt>"+name+"</dt><dd>[A-Z]", page)
+	}
+	assert.NotContains(t, page, "<dt>mutex-std")
+	assert.Equal(t, 2, strings.Count(page, "<summary>Table: "))
+}
+
 func svgTexts(t *testing.T, r *result.Report) []string {
 	t.Helper()
 	var svg struct {
-		Texts []string `xml:"g>text"`
+		Texts   []string `xml:"g>text"`
+		Rotated []string `xml:"g>g>text"`
 	}
 	require.NoError(t, xml.Unmarshal([]byte(render(t, SVG, r)), &svg))
-	return svg.Texts
+	return append(svg.Texts, svg.Rotated...)
 }
 
 func TestSVG(t *testing.T) {
 	r := fixture(awkwardName)
 	texts := svgTexts(t, r)
-	assert.Subset(t, texts, []string{"clients", "1,024", "500k", "20M", "sequential", "rwmutex"})
+	assert.Subset(t, texts, []string{"clients (log scale)", "calls a second (log scale)", "1,024", "500k", "20M", "sequential", "rwmutex"})
 	assert.Contains(t, strings.Join(texts, " "), "<b>&")
-	assert.NotContains(t, texts, "calls in a batch")
+	assert.NotContains(t, texts, "calls in a batch (log scale)")
 
 	r.Results = r.Results[1:]
-	assert.Subset(t, svgTexts(t, r), []string{"calls in a batch", "1k", "0", "0.5", "2"})
+	assert.Subset(t, svgTexts(t, r), []string{"calls in a batch (log scale)", "speed-up over sequential", "1k", "0", "0.5", "2"})
 	assert.Contains(t, render(t, SVG, r), "sans-serif")
 	assert.Error(t, SVG(io.Discard, new(result.Report)))
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -46,6 +47,52 @@ func (g grid) text() string {
 	return out.String()
 }
 
+// pivot gathers cells into a block, with rows and columns in order of first use.
+type pivot [][]string
+
+func (p *pivot) set(row, column, cell string) {
+	t := *p
+	j := slices.Index(t[0], column)
+	if j < 0 {
+		j, t[0] = len(t[0]), append(t[0], column)
+	}
+	i := slices.IndexFunc(t, func(cells []string) bool { return cells[0] == row })
+	if i < 0 {
+		i, t = len(t), append(t, []string{row})
+	}
+	for len(t[i]) <= j {
+		t[i] = append(t[i], "")
+	}
+	t[i][j] = cell
+	*p = t
+}
+
+// throughputGrid has a median for each contender and number of clients.
+func throughputGrid(r result.Result) grid {
+	t := pivot{{"calls a second"}}
+	for _, p := range r.Points {
+		for _, row := range p.Rows {
+			t.set(counted(p.Clients, "client"), string(row.Contender), amount(row.Throughput.Median))
+		}
+	}
+	return grid{t}
+}
+
+// speedupGrid has a row for each case and back end, and a column for each size of batch.
+func speedupGrid(results []result.Result) grid {
+	t := pivot{{"calls in a batch"}}
+	for _, r := range results {
+		name := strings.TrimPrefix(shortName(r.Case, results), "the ")
+		for _, p := range r.Points {
+			for _, row := range p.Rows[1:] {
+				t.set(name+", "+string(row.Contender), grouped(p.Batch), times(p.Speedup(row.Contender)))
+			}
+		}
+	}
+	return grid{t}
+}
+
+// gridOf has every column of a case.
 func gridOf(r result.Result) grid {
 	if r.Experiment == result.Batches {
 		return batchesGrid(r)
@@ -96,7 +143,7 @@ func batchesGrid(r result.Result) grid {
 		for _, row := range p.Rows {
 			cells = append(cells, throughputCells(row.Throughput)...)
 			if row.Contender != result.Sequential {
-				cells = append(cells, times(row.Throughput.Median/p.Row(result.Sequential).Throughput.Median))
+				cells = append(cells, times(p.Speedup(row.Contender)))
 			}
 		}
 		block = append(block, cells)

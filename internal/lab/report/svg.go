@@ -28,32 +28,38 @@ const (
 	titleWidth  = 44 // characters
 )
 
-// SVG writes the main chart: throughput against clients, with a panel for each
-// case, or else the crossovers. It has its own white ground, so that it reads
-// the same on a dark page.
+// SVG writes the main chart, with a panel for each case: the model's predictions, or throughput against clients,
+// or else the crossovers. It has its own white ground, so that it reads the same on a dark page.
 func SVG(w io.Writer, r *result.Report) error {
 	results := resultsOf(r, result.Clients)
 	if results == nil {
 		results = r.Results
 	}
-	if len(results) == 0 {
+	var panels []panel
+	for _, res := range results {
+		panels = append(panels, measuredPanel(res))
+	}
+	if r.Model != nil {
+		panels = predictedPanels(r.Model)
+	}
+	if len(panels) == 0 {
 		return errors.New("nothing was measured, so there is no chart")
 	}
-	return figure(w, results, true)
+	return figure(w, panels)
 }
 
-// figure draws a panel for each result, above one legend.
-func figure(w io.Writer, results []result.Result, titled bool) error {
+// figure draws panels above one legend.
+func figure(w io.Writer, panels []panel) error {
 	var contenders []result.Contender
-	for _, r := range results {
-		for _, row := range r.Points[0].Rows {
-			if !slices.Contains(contenders, row.Contender) {
-				contenders = append(contenders, row.Contender)
+	for _, p := range panels {
+		for _, s := range p.series {
+			if !slices.Contains(contenders, s.contender) {
+				contenders = append(contenders, s.contender)
 			}
 		}
 	}
-	rows := ceilDiv(len(results), mostColumns)
-	columns := ceilDiv(len(results), rows)
+	rows := ceilDiv(len(panels), mostColumns)
+	columns := ceilDiv(len(panels), rows)
 	width := columns * panelWidth
 	keysAcross := min(width/keyWidth, len(contenders))
 	legendHeight := vg.Length(ceilDiv(len(contenders), keysAcross)*keyHeight + padding)
@@ -63,15 +69,15 @@ func figure(w io.Writer, results []result.Result, titled bool) error {
 	page.SetColor(color.White)
 	page.Fill(page.Path())
 
-	panels := draw.Crop(page, padding, -padding, legendHeight+padding/2, -padding)
+	area := draw.Crop(page, padding, -padding, legendHeight+padding/2, -padding)
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 2 * padding, PadY: 2 * padding}
-	for i, r := range results {
-		p := chart(r)
-		if titled {
-			p.Title.Text = strings.TrimSuffix(wrap("", Title(r.Case), titleWidth), "\n")
+	for i, from := range panels {
+		p := chart(from)
+		if from.title != "" {
+			p.Title.Text = strings.TrimSuffix(wrap("", from.title, titleWidth), "\n")
 			p.Title.Padding = padding
 		}
-		p.Draw(tiles.At(panels, i%columns, i/columns))
+		p.Draw(tiles.At(area, i%columns, i/columns))
 	}
 	left := (width - keysAcross*keyWidth) / 2
 	for i, c := range contenders {

@@ -7,18 +7,21 @@ import (
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
-// Table writes r for a terminal of 100 columns. The verdict comes last, where
-// it stays on the screen.
-func Table(w io.Writer, r *result.Report) error {
-	var out strings.Builder
-	out.WriteString(paragraphs("", preamble(r)...) + "\n")
+// Table writes r's throughputs for a terminal of 100 columns. The verdict comes last, where it stays on the screen.
+func Table(w io.Writer, r *result.Report) error { return writeText(w, r, briefText) }
+
+// Details is [Table] with every column, and a verdict on each case.
+func Details(w io.Writer, r *result.Report) error { return writeText(w, r, detailedText) }
+
+func writeText(w io.Writer, r *result.Report, tables func(*result.Report) string) error {
+	text := paragraphs("", preamble(r)...) + "\n"
 	switch {
 	case r.Model != nil:
-		out.WriteString(modelText(r.Model))
+		text += modelText(r.Model)
 	case len(r.Results) > 0:
-		out.WriteString(resultsText(r) + verdictText(judge(r)))
+		text += tables(r) + paragraphs("", summary(r)...)
 	}
-	_, err := io.WriteString(w, out.String())
+	_, err := io.WriteString(w, text)
 	return err
 }
 
@@ -30,27 +33,28 @@ func paragraphs(lead string, texts ...string) string {
 	return out.String()
 }
 
-func resultsText(r *result.Report) string {
+// briefText has a table for each case of clients, and one for all ready-made batches.
+func briefText(r *result.Report) string {
+	var out strings.Builder
+	for _, res := range resultsOf(r, result.Clients) {
+		out.WriteString(paragraphs("== ", Title(res.Case)) + throughputGrid(res).text())
+	}
+	if batches := resultsOf(r, result.Batches); batches != nil {
+		out.WriteString("== Ready-made batches, without callers: speed-up over sequential\n" + speedupGrid(batches).text())
+	}
+	return out.String()
+}
+
+func detailedText(r *result.Report) string {
 	var out strings.Builder
 	for _, res := range r.Results {
 		out.WriteString(paragraphs("== ", Title(res.Case)) + gridOf(res).text())
-		if notes := footnotes(res); notes != nil {
-			out.WriteString(paragraphs("", notes...) + "\n")
-		}
+		out.WriteString(paragraphs("  - ", append(judgeCase(res).Sentences, footnotes(res)...)...) + "\n")
 	}
 	if len(resultsOf(r, result.Clients)) > 0 {
 		out.WriteString(paragraphs("", legend()) + "\n")
 	}
 	return out.String()
-}
-
-func verdictText(v verdict) string {
-	var out strings.Builder
-	out.WriteString("== Verdict\n")
-	for _, f := range v.Cases {
-		out.WriteString(paragraphs("", f.Title) + paragraphs("  - ", f.Sentences...))
-	}
-	return out.String() + "\n" + paragraphs("", v.Summary...)
 }
 
 func resultsOf(r *result.Report, e result.Experiment) []result.Result {

@@ -93,39 +93,22 @@ func wrap(lead, text string, width int) string {
 	return out.String() + lead + string(rest) + "\n"
 }
 
-// Title describes a case in a line.
-func Title(c result.Case) string {
-	parts := []string{"Priority queue", string(c.Workload) + " workload", counted(c.Size, "key")}
-	if c.Structure == result.Graph {
-		parts[0], parts[2] = "Graph", grouped(c.Size)+" vertices"
-		if c.Input != "" {
-			parts[1] = printable(c.Input)
-		}
-		if c.Window > 0 {
-			parts = append(parts, fmt.Sprintf("window of %d", c.Window))
-		}
+func listed(items []string) string {
+	last := len(items) - 1
+	if last == 0 {
+		return items[0]
 	}
-	if c.Heap == result.Quick {
-		parts[0] = "Priority queue (quickheap)"
-	}
-	if c.Structure == result.Map {
-		parts[0] = "Ordered map"
-	}
-	if c.Structure != result.Queue {
-		parts = append(parts, fmt.Sprintf("%d%% reads", c.Reads))
-	}
-	if c.CompareCost > 0 {
-		parts = append(parts, c.CompareCost.String()+" comparisons")
-	}
-	if c.Work > 0 {
-		parts = append(parts, c.Work.String()+" between calls")
-	}
-	parts = append(parts, counted(c.Procs, "core"))
-	if c.Experiment == result.Batches {
-		parts = append(parts, "ready-made batches")
-	}
-	return strings.Join(parts, ", ")
+	return strings.Join(items[:last], ", ") + " and " + items[last]
 }
+
+func fromTo(low, high string) string {
+	if low == high {
+		return low
+	}
+	return low + " to " + high
+}
+
+func capitalized[Name ~string](s Name) string { return strings.ToUpper(string(s[:1])) + string(s[1:]) }
 
 // preamble says where and how a report was measured, a line an entry.
 func preamble(r *result.Report) []string {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -23,28 +24,60 @@ func TestJudge_SaysWhoWinsByHowMuchAndWhere(t *testing.T) {
 		}},
 	}, v.Cases)
 	assert.Equal(t, []string{
-		"Static or dynamic, with several clients (3 settings): dynamic wins 2, by 2.00× to 3.00×; static wins 1, by 1.50×.",
-		"Auto or a lock, with several clients (3 settings): auto wins 2, by 2.00× to 4.00×; no clear difference in 1.",
-		"Static or dynamic, on ready-made batches of several calls (3 settings): dynamic wins 2, by 1.43× to 2.50×; no clear difference in 1.",
+		"Static or dynamic? With several clients, static wins 1 of 3 settings by 1.50×, and dynamic wins 2 of 3 settings by 2.00× to 3.00×. " +
+			"On ready-made batches, dynamic wins 2 of 3 settings by 1.43× to 2.50×.",
+		"Does either beat a lock? Static does by 2.00× on the graph at 1,024 clients, and loses 2 of 3 settings by 3.00× to 3.75×. " +
+			"Dynamic does by 1.33× on the graph at 1,024 clients, and loses 1 of 3 settings by 1.88×.",
+		"Does auto, the default? Auto does by 2.00× to 4.00× on the graph at 8 and 1,024 clients, and never clearly loses.",
 	}, v.Summary[:3])
+}
+
+func TestJudge_AsksOnlyAboutThoseWhoRan(t *testing.T) {
+	r := fixture("g.txt")
+	for i, p := range r.Results[0].Points {
+		r.Results[0].Points[i].Rows = []result.Row{p.Row(result.Dynamic), p.Row(result.Auto)}
+	}
+	for i, p := range r.Results[1].Points {
+		r.Results[1].Points[i].Rows = []result.Row{p.Row(result.Sequential), p.Row(result.Dynamic)}
+	}
+	v := judge(r)
+	assert.Len(t, v.Cases[0].Sentences, 1, "the fastest")
+	assert.Len(t, v.Cases[1].Sentences, 1, "dynamic's crossover")
+	assert.Len(t, v.Summary, 1, "the rule")
+
+	r.Results = r.Results[1:]
+	assert.Equal(t, "Does either beat sequential? Dynamic does by 1.25× to 1.50× on the queue in batches of 10 and 100, and never clearly loses.",
+		judge(r).Summary[0])
+}
+
+func TestShortName_SaysWhatSetsACaseApart(t *testing.T) {
+	hold := result.Case{Structure: result.Queue, Workload: result.Hold, Size: 10, Procs: 2}
+	larger, graph := hold, result.Case{Structure: result.Graph, Workload: result.Tree, Size: 99, Procs: 1}
+	larger.Size = 20
+	all := []result.Result{{Case: hold}, {Case: larger}, {Case: graph}}
+	assert.Equal(t, "the queue (20 keys)", shortName(larger, all))
+	assert.Equal(t, "the graph", shortName(graph, all))
 }
 
 func TestJudge_NothingWinsOnTwoRuns(t *testing.T) {
 	r := fixture("g.txt")
-	for _, p := range r.Results[0].Points {
+	for _, p := range slices.Concat(r.Results[0].Points, r.Results[1].Points) {
 		for i, row := range p.Rows {
 			p.Rows[i] = result.NewRow(row.Contender, row.Runs[:2])
 		}
 	}
 	v := judge(r)
-	assert.Equal(t, "Fastest: no clear difference at 1 to 1,024 clients.", v.Cases[0].Sentences[2])
-	assert.Contains(t, v.Summary[3], "Nothing wins on fewer than 3 runs.")
+	assert.Equal(t, "Fastest: too few runs to judge at 1 to 1,024 clients.", v.Cases[0].Sentences[2])
+	for _, paragraph := range v.Summary[:3] {
+		assert.Contains(t, paragraph, "too few runs to judge")
+	}
+	assert.NotRegexp(t, "no clear difference|never clearly", render(t, Details, r))
 	assert.InDelta(t, 10e6, r.Results[0].Points[0].Rows[0].Throughput.Median, 1e-3, "the median of two is their mean")
 }
 
 func TestAutoOrLock_MustBeatBothLocks(t *testing.T) {
 	p := point(result.Clients, 2, 1, 1, 1, 4, 2, 1)
-	assert.Equal(t, outcome{winner: "auto", ratio: 2}, autoOrLock(p))
+	assert.Equal(t, outcome{winner: "auto", ratio: 2}, orLock(result.Auto)(p))
 	p.Rows[5].Throughput.Max = 5e6
-	assert.Equal(t, outcome{tie: noDifference}, autoOrLock(p))
+	assert.Equal(t, outcome{tie: noDifference}, orLock(result.Auto)(p))
 }

@@ -92,6 +92,8 @@ type Machine struct {
 // Report is everything that one invocation measured.
 type Report struct {
 	Machine Machine `json:"machine"`
+	// Revision is the commit that the command was built from, or "unknown".
+	Revision string `json:"revision"`
 	// Command is the command line, flags included.
 	Command  string        `json:"command"`
 	Seed     uint64        `json:"seed"`
@@ -143,6 +145,11 @@ type Point struct {
 // Load returns the number of clients or the size of batch, whichever p has.
 func (p Point) Load() int { return max(p.Clients, p.Batch) }
 
+// Has reports whether all of the contenders took part.
+func (p Point) Has(contenders ...Contender) bool {
+	return !slices.ContainsFunc(contenders, func(c Contender) bool { return p.Row(c).Contender != c })
+}
+
 // Row returns the row of a contender, or the zero Row if it took no part.
 func (p Point) Row(c Contender) Row {
 	for _, row := range p.Rows {
@@ -151,6 +158,11 @@ func (p Point) Row(c Contender) Row {
 		}
 	}
 	return Row{}
+}
+
+// Speedup returns c's median over Sequential's.
+func (p Point) Speedup(c Contender) float64 {
+	return p.Row(c).Throughput.Median / p.Row(Sequential).Throughput.Median
 }
 
 // Row is one contender's runs at one point.
