@@ -52,10 +52,11 @@ func doubtOf(all []profile) string {
 	first, second, third := all[0], all[1], all[2]
 	shared, sharedOfAll := overlap(first, second)
 	_, nextOfAll := overlap(second, third)
+	thirdLikeSecond := !third.times && third.figures == second.figures && 4*len(third.values) > len(second.values)
 	switch {
 	case first.counting && nextOfAll > sharedOfAll && 2*len(third.values) > len(second.values):
 		return fmt.Sprintf("column %d may hold row numbers", first.column+1)
-	case first.times && !second.times && !third.times && third.figures == second.figures && 4*len(third.values) > len(second.values):
+	case first.times && !second.times && thirdLikeSecond:
 		return fmt.Sprintf("column %d may hold times", first.column+1)
 	case shared >= 0.25:
 		return "" // the two ends of edges name the same vertices
@@ -63,11 +64,12 @@ func doubtOf(all []profile) string {
 		return fmt.Sprintf("column %d may hold kinds of relation", second.column+1)
 	}
 	for i, a := range all {
-		// Weights and times overlap by chance, so figures count only in the next pair, and only if as varied as vertices.
+		// Weights and times overlap by chance, so figures count only in the next pair, and only by a wide margin.
 		rival := slices.IndexFunc(all[i+1:], func(b profile) bool {
 			common, _ := overlap(a, b)
 			next := i == 1 && b.column == third.column && len(first.values) > 1
-			return common > shared && min(len(a.values), len(b.values)) > max(1, len(a.values)/4, len(b.values)/4) && (!a.figures || next)
+			varied := min(len(a.values), len(b.values)) > max(1, len(a.values)/4, len(b.values)/4)
+			return common > shared && varied && (!a.figures || next && common > 2*shared+0.1)
 		})
 		if rival >= 0 {
 			return fmt.Sprintf("columns %d and %d have more values in common than the first two", a.column+1, all[i+1+rival].column+1)
