@@ -29,17 +29,26 @@ func (s *state[T]) applies() batch.Apply[request[T], response[T]] {
 	apply := batch.FromLoops(s.apply)
 	general := apply.Sequential
 	apply.Sequential = func(in []request[T], out []response[T]) {
-		r, answer := &in[0], &out[0]
-		switch plain := len(in) == 1 && s.waiters.first == nil && !s.closed; {
-		case plain && r.kind == tryPop:
-			answer.set(s.core.Pop())
-		case !plain || r.kind != push && r.kind != edit && r.kind != visit:
+		if len(in) > 1 || s.waiters.first != nil || s.closed {
 			general(in, out)
-		case s.compare != nil && r.kind != visit && s.refusesItem(r.item, answer):
-		case r.kind == push:
-			s.core.Push(r.item)
-		default:
+			return
+		}
+		r, answer := &in[0], &out[0]
+		switch r.kind {
+		case tryPop:
+			answer.set(s.core.Pop())
+		case push:
+			if s.compare == nil || s.accepts(r.item, answer) {
+				s.core.Push(r.item)
+			}
+		case edit:
+			if s.compare == nil || s.accepts(r.item, answer) {
+				answer.set(r.extra.do(r.item))
+			}
+		case visit:
 			answer.set(r.extra.do(r.item))
+		default:
+			general(in, out)
 		}
 	}
 	return apply
@@ -136,7 +145,8 @@ func (s *state[T]) answer(in []request[T], out []response[T]) {
 		case s.closed:
 			out[i].status = closed
 		default:
-			if out[i].status = empty; r.kind == popOrWait {
+			out[i].status = empty
+			if r.kind == popOrWait {
 				s.waiters.add(r.extra)
 			}
 		}

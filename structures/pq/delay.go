@@ -1,7 +1,6 @@
 package pq
 
 import (
-	"container/list"
 	"context"
 	"iter"
 	"slices"
@@ -20,19 +19,6 @@ import (
 type Delay[K comparable] struct {
 	state *batch.ReadOptimized[*schedule[K]]
 }
-
-// schedule is the sequential Delay. Its waiting calls of Pop form a line. Only the first watches the clock, and it is
-// nudged whenever it may be waiting too long.
-type schedule[K comparable] struct {
-	keys   *keys[K, time.Time]
-	line   list.List // of nudge
-	alarm  time.Time // until when the first waits, if armed
-	armed  bool
-	closed bool
-}
-
-// nudge tells a waiting Pop to look again. It has room for one.
-type nudge chan struct{}
 
 // NewDelay returns an empty delay queue.
 func NewDelay[K comparable]() *Delay[K] {
@@ -77,20 +63,19 @@ func (q *Delay[K]) add(item keyed[K, time.Time], always bool) (changed bool, err
 	return changed, err
 }
 
-func (s *schedule[K]) nudgeFirst() {
-	if first := s.line.Front(); first != nil {
-		select {
-		case first.Value.(nudge) <- struct{}{}:
-		default:
-		}
-	}
-}
-
 // Get returns when key is due, and whether it is queued.
 func (q *Delay[K]) Get(key K) (due time.Time, found bool) {
 	item := newItem(key, due)
 	q.made().Read(func(s *schedule[K]) { item, found = s.keys.get(item) })
 	return item.priority, found
+}
+
+// Peek returns the earliest key and its time, due or not, without removing it. It returns false if the queue is empty.
+func (q *Delay[K]) Peek() (K, time.Time, bool) {
+	var item keyed[K, time.Time]
+	var found bool
+	q.made().Update(func(s *schedule[K]) { item, found = s.keys.Peek() }) // finding the earliest sorts some keys
+	return item.key, item.priority, found
 }
 
 // Remove removes key, even from a closed queue, and reports whether it was queued.
@@ -106,13 +91,6 @@ func (q *Delay[K]) TryPop() (K, time.Time, bool) {
 	var found bool
 	q.made().Update(func(s *schedule[K]) { item, found = s.popDue() })
 	return item.key, item.priority, found
-}
-
-func (s *schedule[K]) popDue() (item keyed[K, time.Time], found bool) {
-	if first, queued := s.keys.Peek(); queued && time.Until(first.priority) <= 0 {
-		return s.keys.Pop()
-	}
-	return item, false
 }
 
 // Pop removes and returns the earliest key and its time, and waits until there is one that is due. A key that is set
@@ -132,60 +110,6 @@ func (q *Delay[K]) Pop(ctx context.Context) (key K, due time.Time, err error) {
 			return w.item.key, w.item.priority, w.err
 		}
 		w.sleep(ctx)
-	}
-}
-
-// sleeper is a call of Pop.
-type sleeper[K comparable] struct {
-	place *list.Element // in the line, once it has had to wait
-	nudge nudge
-	alarm time.Time
-	armed bool
-
-	done bool
-	item keyed[K, time.Time]
-	err  error
-}
-
-// poll ends w's call if it can, or if err is not nil. Otherwise it says how w should wait.
-func (s *schedule[K]) poll(w *sleeper[K], err error) {
-	first := s.line.Front() == w.place
-	if w.err = err; err == nil && first {
-		if w.item, w.done = s.popDue(); !w.done && s.closed {
-			w.err = ErrClosed
-		}
-	}
-	if w.done = w.done || w.err != nil; w.done {
-		if w.place != nil {
-			s.line.Remove(w.place)
-		}
-		if first {
-			s.nudgeFirst()
-		}
-		return
-	}
-	if w.place == nil {
-		w.nudge = make(nudge, 1)
-		w.place = s.line.PushBack(w.nudge)
-	}
-	if first {
-		earliest, queued := s.keys.Peek()
-		s.alarm, s.armed = earliest.priority, queued
-		w.alarm, w.armed = s.alarm, s.armed
-	}
-}
-
-func (w *sleeper[K]) sleep(ctx context.Context) {
-	var rung <-chan time.Time
-	if w.armed {
-		timer := time.NewTimer(time.Until(w.alarm))
-		defer timer.Stop()
-		rung = timer.C
-	}
-	select {
-	case <-rung:
-	case <-w.nudge:
-	case <-ctx.Done():
 	}
 }
 

@@ -121,3 +121,14 @@ func TestDelay_EachKeyComesOnceAndOnTime(t *testing.T) {
 		requireEachOnce(t, clients*each, got...)
 	})
 }
+
+func TestDelay_PeekSeesAKeyThatIsNotDue(t *testing.T) {
+	q, soon := NewDelay[string](), in(time.Hour)
+	_, _, found := q.Peek()
+	require.False(t, found)
+	require.NoError(t, q.Set("late", soon.Add(time.Hour)))
+	require.NoError(t, q.Set("soon", soon))
+	key, due, found := q.Peek()
+	require.Equal(t, []any{"soon", soon, true}, []any{key, due, found})
+	require.Equal(t, 2, q.Len())
+}

@@ -37,6 +37,7 @@ func TestKeyed_SetRemoveAndOrder(t *testing.T) {
 	require.Equal(t, []string{"c", "a"}, rest)
 	_, _, found = q.TryPop()
 	require.False(t, found)
+	require.Positive(t, q.Stats().Calls)
 }
 
 func entriesOf[K comparable](q *Keyed[K, int]) int {

@@ -72,7 +72,8 @@ type response[T any] struct {
 }
 
 func (r *response[T]) set(item T, found bool) {
-	if r.item = item; !found {
+	r.item = item
+	if !found {
 		r.status = empty
 	}
 }

@@ -28,10 +28,10 @@ func (s *state[T]) witness() (w witness[T]) {
 	return w
 }
 
-// refusesItem vets the item of a lone call.
-func (s *state[T]) refusesItem(item T, out *response[T]) bool {
+// accepts vets the item of a lone call.
+func (s *state[T]) accepts(item T, out *response[T]) bool {
 	out.refusal = try(func() { s.witness().test(s.compare, item) })
-	return out.refusal != nil
+	return out.refusal == nil
 }
 
 // vet refuses each request of a batch that adds an item which the comparison cannot handle.

@@ -1,0 +1,91 @@
+package pq
+
+import (
+	"container/list"
+	"context"
+	"time"
+)
+
+// schedule is the sequential Delay. Its waiting calls of Pop form a line. Only the first watches the clock, and it is
+// nudged whenever it may be waiting too long.
+type schedule[K comparable] struct {
+	keys   *keys[K, time.Time]
+	line   list.List // of nudge
+	alarm  time.Time // until when the first waits, if armed
+	armed  bool
+	closed bool
+}
+
+// nudge tells a waiting Pop to look again. It has room for one.
+type nudge chan struct{}
+
+func (s *schedule[K]) nudgeFirst() {
+	if first := s.line.Front(); first != nil {
+		select {
+		case first.Value.(nudge) <- struct{}{}:
+		default:
+		}
+	}
+}
+
+func (s *schedule[K]) popDue() (item keyed[K, time.Time], found bool) {
+	if first, queued := s.keys.Peek(); queued && time.Until(first.priority) <= 0 {
+		return s.keys.Pop()
+	}
+	return item, false
+}
+
+// sleeper is a call of Pop.
+type sleeper[K comparable] struct {
+	place *list.Element // in the line, once it has had to wait
+	nudge nudge
+	alarm time.Time
+	armed bool
+
+	done bool
+	item keyed[K, time.Time]
+	err  error
+}
+
+// poll ends w's call if it can, or if err is not nil. Otherwise it says how w should wait.
+func (s *schedule[K]) poll(w *sleeper[K], err error) {
+	first := s.line.Front() == w.place
+	if w.err = err; err == nil && first {
+		w.item, w.done = s.popDue()
+		if !w.done && s.closed {
+			w.err = ErrClosed
+		}
+	}
+	if w.done = w.done || w.err != nil; w.done {
+		if w.place != nil {
+			s.line.Remove(w.place)
+		}
+		if first {
+			s.nudgeFirst()
+		}
+		return
+	}
+	if w.place == nil {
+		w.nudge = make(nudge, 1)
+		w.place = s.line.PushBack(w.nudge)
+	}
+	if first {
+		earliest, queued := s.keys.Peek()
+		s.alarm, s.armed = earliest.priority, queued
+		w.alarm, w.armed = s.alarm, s.armed
+	}
+}
+
+func (w *sleeper[K]) sleep(ctx context.Context) {
+	var rung <-chan time.Time
+	if w.armed {
+		timer := time.NewTimer(time.Until(w.alarm))
+		defer timer.Stop()
+		rung = timer.C
+	}
+	select {
+	case <-rung:
+	case <-w.nudge:
+	case <-ctx.Done():
+	}
+}
