@@ -121,5 +121,5 @@ func TestUser_HotHelpersAreInlined(t *testing.T) {
 	goTool(t, "build", "-o", program, "./testdata/user")
 	symbols := goTool(t, "tool", "nm", program)
 	require.Contains(t, symbols, "applyLone")
-	require.Empty(t, regexp.MustCompile(`perturb\.Point|atomic\.\(\*Uint64\)\.(Load|Add)\n|(pushBy|pushNearBy)\S*\.func\d+\n`).FindAllString(symbols, -1))
+	require.Empty(t, regexp.MustCompile(`perturb\.Point|atomic\.\(\*Uint64\)\.(Load|Add)\n|(pushBy|pushNearBy)\S*\.func\d+\n|(quickheap|btree)\.one\n`).FindAllString(symbols, -1))
 }

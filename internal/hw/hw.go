@@ -16,23 +16,6 @@ import (
 // covers both 128-byte lines and the paired prefetch of 64-byte ones.
 type Pad [128]byte
 
-// Readings of the level-1 data cache outside these bounds are not believed.
-const (
-	minL1     = 8 << 10
-	maxL1     = 1 << 20
-	typicalL1 = 32 << 10
-)
-
-// L1 returns the size of a core's level-1 data cache in bytes.
-func L1() int { return plausibleL1(cpuid.CPU.Cache.L1D) }
-
-func plausibleL1(reading int) int {
-	if reading < minL1 || reading > maxL1 {
-		return typicalL1
-	}
-	return reading
-}
-
 // CPU returns the processor's name.
 func CPU() string {
 	if name := strings.TrimSpace(cpuid.CPU.BrandName); name != "" {

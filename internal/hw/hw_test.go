@@ -8,13 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestL1_FallsBackOnNonsense(t *testing.T) {
-	for reading, want := range map[int]int{-1: typicalL1, 0: typicalL1, 48 << 10: 48 << 10, 1 << 30: typicalL1} {
-		require.Equal(t, want, plausibleL1(reading))
-	}
-	require.GreaterOrEqual(t, L1(), minL1)
-	require.NotEmpty(t, CPU())
-}
+func TestCPU_AlwaysHasAName(t *testing.T) { require.NotEmpty(t, CPU()) }
 
 func TestProcs_FollowsGOMAXPROCS(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))

@@ -56,7 +56,8 @@ func (l *Lock[C]) Take(own *Request[C], most int) (batch List[C]) {
 	var size Size
 	for r := range l.queue.All() {
 		size = size.plus(r.size)
-		if r.isRead() || batch.len == most || batch.len > 0 && !size.within(l.limit) {
+		full := batch.len == most || batch.len > 0 && !size.within(l.limit)
+		if full || r.isRead() {
 			break
 		}
 		l.dequeue(r)

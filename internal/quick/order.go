@@ -90,7 +90,8 @@ func (f By[E]) partitionFromBothEnds(s []E, pivot E) Parts {
 		c := f(s[i], pivot)
 		if c > 0 {
 			for ; i < j; j-- {
-				if c = f(s[j], pivot); c <= 0 {
+				c = f(s[j], pivot)
+				if c <= 0 {
 					break
 				}
 			}

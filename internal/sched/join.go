@@ -81,7 +81,8 @@ func (w *Worker) awaitWork(j *job, spin time.Duration) (found *job) {
 	}()
 	for b := (wait.Backoff{}); ; {
 		if j.joiner.mail.Peek() == 0 {
-			if found = w.pool.steal(j); found != nil {
+			found = w.pool.steal(j)
+			if found != nil {
 				return found
 			}
 			if b.Pause(spin) {

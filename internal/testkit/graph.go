@@ -55,7 +55,8 @@ func (g PlainGraph) Connected(u, v int) bool {
 func (g PlainGraph) Counts() (components, edges int) {
 	seen := make([]bool, len(g))
 	for v := range g {
-		if edges += len(g[v]); !seen[v] {
+		edges += len(g[v])
+		if !seen[v] {
 			g.search(v, seen)
 			components++
 		}

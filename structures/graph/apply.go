@@ -122,20 +122,32 @@ func (s *state) do(r request) answer {
 
 // regroup applies a link or a cut.
 func (s *state) regroup(r request) answer {
-	ends := func() (a, b int32) {
+	ends := func() (ofU, ofV int32) {
 		return int32(s.core.Representative(int(r.u))), int32(s.core.Representative(int(r.v)))
 	}
-	a, b := ends()
-	out := s.do(request{kind: r.kind - link + addEdge, u: r.u, v: r.v})
-	c, d := ends()
-	if r.kind == link {
-		a, b, c, d = c, d, a, b
+	update := r
+	update.kind = addEdge
+	if r.kind == cut {
+		update.kind = removeEdge
 	}
-	// Now a and b are of the whole, and c and d of the parts.
-	if out.kept, out.other = a, c+d-a; a == b && c != d {
-		out.n = regrouped
+	beforeU, beforeV := ends()
+	out := s.do(update)
+	afterU, afterV := ends()
+	switch {
+	case beforeU != beforeV && afterU == afterV:
+		return answer{regrouped, afterU, otherOf(beforeU, beforeV, afterU)}
+	case beforeU == beforeV && afterU != afterV:
+		return answer{regrouped, beforeU, otherOf(afterU, afterV, beforeU)}
 	}
 	return out
+}
+
+// otherOf returns whichever of a and b is not kept.
+func otherOf(a, b, kept int32) int32 {
+	if a == kept {
+		return b
+	}
+	return a
 }
 
 // applies gives a lone call a short cut.
@@ -196,7 +208,8 @@ func (s *state) applyPicked(loop batch.Loop, in []request, out []answer) {
 	// At the limit on edges, each caller must learn its own fate.
 	refused := conn.Apply(s.core, loop, s.ops, s.answers) != nil
 	for n, i := range s.picked {
-		if out[i] = outcome(s.answers[n]); refused {
+		out[i] = outcome(s.answers[n])
+		if refused {
 			out[i] = s.do(in[i])
 		}
 	}

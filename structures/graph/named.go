@@ -1,11 +1,6 @@
 package graph
 
 import (
-	"fmt"
-	"iter"
-	"maps"
-	"slices"
-
 	"github.com/forkbatch/forkbatch/batch"
 )
 
@@ -25,30 +20,6 @@ func NewNamed[K comparable](opts ...batch.Option) *Named[K] {
 	return NamedFromEdges[K](nil, nil, opts...)
 }
 
-// NamedFromEdges returns a graph of the given edges, as [FromEdges] does. Its vertices are the ends of those, and
-// the given ones besides.
-func NamedFromEdges[K comparable](vertices []K, edges []NamedEdge[K], opts ...batch.Option) *Named[K] {
-	n := &names[K]{vertex: make(map[K]int, len(vertices))}
-	number := func(name K) int {
-		v, known := n.vertex[name]
-		if !known {
-			checkName(name)
-			v, n.name = len(n.name), append(n.name, name)
-			n.vertex[name] = v
-		}
-		return v
-	}
-	for _, name := range vertices {
-		number(name)
-	}
-	numbered := make([]Edge, len(edges))
-	for i, e := range edges {
-		numbered[i] = Edge{number(e.U), number(e.V)}
-	}
-	n.graph = FromEdges(len(n.name), numbered, opts...)
-	return &Named[K]{n.graph, batch.NewReadOptimized(n)}
-}
-
 func (g *Named[K]) made() *batch.ReadOptimized[*names[K]] {
 	if g.graph == nil {
 		panic("graph: zero Named; create one with NewNamed")
@@ -61,7 +32,8 @@ func (g *Named[K]) with(a, b K, f func(n *names[K], u, v int)) (known bool) {
 	g.made().Read(func(n *names[K]) {
 		u, okU := n.vertex[a]
 		v, okV := n.vertex[b]
-		if known = okU && okV; known {
+		known = okU && okV
+		if known {
 			f(n, u, v)
 		}
 	})
@@ -96,7 +68,8 @@ func (g *Named[K]) HasVertex(name K) bool { return g.with(name, name, func(*name
 func (g *Named[K]) RemoveVertex(name K) (removed bool) {
 	g.made().Update(func(n *names[K]) {
 		var v int
-		if v, removed = n.vertex[name]; removed {
+		v, removed = n.vertex[name]
+		if removed {
 			g.graph.Isolate(v)
 			n.forget(v)
 			n.shrink()
@@ -171,40 +144,6 @@ func (g *Named[K]) Path(a, b K) (path []K) {
 	return path
 }
 
-// Apply applies ops in one atomic step, as [Graph.Apply] does. An addition makes vertices of its ends.
-func (g *Named[K]) Apply(ops []NamedOp[K]) []bool {
-	for i, op := range ops {
-		if op.Kind > OpRemoveEdge {
-			panic(fmt.Sprintf("graph: Apply: operation %d has the unknown kind %d", i, op.Kind))
-		}
-		if op.Kind == OpAddEdge {
-			checkName(op.U)
-			checkName(op.V)
-		}
-	}
-	// An operation on a name that is not yet a vertex answers false, and is left out.
-	numbered, indices, answers := make([]Op, 0, len(ops)), make([]int, 0, len(ops)), make([]bool, len(ops))
-	g.made().Update(func(n *names[K]) {
-		n.tentatively(func(ensure func(K) int) {
-			for i, op := range ops {
-				u, okU := n.vertex[op.U]
-				v, okV := n.vertex[op.V]
-				if !okU || !okV {
-					if op.Kind != OpAddEdge {
-						continue
-					}
-					u, v = ensure(op.U), ensure(op.V)
-				}
-				numbered, indices = append(numbered, Op{op.Kind, u, v}), append(indices, i)
-			}
-			for at, answer := range g.graph.Apply(numbered) {
-				answers[indices[at]] = answer
-			}
-		})
-	})
-	return answers
-}
-
 func readNames[K comparable, T any](g *Named[K], f func(*names[K]) T) (result T) {
 	g.made().Read(func(n *names[K]) { result = f(n) })
 	return result
@@ -223,40 +162,6 @@ func (g *Named[K]) NumEdges() int {
 // Components returns the number of connected components.
 func (g *Named[K]) Components() int {
 	return readNames(g, func(n *names[K]) int { return n.graph.Components() - len(n.vacant) })
-}
-
-// copiedNames returns an iterator over what take makes of the names when the loop begins.
-func copiedNames[K comparable, T any](g *Named[K], take func(*names[K]) []T) iter.Seq[T] {
-	g.made()
-	return copied(func() []T { return readNames(g, take) })
-}
-
-// Vertices returns an iterator over the vertices, in no fixed order. Like the others, it copies them when the loop
-// begins, so it sees one moment, and the loop's body may call the graph.
-func (g *Named[K]) Vertices() iter.Seq[K] {
-	return copiedNames(g, func(n *names[K]) []K { return slices.Collect(maps.Keys(n.vertex)) })
-}
-
-// Edges returns an iterator over the edges, each once, in no fixed order.
-func (g *Named[K]) Edges() iter.Seq[NamedEdge[K]] {
-	return copiedNames(g, func(n *names[K]) (edges []NamedEdge[K]) {
-		for e := range n.graph.Edges() {
-			edges = append(edges, NamedEdge[K]{n.name[e.U], n.name[e.V]})
-		}
-		return edges
-	})
-}
-
-// AllComponents returns an iterator over the components, as [Graph.AllComponents] does.
-func (g *Named[K]) AllComponents() iter.Seq[[]K] {
-	return copiedNames(g, func(n *names[K]) (all [][]K) {
-		for _, component := range n.graph.allComponents() {
-			if len(component) > 1 || !n.isVacant(component[0]) {
-				all = append(all, n.all(component))
-			}
-		}
-		return all
-	})
 }
 
 // Stats returns the counts of the underlying graph.

@@ -117,7 +117,8 @@ func (e *Editor[K, V]) changeLeaves(a *agenda[K, V], task, level, first int, cha
 		for j, c := range group {
 			n, mark := &a.notes[lo+j], &waiting[(c.path>>slotBits).hash(marks)]
 			i := first + int(n.index)
-			if *mark = *mark || !e.absorbs(c, changes.Intent(i)); !*mark {
+			*mark = *mark || !e.absorbs(c, changes.Intent(i))
+			if !*mark {
 				sub.subtree = subtree[K]{root: a.tops[n.index].node, height: level}
 				changes.Change(sub, c, i)
 				n.growth, n.done = int8(sub.size), true

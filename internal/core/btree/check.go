@@ -31,7 +31,8 @@ func (t *Tree[K, V]) checkNode(c child[K], level int) (greatest K, err error) {
 		if t.order.text && !asText(n).describes(i) {
 			return greatest, fmt.Errorf("the digest does not describe %v", key)
 		}
-		if greatest = key; level == 0 {
+		greatest = key
+		if level == 0 {
 			continue
 		}
 		below := n.children()[i]

@@ -12,9 +12,13 @@ func customOrder[K any](compare func(a, b K) int) *order[K] {
 				keys, lo, hi, found := &c.node.keys, 0, c.node.len(), false
 				for lo < hi {
 					mid := int(uint(lo+hi) / 2)
-					if sign := compare(key, keys[mid]); sign < 0 {
+					sign := compare(key, keys[mid])
+					if sign < 0 {
 						hi = mid
-					} else if lo = mid + 1; sign == 0 {
+						continue
+					}
+					lo = mid + 1
+					if sign == 0 {
 						found = true
 						break
 					}

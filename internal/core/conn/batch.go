@@ -124,9 +124,13 @@ func (g *Graph) passesLimit(ops []ranked.Op) bool {
 		if op.Kind < OpAddEdge || op.U == op.V || adds == (g.HasEdge(int(op.U), int(op.V)) != changed[e]) {
 			continue
 		}
-		if changed[e] = !changed[e]; !adds {
+		changed[e] = !changed[e]
+		if !adds {
 			edges--
-		} else if edges++; edges > g.EdgeLimit {
+			continue
+		}
+		edges++
+		if edges > g.EdgeLimit {
 			return true
 		}
 	}
@@ -203,7 +207,8 @@ func (g *Graph) oneByOne(ops []ranked.Op, out []bool, extra int64) int {
 		}
 		for i := lo; i < hi; i++ {
 			out[i] = g.do(ops[i])
-			if ops[i].Kind >= OpAddEdge && fast != nil && g.fast == fast && fast.Work-work-cheapWork*(g.updates-updates) > extra {
+			updatedFast := ops[i].Kind >= OpAddEdge && fast != nil && g.fast == fast
+			if updatedFast && fast.Work-work-cheapWork*(g.updates-updates) > extra {
 				return i + 1
 			}
 		}

@@ -130,7 +130,8 @@ func (s *edgeSet) target(h half) int32 { return s.all[h.edge()].ends[h.side()^1]
 func (s *edgeSet) push(head *half, h half) {
 	e, first := &s.all[h.edge()], *head
 	e.next[h.side()], e.prev[h.side()] = first, none
-	if *head = h; first != none {
+	*head = h
+	if first != none {
 		s.all[first.edge()].prev[first.side()] = h
 	}
 }

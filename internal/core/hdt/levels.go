@@ -44,7 +44,8 @@ func (g *Graph) nodeAt(v, i int32) int32 {
 func (g *Graph) prune(v int32) {
 	for i, x := 1, v; g.levels[i-1].nodes.all[x].up != none; i++ {
 		below, l := &g.levels[i-1].nodes.all[x], g.levels[i]
-		if x = below.up; l.forest.Isolated(x) {
+		x = below.up
+		if l.forest.Isolated(x) {
 			below.up = none
 			l.nodes.release(x)
 		}

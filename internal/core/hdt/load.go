@@ -43,7 +43,8 @@ func (g *Graph) walkTour(b *tour.Builder, first half) {
 	for h := first; ; {
 		b.Arc(g.edges.all[h.edge()].branch, h.side())
 		v := g.edges.target(h)
-		if h = g.edges.next(h ^ 1); h == none {
+		h = g.edges.next(h ^ 1)
+		if h == none {
 			b.Vertex(v)
 			h = g.treeEdges[v]
 		}
@@ -77,7 +78,8 @@ func (s unionFind) find(v int32) int32 {
 
 // union reports whether u and v were in different sets.
 func (s unionFind) union(u, v int32) bool {
-	if u, v = s.find(u), s.find(v); u == v {
+	u, v = s.find(u), s.find(v)
+	if u == v {
 		return false
 	}
 	if s[u] > s[v] {

@@ -42,7 +42,8 @@ func (g *Graph) sample(i, small int32) (e int32, complete bool) {
 			if g.crosses(i, x, h) {
 				return h.edge(), false
 			}
-			if budget--; budget == 0 {
+			budget--
+			if budget == 0 {
 				return none, false
 			}
 		}

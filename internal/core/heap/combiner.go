@@ -42,7 +42,8 @@ func (h *Heap[T]) selectSmallest(count int) {
 	for range count {
 		v := c[1]
 		holes = append(holes, v)
-		if c[1] = 2 * v; 2*v >= len(a) {
+		c[1] = 2 * v
+		if 2*v >= len(a) {
 			c[1], c = c[len(c)-1], c[:len(c)-1]
 		}
 		siftDown(c, 1, compare)

@@ -56,7 +56,8 @@ func (h *Heap[T]) settle(s *insertSet[T]) {
 	if !h.less(x, old) {
 		return
 	}
-	if h.a[s.node] = x; least == b {
+	h.a[s.node] = x
+	if least == b {
 		s.displaced++
 	} else {
 		copy(s.items, s.items[1:b])

@@ -119,7 +119,8 @@ func siftUp[T any](a []T, compare func(a, b T) int) {
 
 // grow adds n nodes, which hold the zero value.
 func (h *Heap[T]) grow(n int) {
-	if n += len(h.a); n > cap(h.a) {
+	n += len(h.a)
+	if n > cap(h.a) {
 		h.resize(n + n/2)
 	}
 	h.a = h.a[:n]

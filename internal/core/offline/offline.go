@@ -83,7 +83,8 @@ func (s *sets) union(e Edge) {
 	// All that outlasts the span is alike, which keeps the ways short.
 	u, v, until := e.U, e.V, min(e.Until, s.end+1)
 	for until > s.now {
-		if u, v = s.root(u, until-1), s.root(v, until-1); u == v {
+		u, v = s.root(u, until-1), s.root(v, until-1)
+		if u == v {
 			return
 		}
 		if s.priority(u) > s.priority(v) {

@@ -33,7 +33,8 @@ func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
 	*taken = slices.Grow(*taken, count)
 	for n := &h.near; count > 0; {
 		if n.len() == 0 {
-			if count -= h.takeBuckets(loop, taken, count); count == 0 {
+			count -= h.takeBuckets(loop, taken, count)
+			if count == 0 {
 				return
 			}
 			h.load()

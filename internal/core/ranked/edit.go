@@ -142,7 +142,8 @@ func (f *Forest) applyHalves(halves []half, orphans *[]vertex) (growth int) {
 		case OpHasEdge:
 			done = f.find(v, w) >= 0
 		case OpAddEdge:
-			if done = v != w && f.find(v, w) < 0; done {
+			done = v != w && f.find(v, w) < 0
+			if done {
 				f.insert(v, w)
 				growth++
 			}

@@ -89,7 +89,8 @@ func (m *mending) probe(orphan vertex) (w way) {
 	for at := 0; at < n && steps[at].length < probeLength; at++ {
 		slots := m.slots(steps[at].vertex)
 		for _, x := range slots[:min(len(slots), probeWork-work)] {
-			switch work++; {
+			work++
+			switch {
 			case x == 0 || x == steps[steps[at].from].vertex:
 			case m.nodes[x].rank < rank && m.labels[x] == m.labels[orphan]:
 				w[steps[at].length] = x

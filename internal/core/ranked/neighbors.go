@@ -110,7 +110,8 @@ func (f *Forest) move(v vertex, size int) []vertex {
 			count++
 		}
 	}
-	if f.many[v] = nil; size > inline {
+	f.many[v] = nil
+	if size > inline {
 		f.many[v], n.few[0] = &room[0], vertex(-size)
 	}
 	return room

@@ -205,7 +205,8 @@ func (f *Forest) divide(b block, i, j int) (left, right block) {
 	left = f.collapse(f.newRoot(height, moved))
 	f.parent[b] = b
 	f.set(b, kept)
-	if right = f.collapse(b); swapped {
+	right = f.collapse(b)
+	if swapped {
 		return right, left
 	}
 	return left, right

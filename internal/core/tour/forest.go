@@ -106,7 +106,8 @@ func (f *Forest) arcs(e int32, marked bool) (first, second uint32) {
 	for len(f.leaves[1]) < 2*int(e)+2 {
 		f.leaves[1] = append(f.leaves[1], 0)
 	}
-	if first = arcItem(e, 0); marked {
+	first = arcItem(e, 0)
+	if marked {
 		first |= edgeMark
 	}
 	return first, arcItem(e, 1)

@@ -4,7 +4,8 @@ import "iter"
 
 // MarkVertex sets or clears v's mark.
 func (f *Forest) MarkVertex(v int32, marked bool) {
-	if f.marked[v] = marked; !f.Isolated(v) {
+	f.marked[v] = marked
+	if !f.Isolated(v) {
 		f.replace(f.item(v))
 	}
 }
@@ -26,7 +27,13 @@ func (f *Forest) walk(b block, marks uint8, yield func(item uint32) bool) bool {
 		return true
 	}
 	for _, s := range f.slotsOf(b) {
-		if h.height > 0 && !f.walk(s, marks, yield) || h.height == 0 && uint8(s)&marks == marks && !yield(s) {
+		more := true
+		if h.height > 0 {
+			more = f.walk(s, marks, yield)
+		} else if uint8(s)&marks == marks {
+			more = yield(s)
+		}
+		if !more {
 			return false
 		}
 	}

@@ -38,7 +38,8 @@ func (h *histogram) quantile(q float64) time.Duration {
 	}
 	rank := math.Ceil(q * total)
 	for i, n := range h {
-		if rank -= float64(n); rank <= 0 {
+		rank -= float64(n)
+		if rank <= 0 {
 			shift := max(i>>stepBits-1, 0)
 			width := time.Duration(1) << shift
 			return time.Duration(i-shift<<stepBits)*width + width/2

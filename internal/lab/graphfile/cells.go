@@ -41,7 +41,8 @@ func (sep separator) split(buf []string, line string) ([]string, error) {
 				return buf, errOpenQuote
 			}
 			cell = strings.ReplaceAll(line[i+1:i+length-1], `""`, `"`)
-			if i = sep.cellEnd(line, i+length); trimBlanks(line[start+length:i]) != "" {
+			i = sep.cellEnd(line, i+length)
+			if trimBlanks(line[start+length:i]) != "" {
 				return buf, errAfterQuote
 			}
 		} else {
@@ -51,7 +52,8 @@ func (sep separator) split(buf []string, line string) ([]string, error) {
 				return append(buf, trimBlanks(before)), nil
 			}
 		}
-		if buf = append(buf, trimBlanks(cell)); i == len(line) {
+		buf = append(buf, trimBlanks(cell))
+		if i == len(line) {
 			return buf, nil
 		}
 	}
@@ -70,7 +72,8 @@ func quotedLength(s string) int {
 		if s[i] != '"' {
 			continue
 		}
-		if i++; i == len(s) || s[i] != '"' {
+		i++
+		if i == len(s) || s[i] != '"' {
 			return i
 		}
 	}
@@ -137,7 +140,8 @@ func detectSeparator(s *scanner) separator {
 	}
 	best := blanks
 	for _, sep := range []separator(separators) {
-		if votes[sep] > votes[best] || best == blanks && votes[sep] > 0 && 2*votes[sep] >= votes[best] {
+		nearBlanks := best == blanks && votes[sep] > 0 && 2*votes[sep] >= votes[best]
+		if votes[sep] > votes[best] || nearBlanks {
 			best = sep
 		}
 	}

@@ -61,8 +61,9 @@ type clock struct {
 // next cells, where blanks or a separate column have parted it from its date.
 func timeText(cells []string, column int) string {
 	text := cellAt(cells, column)
-	if next := cellAt(cells, column+1); len(next) > 3 && (next[1] == ':' || next[2] == ':') &&
-		isNatural(next[:1]) && !isNatural(text) && !strings.Contains(text, ":") {
+	next := cellAt(cells, column+1)
+	timeFollows := len(next) > 3 && isNatural(next[:1]) && strings.Contains(next[1:3], ":")
+	if timeFollows && !isNatural(text) && !strings.Contains(text, ":") {
 		text += " " + next
 		if half := cellAt(cells, column+2); half == "AM" || half == "PM" {
 			text += " " + half

@@ -119,7 +119,8 @@ func (l *layout) chooseColumns(body []row, p *preamble, opts Options) (columns, 
 	}
 	c := columns{namedEnds(header), time}
 	for end, name := range opts.Columns {
-		if c.ends[end] = findNamed(header, name); uint(c.ends[end]) >= uint(len(l.first.cells)) {
+		c.ends[end] = findNamed(header, name)
+		if uint(c.ends[end]) >= uint(len(l.first.cells)) {
 			return c, fmt.Errorf("--columns has %q, and the file's columns are 1 to %d, with the names %q", name, len(l.first.cells), header)
 		}
 	}

@@ -19,7 +19,8 @@ func looksLikeDIMACS(text string) bool {
 	var w []string
 	rows, arcs := 0, 0
 	for s := (scanner{text: text}); rows < sampleRows && s.scanContent(); {
-		switch w = words(w, s.line()); {
+		w = words(w, s.line())
+		switch {
 		case isProblemLine(w) && rows-arcs < 2:
 			return true
 		case isArcLine(w):
@@ -84,8 +85,10 @@ func parseDIMACS(s *scanner) (*Graph, error) {
 	g.noteCount("skipped", labels, "descriptor line")
 	// Colouring files often count each edge from both ends and list it once, or the reverse.
 	g.simplify()
-	if rows := uint64(g.rows()); undirected && header.edges != rows && !s.unterminated() &&
-		(header.edges == 2*rows && g.Repeats == 0 || header.edges == uint64(len(g.Edges))) {
+	rows := uint64(g.rows())
+	differs := undirected && header.edges != rows && !s.unterminated()
+	byDirection := header.edges == 2*rows && g.Repeats == 0 || header.edges == uint64(len(g.Edges))
+	if differs && byDirection {
 		g.note("line %d promises %d edges and the file lists %d; one of them counts both directions", header.line, header.edges, rows)
 		header.edges = rows
 	}

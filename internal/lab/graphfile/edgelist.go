@@ -119,7 +119,9 @@ func (r *listReader) checkWidth(cells []string) error {
 	case width < 2 || width < want && r.unterminated():
 		return fmt.Errorf("the row %s is incomplete: line %d has %d columns; the file may be truncated",
 			excerpt(r.line()), l.first.line, want)
-	case !r.strict() || l.sep != blanks && width <= len(l.header) || width == l.time && want == width+1:
+	case !r.strict(), l.sep != blanks && width <= len(l.header):
+		return nil
+	case width == l.time && want == width+1: // only its time is missing
 		return nil
 	}
 	// Only a fraction is certain to be neither a vertex nor a part of one.
@@ -168,6 +170,8 @@ func (r *listReader) headerInDoubt() (row, bool) {
 	}
 	// "VERTICES EDGES", or a matrix's "ROWS COLUMNS ENTRIES" without its banner.
 	others := uint64(r.graph.rows() - 1)
-	return l.first, others > 1 && counts[len(counts)-1] == others && counts[0] == counts[len(counts)-2] &&
-		ids.largest <= max(counts[0], counts[1]) && uint64(ids.numbers) <= counts[0]+2 && counts[0] > 2
+	countsRows := others > 1 && counts[len(counts)-1] == others
+	isSquare := counts[0] == counts[len(counts)-2]
+	countsIDs := counts[0] > 2 && ids.largest <= max(counts[0], counts[1]) && uint64(ids.numbers) <= counts[0]+2
+	return l.first, countsRows && isSquare && countsIDs
 }

@@ -42,7 +42,8 @@ func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, e
 	if err != nil {
 		return nil, err
 	}
-	if len(sample) > 0 && opts.Format == Auto && opts.Columns == nil && isMatrix(sample, more || len(sample) == sampleRows) {
+	guessing := opts.Format == Auto && opts.Columns == nil
+	if guessing && len(sample) > 0 && isMatrix(sample, more || len(sample) == sampleRows) {
 		return nil, errForeign(sample[0].line, "an adjacency matrix")
 	}
 	start := l.findData(sample, opts)
@@ -108,7 +109,9 @@ func (l *layout) findData(sample []row, opts Options) int {
 	body := shapeOf(sample[len(sample)/2:])
 	if flag != HeaderNo {
 		for i, r := range sample[:min(len(sample), maxTitleRows+1)] {
-			if (namesEnds(r.cells) || hasColumns(r.cells, opts.Columns)) && !body.holdsFigure(r.cells) && (l.sep != blanks || len(r.cells) <= body.width+1) {
+			namesColumns := namesEnds(r.cells) || hasColumns(r.cells, opts.Columns)
+			isSentence := l.sep == blanks && len(r.cells) > body.width+1
+			if namesColumns && !isSentence && !body.holdsFigure(r.cells) {
 				l.header = r.cells
 				return i + 1
 			}

@@ -57,7 +57,8 @@ func parseMatrixMarket(s *scanner) (*Graph, error) {
 	found := s.scanHeading(g, startsWithNatural)
 	size := naturals(words(nil, s.line()))
 	inComment := naturals(words(nil, comments.last))
-	if found && len(inComment) == 3 && (len(size) != 3 || inComment[0] == inComment[1] && size[0] != size[1]) {
+	commentFitsBetter := len(inComment) == 3 && (len(size) != 3 || inComment[0] == inComment[1] && size[0] != size[1])
+	if found && commentFitsBetter {
 		g.note("took the size from the comment above line %d", s.number)
 		size, s.next, s.number = inComment, s.start, s.number-1
 	}
@@ -79,7 +80,8 @@ func parseMatrixMarket(s *scanner) (*Graph, error) {
 	}
 	var cells []string
 	for s.scanContent() {
-		if cells = words(cells, s.line()); len(cells) < width {
+		cells = words(cells, s.line())
+		if len(cells) < width {
 			return nil, s.errorf("the entry %s is incomplete: want %d numbers", excerpt(s.line()), width)
 		}
 		if err := g.addNumbered(cells, rows, columns, offset); err != nil {

@@ -67,7 +67,9 @@ func (m *metisReader) readRows() error {
 	for uint64(len(m.lines)) < m.header.vertices {
 		if !m.scan() {
 			// Without its line ending, an isolated last vertex leaves no trace.
-			if uint64(len(m.lines))+1 == m.header.vertices && m.prefix == 0 && len(m.up) > 0 && len(m.up) == len(m.down) {
+			oneShort := uint64(len(m.lines))+1 == m.header.vertices && m.prefix == 0
+			balanced := len(m.up) > 0 && len(m.up) == len(m.down)
+			if oneShort && balanced {
 				m.graph.note("the last vertex has no line and no edge names it; read as isolated")
 				m.lines = append(m.lines, m.number+1)
 				return nil
@@ -153,7 +155,8 @@ func (m *metisReader) symmetry() symmetry {
 			s.mutual, up, down = s.mutual+1, up[1:], down[1:]
 			continue
 		}
-		if s.oneSided++; s.oneSided == 1 {
+		s.oneSided++
+		if s.oneSided == 1 {
 			s.from, s.to = from, to
 		}
 	}

@@ -69,7 +69,8 @@ func plainNumber(cell string) (string, error) {
 	mantissa, exponent, marker := cell, uint64(0), byte(0)
 	if i := strings.IndexByte(cell, '+'); i > 1 && cell[i-1]|0x20 == 'e' {
 		var ok bool
-		if exponent, ok = natural(cell[i+1:]); !ok {
+		exponent, ok = natural(cell[i+1:])
+		if !ok {
 			return cell, nil
 		}
 		mantissa, marker = cell[:i-1], cell[i-1]

@@ -80,7 +80,8 @@ func fromCodePage(raw string) string {
 	for raw != "" {
 		r, size := utf8.DecodeRuneInString(raw)
 		if r == utf8.RuneError && size == 1 {
-			if r = charmap.Windows1252.DecodeByte(raw[0]); r == utf8.RuneError {
+			r = charmap.Windows1252.DecodeByte(raw[0])
+			if r == utf8.RuneError {
 				r = rune(raw[0])
 			}
 		}

@@ -94,7 +94,8 @@ func (s *Stream) note(text string) {
 
 // fail ends the stream at a fault that comes after the given part of a block.
 func (s *Stream) fail(before string, cause error) {
-	if s.Ended = true; s.Err == nil {
+	s.Ended = true
+	if s.Err == nil {
 		s.Err = fmt.Errorf("line %d: %w", s.lines+strings.Count(before, "\n")+1, cause)
 	}
 }

@@ -75,7 +75,8 @@ func SlidingWindow(vertices int, events []Event, window int64, reads int, seed u
 	expire := func() {
 		e := events[oldest].Edge
 		oldest++
-		if live[e]--; live[e] == 0 {
+		live[e]--
+		if live[e] == 0 {
 			delete(live, e)
 			l.script = append(l.script, Op{Remove, e})
 		}
@@ -85,7 +86,8 @@ func SlidingWindow(vertices int, events []Event, window int64, reads int, seed u
 		for oldest < i && uint64(event.Time-events[oldest].Time) >= uint64(window) {
 			expire()
 		}
-		if live[event.Edge]++; live[event.Edge] == 1 {
+		live[event.Edge]++
+		if live[event.Edge] == 1 {
 			l.script = append(l.script, Op{Add, event.Edge})
 			l.edges = append(l.edges, event.Edge)
 		}

@@ -142,7 +142,8 @@ func (c *queueClient) push(key int64) {
 }
 
 func (c *queueClient) pop() {
-	if c.key, c.holding = c.queue.TryPop(); c.holding {
+	c.key, c.holding = c.queue.TryPop()
+	if c.holding {
 		c.ledger.remove(uint64(c.key))
 	}
 }
