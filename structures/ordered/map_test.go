@@ -191,3 +191,33 @@ func TestMap_MisuseAndPanicsLeaveItWhole(t *testing.T) {
 		require.Equal(t, map[*int]int{one: 1}, maps.Collect(m.All()))
 	})
 }
+
+func TestMap_KeepsNoKeyThatWasReplacedOrOnlyAskedFor(t *testing.T) {
+	type key = *[4]int
+	m := NewFunc[key, int](func(a, b key) int { return a[0] - b[0] })
+	var gone []weak.Pointer[[4]int]
+	doomed := func(n int) key {
+		k := &[4]int{n}
+		gone = append(gone, weak.Make(k))
+		return k
+	}
+	for n := range 2000 {
+		m.Set(doomed(n), 1)
+	}
+	for n := range 2000 {
+		m.Set(&[4]int{n}, 2)
+	}
+	gathered := []request[key, int]{{kind: get, key: doomed(1)}, {kind: remove, key: doomed(-1)}}
+	m.combiner.DoAll(gathered, make([]response[key, int], 2))
+	clear(gathered)
+
+	runtime.GC()
+	require.Equal(t, -1, slices.IndexFunc(gone, func(k weak.Pointer[[4]int]) bool { return k.Value() != nil }))
+	require.Equal(t, 2000, m.Len())
+}
+
+func TestClone_HasTheSameOptions(t *testing.T) {
+	clone := New[int, int](batch.WithMode(batch.Static)).Clone()
+	clone.SetAll(upTo(10), upTo(10))
+	require.EqualValues(t, 1, clone.Stats().Static)
+}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/forkbatch/forkbatch/internal/core/quickheap"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
@@ -112,4 +113,19 @@ func TestKeyed_StaleEntryDoesNotKeepItsKeyAlive(t *testing.T) {
 	runtime.GC()
 	require.Nil(t, gone.Value())
 	require.Equal(t, 2, entriesOf(q))
+}
+
+func TestKeyed_KeysWithOneHashStayApart(t *testing.T) {
+	k := newKeys[int](quickheap.NewEntries[int](), cmp.Compare[int])
+	// Hashes have 32 bits, so two keys share one after some 80,000.
+	first, second, seen := 0, 0, map[uint32]int{}
+	for found := false; !found; {
+		second++
+		hash := k.find(second).hash
+		first, found = seen[hash]
+		seen[hash] = second
+	}
+	k.Push(keyed[int, int]{first, 1})
+	k.Push(keyed[int, int]{second, 2})
+	require.Equal(t, []keyed[int, int]{{first, 1}, {second, 2}}, k.Items())
 }

@@ -43,6 +43,15 @@ func TestQueue_ABadItemFailsItsOwnPushAlone(t *testing.T) {
 	require.Equal(t, 1, keyedQueue.Len())
 }
 
+func TestQueue_ABadItemInAnEmptyQueueFailsNoOtherInItsBatch(t *testing.T) {
+	eachQueue(t, func(t *testing.T, newQueue constructor) {
+		q, out := newQueue(refusesNegatives), make([]response[int], 3)
+		q.combiner.DoAll([]request[int]{{kind: push, item: -1}, {kind: push, item: 1}, {kind: push, item: 0}}, out)
+		require.NotNil(t, out[0].refusal)
+		require.Equal(t, []int{0, 1}, q.PopN(3))
+	})
+}
+
 func TestQueue_NoItemOfABrokenQueueIsLost(t *testing.T) {
 	testkit.SetProcs(t, 4)
 	testkit.EachFailure(t, func(t *testing.T, failure testkit.Failure) {
