@@ -3,7 +3,9 @@
 //
 //   - wsruntime: fork-join on a work-stealing scheduler, with loops, sorts and a profiler
 //   - batch: a combiner for a structure of your own, a batcher for I/O, and a read-optimized wrapper
-//   - structures/pq: a strict concurrent priority queue
+//   - batch/batchtest: tests and benchmarks for such a structure
+//   - structures/pq: strict concurrent priority queues, plain, keyed and timed
+//   - structures/ordered: a concurrent ordered map, with snapshots
 //   - structures/graph: a concurrent graph with fully dynamic connectivity
 //   - staticpram: a fixed team of processes that meet in synchronization steps
 //   - deque: a Chase–Lev work-stealing deque

@@ -40,11 +40,27 @@ func TestDocs_SnippetsComeFromExamples(t *testing.T) {
 	require.GreaterOrEqual(t, snippets, 4)
 }
 
+// anchors returns the fragments that a page's headings get.
+func anchors(page string) (all []string) {
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)$`).FindAllStringSubmatch(page, -1) {
+		words := regexp.MustCompile(`[^\w -]`).ReplaceAllString(strings.ToLower(heading[1]), "")
+		all = append(all, "#"+strings.ReplaceAll(words, " ", "-"))
+	}
+	return all
+}
+
 func TestDocs_LinksResolve(t *testing.T) {
 	for path, text := range read(t, "README.md", "docs/*.md") {
-		for _, match := range regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`).FindAllStringSubmatch(text, -1) {
-			_, err := os.Stat(filepath.Join(filepath.Dir(path), match[1]))
-			require.NoError(t, err, path)
+		for _, match := range regexp.MustCompile(`\]\(([^)#: ]*)(#[^)]*)?\)`).FindAllStringSubmatch(text, -1) {
+			target := []byte(text)
+			if match[1] != "" {
+				var err error
+				target, err = os.ReadFile(filepath.Join(filepath.Dir(path), match[1]))
+				require.NoError(t, err, path)
+			}
+			if match[2] != "" {
+				require.Contains(t, anchors(string(target)), match[2], path)
+			}
 		}
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/structures/graph"
+	"github.com/forkbatch/forkbatch/structures/ordered"
 	"github.com/forkbatch/forkbatch/structures/pq"
 	"github.com/forkbatch/forkbatch/wsruntime"
 )
@@ -25,14 +26,17 @@ const soakSize = 2000
 type soaked struct {
 	queue *pq.Queue[int]
 	keyed *pq.Keyed[int, int]
+	delay *pq.Delay[int]
 	graph *graph.Graph
+	named *graph.Named[int]
+	index *ordered.Map[int, int]
 	table *batch.ReadOptimized[map[int]int]
 }
 
 func (s soaked) call(t *testing.T) {
 	u, n := rand.IntN(soakSize), rand.Int()
 	v := (u + 1 + rand.IntN(4)) % soakSize
-	switch dice := rand.IntN(200); {
+	switch dice := rand.IntN(280); {
 	case dice == 0:
 		wsruntime.Run(func(w *wsruntime.Worker) { wsruntime.Sort(w, rand.Perm(soakSize)) })
 	case dice == 1:
@@ -57,8 +61,38 @@ func (s soaked) call(t *testing.T) {
 		s.graph.Connected(u, v)
 	case dice < 175:
 		s.table.Update(func(m map[int]int) { m[u] = -u })
-	default:
+	case dice < 200:
 		s.table.Read(func(m map[int]int) { assert.Contains(t, []int{0, -u}, m[u]) })
+	case dice < 205:
+		assert.NoError(t, s.delay.Set(u, time.Now().Add(time.Duration(v)*time.Microsecond)))
+	case dice < 210:
+		s.delay.TryPop()
+	case dice < 220:
+		s.named.Link(u, v)
+	case dice < 225:
+		s.named.RemoveVertex(u)
+	default:
+		s.callIndex(t, u, v)
+	}
+}
+
+func (s soaked) callIndex(t *testing.T, u, v int) {
+	switch dice := rand.IntN(50); {
+	case dice == 0:
+		keys := rand.Perm(u / 4)
+		s.index.SetAll(keys, keys)
+	case dice == 1:
+		s.index.DeleteRange(u, u+100)
+	case dice == 2:
+		s.index.Clone().Set(u, -1)
+	case dice < 10:
+		for key, value := range s.index.Range(u, u+20) {
+			assert.Equal(t, key, value)
+		}
+	case dice < 35:
+		s.index.Set(u, u)
+	default:
+		s.index.Delete(v)
 	}
 }
 
@@ -74,7 +108,10 @@ func TestSoak(t *testing.T) {
 	var all []soaked
 	for _, mode := range []batch.Mode{batch.Auto, batch.Sequential, batch.Static, batch.Dynamic} {
 		o := batch.WithMode(mode)
-		s := soaked{pq.New[int](o), pq.NewKeyed[int, int](o), graph.New(soakSize, o), batch.NewReadOptimized(map[int]int{})}
+		s := soaked{
+			pq.New[int](o), pq.NewKeyed[int, int](o), pq.NewDelay[int](), graph.New(soakSize, o), graph.NewNamed[int](o),
+			ordered.New[int, int](o), batch.NewReadOptimized(map[int]int{}),
+		}
 		require.NoError(t, s.queue.PushAll(rand.Perm(2*soakSize)))
 		all = append(all, s)
 	}

@@ -13,15 +13,16 @@ import (
 func newSet() batch.Apply[int, bool] {
 	var sorted []int
 	return batch.FromLoops(func(loop batch.Loop, keys []int, added []bool) {
-		loop(len(keys), func(lo, hi int) { // in parallel: nothing is being written
+		loop(len(keys), func(lo, hi int) { // in parallel: the set is only read
 			for i := lo; i < hi; i++ {
 				_, present := slices.BinarySearch(sorted, keys[i])
 				added[i] = !present
 			}
 		})
 		fresh := map[int]bool{}
-		for i, key := range keys { // on the combiner alone
-			if added[i] = added[i] && !fresh[key]; added[i] {
+		for i, key := range keys { // on one goroutine
+			added[i] = added[i] && !fresh[key]
+			if added[i] {
 				fresh[key], sorted = true, append(sorted, key)
 			}
 		}

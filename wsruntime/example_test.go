@@ -56,6 +56,56 @@ func ExampleScope() {
 	// Output: strconv.Atoi: parsing "x": invalid syntax
 }
 
+type folder struct {
+	name    string
+	folders []*folder
+}
+
+func ExampleScope_recursive() {
+	ctx, root := context.Background(), &folder{"/", []*folder{{name: "/a"}, {"/b", []*folder{{name: "/b/c"}}}}}
+	process := func(f *folder) error {
+		_, err := fmt.Println(f.name)
+		return err
+	}
+
+	var visit func(w *wsruntime.Worker, g *wsruntime.Group, f *folder) error
+	visit = func(w *wsruntime.Worker, g *wsruntime.Group, f *folder) error {
+		for _, inner := range f.folders {
+			g.Go(w, func(w *wsruntime.Worker) error { return visit(w, g, inner) })
+		}
+		return process(f)
+	}
+	var err error
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		err = wsruntime.Scope(ctx, w, func(g *wsruntime.Group) error { return visit(w, g, root) })
+	})
+
+	fmt.Println(err)
+	// Unordered output:
+	// /
+	// /a
+	// /b
+	// /b/c
+	// <nil>
+}
+
+func ExampleReduce() {
+	xs := []float64{1, 2, 3, 4}
+
+	var sum float64
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		sum = wsruntime.Reduce(w, 0, len(xs), func(_ *wsruntime.Worker, lo, hi int) (part float64) {
+			for _, x := range xs[lo:hi] {
+				part += x * x
+			}
+			return part
+		}, func(left, right float64) float64 { return left + right })
+	})
+
+	fmt.Println(sum)
+	// Output: 30
+}
+
 func ExampleMap() {
 	ctx, texts := context.Background(), []string{"4", "8", "15"}
 	parse := func(_ context.Context, text string) (int, error) { return strconv.Atoi(text) }

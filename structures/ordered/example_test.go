@@ -16,6 +16,18 @@ func Example() {
 	// Output: fig 5 true
 }
 
+func ExampleMap_Range() {
+	events := ordered.New[int64, string]()
+	events.Set(1700, "deploy")
+	events.Set(1730, "alert")
+	for at, event := range events.Range(1700, 1800) { // holds up no writer
+		fmt.Println(at, event)
+	}
+	// Output:
+	// 1700 deploy
+	// 1730 alert
+}
+
 func ExampleMap_Update() {
 	hits := ordered.New[string, int]()
 	for _, page := range []string{"/b", "/a", "/b"} {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"sync"
+	"time"
 
 	"github.com/forkbatch/forkbatch/structures/pq"
 )
@@ -67,20 +68,16 @@ func ExampleKeyed_dijkstra() {
 		"B": {"D": 1},
 		"C": {"B": 3, "D": 8},
 	}
-	best, frontier := map[string]int{}, pq.NewKeyed[string, int]()
-	reach := func(town string, distance int) {
-		if old, seen := best[town]; !seen || distance < old {
-			best[town] = distance
-			if err := frontier.Set(town, distance); err != nil {
-				log.Fatal(err)
-			}
-		}
-	}
-	reach("A", 0)
+
+	settled, frontier := map[string]bool{}, pq.NewKeyed[string, int]()
+	_ = frontier.Set("A", 0) // only a closed queue returns an error
 	for town, distance := range frontier.Drain() {
+		settled[town] = true
 		fmt.Println(town, distance)
 		for next, length := range roads[town] {
-			reach(next, distance+length)
+			if !settled[next] {
+				_, _ = frontier.Offer(next, distance+length) // keeps the shorter distance
+			}
 		}
 	}
 	// Output:
@@ -88,4 +85,29 @@ func ExampleKeyed_dijkstra() {
 	// C 2
 	// B 5
 	// D 6
+}
+
+func ExampleNewFunc() {
+	type task struct {
+		due  int64
+		name string
+	}
+
+	tasks := pq.NewFunc(func(a, b task) int { return cmp.Compare(a.due, b.due) })
+	err := tasks.Push(task{due: 5, name: "report"}) // pq.ErrClosed after Close
+	next, found := tasks.TryPop()                   // or Pop(ctx), which waits
+
+	fmt.Println(err, next.name, found)
+	// Output: <nil> report true
+}
+
+func ExampleDelay() {
+	ctx := context.Background()
+
+	retries := pq.NewDelay[string]()
+	_ = retries.Set("order-17", time.Now().Add(time.Hour))
+	_ = retries.Set("order-42", time.Now().Add(time.Millisecond))
+	order, _, err := retries.Pop(ctx) // waits until the earliest is due
+	fmt.Println(order, err)
+	// Output: order-42 <nil>
 }
