@@ -10,7 +10,7 @@ import (
 
 const description = `Measure static against dynamic parallel combining, and both against locks.
 
-With no arguments it runs the priority queue, the graph and the ordered map for about 40 seconds. Flags that take lists are crossed with each other. Numbers are decimal, and may be written as 1_000, 10k or 1e6.`
+With no arguments it runs the priority queue, the graph and the ordered map for about 35 seconds. Flags that take lists are crossed with each other. Numbers are decimal, and may be written as 1_000, 10k or 1e6.`
 
 var examples = []struct{ args, remark string }{
 	{"", "every structure, briefly"},
@@ -18,7 +18,7 @@ var examples = []struct{ args, remark string }{
 	{"--contender auto,mutex --clients 1,8,64", "only these two"},
 	{"--paper --format csv > paper.csv", "the paper's grid; it takes hours"},
 	{"pq --workload hold --compare-cost 0,1us", "cheap calls, and costly ones"},
-	{"pq --heap binary,quick", "the paper's heap, and the default one"},
+	{"pq --heap binary,quick", "the paper's heap, and that of pq.New"},
 	{"pq --experiment batches", "where each back end overtakes sequential"},
 	{"graph --input edges.txt --reads 50,80,100", "the edges of a file"},
 	{"graph --input messages.csv --window 168h", "a week's messages at a time"},

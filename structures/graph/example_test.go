@@ -42,7 +42,7 @@ func ExampleNamed() {
 func ExampleNamed_Link() {
 	records := graph.NewNamed[string]()
 	records.AddEdge("ann@example.com", "555-0100")
-	if change := records.Link("A. Smith", "555-0100"); change.Components {
+	if change := records.Link("A. Smith", "555-0100"); change.Regrouped {
 		fmt.Println(change.Other, "is now part of", change.Kept)
 	}
 	fmt.Println(records.Path("ann@example.com", "A. Smith"))

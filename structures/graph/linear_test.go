@@ -52,7 +52,7 @@ func numbers(all ...bool) (answer []int) {
 	return answer
 }
 
-func flatten(c Change[int]) []int { return append(numbers(c.Edge, c.Components), c.Kept, c.Other) }
+func flatten(c Change[int]) []int { return append(numbers(c.Edge, c.Regrouped), c.Kept, c.Other) }
 
 func edgeNumber(u, v int) int { return 100*min(u, v) + max(u, v) }
 

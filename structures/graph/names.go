@@ -102,7 +102,7 @@ func (n *names[K]) all(vertices []int) []K {
 }
 
 func (n *names[K]) change(c Change[int]) Change[K] {
-	if c.Components {
+	if c.Regrouped {
 		return Change[K]{true, true, n.name[c.Kept], n.name[c.Other]}
 	}
 	return Change[K]{Edge: c.Edge}

@@ -43,8 +43,8 @@ const (
 type Change[V comparable] struct {
 	// Edge says that the edge was added, or removed.
 	Edge bool
-	// Components says that this merged two components, or split one.
-	Components bool
+	// Regrouped says that this merged two components, or split one.
+	Regrouped bool
 	// If it did, Kept is the representative of the whole and of one part, and Other is that of the other part. So a
 	// merge absorbs Other into Kept, and a split takes Other out of Kept. Otherwise both are the zero value.
 	Kept, Other V

@@ -108,7 +108,7 @@ func (p *Plan) newReport() *result.Report {
 		r.Notes = append(r.Notes, "Some cases have more procs than the machine has cores: their threads take turns.")
 	}
 	if in := p.input; in != nil {
-		r.Notes = append(r.Notes, fmt.Sprintf("%s: %s, %d vertices, %d edges; %d loops dropped, %d repeats merged.",
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: %s, %d vertices, %d edges; loops dropped: %d, repeats merged: %d.",
 			in.Name, in.Format, in.Vertices, len(in.Edges), in.Loops, in.Repeats))
 		for _, note := range in.Notes {
 			r.Notes = append(r.Notes, in.Name+": "+note)

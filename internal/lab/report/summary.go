@@ -24,7 +24,7 @@ func summary(r *result.Report) []string {
 		clients.ask(staticOrDynamic).score("With several clients"),
 		batches.ask(staticOrDynamic).score("On ready-made batches"))
 	add("Does either beat a lock?", clients.againstLocks(result.Static), clients.againstLocks(result.Dynamic))
-	add("Does auto, the default?", clients.againstLocks(result.Auto))
+	add("Does auto, the default mode, beat a lock?", clients.againstLocks(result.Auto))
 	if len(clients) == 0 {
 		add("Does either beat sequential?", batches.againstSequential(result.Static), batches.againstSequential(result.Dynamic))
 	}

@@ -28,7 +28,7 @@ func TestJudge_SaysWhoWinsByHowMuchAndWhere(t *testing.T) {
 			"On ready-made batches, dynamic wins 2 of 3 settings by 1.43× to 2.50×.",
 		"Does either beat a lock? Static does by 2.00× on the graph at 1,024 clients, and loses 2 of 3 settings by 3.00× to 3.75×. " +
 			"Dynamic does by 1.33× on the graph at 1,024 clients, and loses 1 of 3 settings by 1.88×.",
-		"Does auto, the default? Auto does by 2.00× to 4.00× on the graph at 8 and 1,024 clients, and never clearly loses.",
+		"Does auto, the default mode, beat a lock? Auto does by 2.00× to 4.00× on the graph at 8 and 1,024 clients, and never clearly loses.",
 	}, v.Summary[:3])
 }
 
