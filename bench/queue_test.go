@@ -3,6 +3,7 @@ package bench
 import (
 	"cmp"
 	"fmt"
+	"runtime"
 	"testing"
 	"time"
 
@@ -20,7 +21,10 @@ type workivaKey int64
 
 func (k workivaKey) Compare(other queue.Item) int { return cmp.Compare(k, other.(workivaKey)) }
 
-// workiva relies on the workloads never emptying the queue, since its Get would block.
+// neverEmptied is a size from which no workload empties a queue.
+const neverEmptied = 100_000
+
+// workiva needs that many keys, since its Get would block.
 type workiva struct{ *queue.PriorityQueue }
 
 func (q workiva) Push(key int64) error { return q.Put(workivaKey(key)) }
@@ -69,10 +73,12 @@ func queuePeers(c crowd, name string, load workload.QueueLoad) float64 {
 		c.queue("container", load, func() workload.Queue { return baseline.NewStdHeap(load.Keys, nil) }),
 	}
 	if !*quick && c.between == 0 {
-		contenders = append(contenders,
-			c.queue("Workiva", load, func() workload.Queue { return filled(c.b, workiva{queue.NewPriorityQueue(len(load.Keys), true)}, load) }),
-			peer(c.b, "oneTBB", "M/s", "tbb", name, fmt.Sprint(len(load.Keys)), fmt.Sprint(c.clients), fmt.Sprint(turn.Milliseconds())),
-		)
+		size := len(load.Keys)
+		contenders = append(contenders, peer(c.b, "oneTBB", "M/s", "tbb", name, fmt.Sprint(size), fmt.Sprint(c.clients), fmt.Sprint(turn.Milliseconds())))
+		if size >= neverEmptied {
+			build := func() workload.Queue { return filled(c.b, workiva{queue.NewPriorityQueue(size, true)}, load) }
+			contenders = append(contenders, c.queue("Workiva", load, build))
+		}
 	}
 	m := sideBySide(c.b, contenders...)
 	m.ratio("Auto", "container")
@@ -119,6 +125,7 @@ func BenchmarkQueueBulk(b *testing.B) {
 			fresh := func() {
 				q = pq.New[int64]()
 				must(b, q.PushAll(keys[n:]))
+				runtime.GC() // or collecting the last queue would take the second core
 			}
 			push := timed("PushAll", n, fresh, func() { must(b, q.PushAll(keys[:n])) })
 			pop := timed("PopN", n, fresh, func() { q.PopN(n) })
