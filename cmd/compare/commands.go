@@ -16,10 +16,10 @@ import (
 type commands struct {
 	Version kong.VersionFlag `help:"Print the revision that this was built from."`
 
-	All     allCommand     `cmd:"" default:"withargs" set:"workloads=paper, hold (queue); tree, trees (graph); uniform (map). Default: all but trees, and hold with 1us comparisons" set:"locks=mutex, mutex-std, rwmutex" set:"size=Keys in the queue or the map, or vertices" help:"Run every structure. This is the default."`
-	PQ      queueCommand   `cmd:"" name:"pq" set:"workloads=paper, hold (default: both, and hold with 1us comparisons)" set:"locks=mutex, mutex-std" set:"size=Keys in the queue" help:"Run the priority queue."`
-	Graph   graphCommand   `cmd:"" set:"workloads=tree, trees (default: tree)" set:"locks=mutex, rwmutex" set:"size=Vertices" help:"Run the dynamic graph."`
-	Ordered mapCommand     `cmd:"" set:"workloads=uniform" set:"locks=mutex, rwmutex" set:"size=Keys in the map" help:"Run the ordered map."`
+	All     allCommand     `cmd:"" default:"withargs" help:"Run every structure. This is the default."`
+	PQ      queueCommand   `cmd:"" name:"pq" help:"Run the priority queue."`
+	Graph   graphCommand   `cmd:"" help:"Run the dynamic graph."`
+	Ordered mapCommand     `cmd:"" help:"Run the ordered map."`
 	Inspect inspectCommand `cmd:"" help:"Say what a graph file holds."`
 	Model   modelCommand   `cmd:"" help:"Profile the structures, check a cost model, and predict for up to 64 cores."`
 }

@@ -27,6 +27,25 @@ var examples = []struct{ args, remark string }{
 	{"model --html model.html", "predictions for up to 64 cores"},
 }
 
+// axisHelp holds the parts of the shared flags' help that differ from command to command.
+var axisHelp = map[string]kong.Vars{
+	"all": {
+		"workloads": "paper, hold (queue); tree, trees (graph); uniform (map). Default: all but trees, and hold with 1us comparisons",
+		"locks":     "mutex, mutex-std, rwmutex",
+		"size":      "Keys in the queue or the map, or vertices",
+	},
+	"pq":      {"workloads": "paper, hold (default: both, and hold with 1us comparisons)", "locks": "mutex, mutex-std", "size": "Keys in the queue"},
+	"graph":   {"workloads": "tree, trees (default: tree)", "locks": "mutex, rwmutex", "size": "Vertices"},
+	"ordered": {"workloads": "uniform", "locks": "mutex, rwmutex", "size": "Keys in the map"},
+}
+
+func setAxisHelp(parser *kong.Kong) error {
+	for _, command := range parser.Model.Children {
+		command.Tag.Vars = axisHelp[command.Name]
+	}
+	return nil
+}
+
 // printHelp prints one usage block, and the examples of its command.
 func printHelp(options kong.HelpOptions, ctx *kong.Context) error {
 	options.Compact = true

@@ -76,7 +76,7 @@ func run(in *invocation) int {
 func (in *invocation) newParser(helped func()) *kong.Kong {
 	return kong.Must(new(commands), append(in.numberMappers(),
 		kong.Name("compare"), kong.Description(description), kong.Help(printHelp), kong.Vars{"version": versionLine()},
-		kong.Writers(in.stdout, in.stderr), kong.Exit(func(int) { helped() }))...)
+		kong.PostBuild(setAxisHelp), kong.Writers(in.stdout, in.stderr), kong.Exit(func(int) { helped() }))...)
 }
 
 // tell writes a line to stderr. If that fails, there is nowhere left to say so.

@@ -243,7 +243,10 @@ func (m *model) step(c call, got []int) bool {
 	case "AllComponents":
 		return len(got) == len(vertices) && !slices.ContainsFunc(got, func(n int) bool { return !m.has(n/100) || !m.reveal(n/100, n%100) })
 	case "Path":
-		return got == nil == !(m.has(u) && g.Connected(u, v)) && (got == nil || g.IsPath(got, u, v))
+		if m.has(u) && g.Connected(u, v) {
+			return got != nil && g.IsPath(got, u, v)
+		}
+		return got == nil
 	case "Edges":
 		for u := range g {
 			for _, v := range g[u] {

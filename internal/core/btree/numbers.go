@@ -63,9 +63,9 @@ func greatest[K cmp.Ordered]() (key K) {
 // whatever its size.
 func counter[K cmp.Ordered]() func(keys *[slots]K, key K) int {
 	return func(keys *[slots]K, key K) int {
-		i := 8 * (one(!(key < keys[7])) + one(!(key < keys[15])) + one(!(key < keys[23]))) & 24
-		i = (i + 2*(one(!(key < keys[i+1]))+one(!(key < keys[i+3]))+one(!(key < keys[i+5])))) & 30
-		return i + one(!(key < keys[i]))
+		i := 8 * (3 - one(key < keys[7]) - one(key < keys[15]) - one(key < keys[23])) & 24
+		i = (i + 2*(3-one(key < keys[i+1])-one(key < keys[i+3])-one(key < keys[i+5]))) & 30
+		return i + 1 - one(key < keys[i])
 	}
 }
 

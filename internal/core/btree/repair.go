@@ -141,7 +141,7 @@ func spread[T, K, V any](e *Editor[K, V], parent *block[K, child[K]], lo, hi, co
 		parent.remove(e.order, lo+count, hi)
 	}
 	for i, n := range nodes[:count] {
-		c := child[K]{&n.node, n.node.size(level)}
+		c := child[K]{&n.node, n.size(level)}
 		if lo+i < hi {
 			parent.keys[lo+i], parent.items[lo+i] = n.keys[0], c
 		} else {
