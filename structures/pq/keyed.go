@@ -18,7 +18,7 @@ import (
 type Keyed[K comparable, P any] struct {
 	queue *Queue[keyed[K, P]]
 	// The visits, which are made once so that a call allocates nothing.
-	get, remove, offer extra[keyed[K, P]]
+	get, remove, offer *extra[keyed[K, P]]
 }
 
 // NewKeyed returns an empty keyed queue in the order of cmp.Compare.
@@ -34,9 +34,12 @@ func NewKeyedFunc[K comparable, P any](compare func(a, b P) int, opts ...batch.O
 }
 
 func newKeyed[K comparable, P any](k *keys[K, P], compare func(a, b keyed[K, P]) int, opts []batch.Option) *Keyed[K, P] {
-	q := &Keyed[K, P]{queue: newQueue(k, compare, opts)}
-	q.get.do, q.remove.do, q.offer.do = k.get, k.remove, k.offer
-	return q
+	return &Keyed[K, P]{
+		queue:  newQueue(k, compare, opts),
+		get:    &extra[keyed[K, P]]{do: k.get},
+		remove: &extra[keyed[K, P]]{do: k.remove},
+		offer:  &extra[keyed[K, P]]{do: k.offer},
+	}
 }
 
 func (q *Keyed[K, P]) made() *Queue[keyed[K, P]] {
@@ -66,18 +69,18 @@ func (q *Keyed[K, P]) Set(key K, priority P) error { return q.ask(push, nil, key
 // Offer is Set, unless key is queued with a priority that is no greater: then it keeps that priority, and its place.
 // It reports whether it changed anything.
 func (q *Keyed[K, P]) Offer(key K, priority P) (changed bool, err error) {
-	r := q.ask(edit, &q.offer, key, priority)
+	r := q.ask(edit, q.offer, key, priority)
 	return r.status == ok, r.err()
 }
 
 // Get returns the priority of key, and whether it is queued.
 func (q *Keyed[K, P]) Get(key K) (priority P, found bool) {
-	r := q.ask(visit, &q.get, key, priority)
+	r := q.ask(visit, q.get, key, priority)
 	return r.item.priority, r.status == ok
 }
 
 // Remove removes key, even from a closed queue, and reports whether it was queued.
-func (q *Keyed[K, P]) Remove(key K) bool { return q.ask(visit, &q.remove, key, *new(P)).status == ok }
+func (q *Keyed[K, P]) Remove(key K) bool { return q.ask(visit, q.remove, key, *new(P)).status == ok }
 
 // RemoveFunc removes the keys for which remove returns true, as [Queue.RemoveFunc] does.
 func (q *Keyed[K, P]) RemoveFunc(remove func(key K, priority P) bool) int {
