@@ -32,7 +32,7 @@ func (l *Lock[C]) AwaitRead(takeTurn func() bool) *Counter {
 	default:
 		reads := l.takeReads()
 		now := wait.Now()
-		aim := min(time.Duration(reads.len)*readTurnAReader, l.round())
+		aim := min(time.Duration(reads.len)*readTurnAReader, roundTime)
 		l.allow(l.readTurn.next(now, aim) - 1)
 		l.admit(reads, r, now+aim)
 	}

@@ -103,7 +103,7 @@ func TestTurn_SettlesOnItsAim(t *testing.T) {
 			last, now := turn{calls: calls}, time.Duration(0)
 			for range 20 {
 				now += time.Duration(last.calls) * c.call
-				last.next(now, turnTime(roundTime, c.callers))
+				last.next(now, turnTime(c.callers))
 			}
 			require.InEpsilon(t, float64(c.aim), float64(time.Duration(last.calls)*c.call), 0.05)
 		}

@@ -5,36 +5,27 @@ import (
 	"time"
 )
 
-// A round, in which every request has a turn, aims to last roundTime: about half a mutex's tail with 1,024
-// callers. A turn lasts at least shortestTurn, a few times the cost of passing it on.
+// A round, in which every request has a turn, aims to last roundTime: just under a mutex's tail with 1,024
+// callers. Rounds of half that served 10 to 15% fewer calls. A turn lasts at least shortestTurn, a few times the cost of passing it on.
 //
 // A turn is cheapest when it passes on one core, where the structure is cached. The successor waits in that
 // core's run-next slot, and Go lets an idle core steal it if it finds the same goroutine there 55 µs later.
 // So a turn lasts at most longestTurn. Two callers would be found there half the time whatever the length,
 // so theirs are long instead, and rarely end while the successor is on the other core.
 const (
-	roundTime    = 10 * time.Millisecond
+	roundTime    = 20 * time.Millisecond
 	shortestTurn = 5 * time.Microsecond
 	longestTurn  = 40 * time.Microsecond
 	pairTurn     = time.Millisecond
 	maxTurnCalls = 1 << 15
 )
 
-// round returns how long a round should last. Where there are reads the rival is sync.RWMutex, which lets one
-// caller keep a core for whole time slices. Rounds of roundTime were 15% behind it with 1,024 callers.
-func (w *word) round() time.Duration {
-	if w.readers.Load() != nil {
-		return 2 * roundTime
-	}
-	return roundTime
-}
-
 // turnTime returns how long a turn should last.
-func turnTime(round time.Duration, callers int) time.Duration {
+func turnTime(callers int) time.Duration {
 	if callers <= 2 {
 		return pairTurn
 	}
-	return min(max(round/time.Duration(callers), shortestTurn), longestTurn)
+	return min(max(roundTime/time.Duration(callers), shortestTurn), longestTurn)
 }
 
 // turn is the length of the last turn. Turns are counted in calls so that the fast path reads no clock.
@@ -54,7 +45,7 @@ func (t *turn) next(now, aim time.Duration) int {
 
 // BeginTurn has the combiner, which will take only its own request, let calls go ahead of the queue after it.
 func (l *Lock[C]) BeginTurn(now time.Duration) {
-	aim := turnTime(l.round(), l.Waiting())
+	aim := turnTime(l.Waiting())
 	l.turnUntil.Store(int64(now + 2*aim))
 	l.allow(l.callTurn.next(now, aim) - 1)
 	l.inTurns.Store(true)
