@@ -154,7 +154,8 @@ func (f *Forest) resummarize(b block) {
 	}
 }
 
-// join concatenates two tours, by emptying the root of the lower into the other's near edge.
+// join concatenates two tours, by emptying the root of the lower into the other's near edge. A root that would not fit
+// there is hung beside it instead, so that none of its slots moves.
 func (f *Forest) join(left, right block) block {
 	if left == 0 || right == 0 {
 		return left | right
@@ -173,8 +174,16 @@ func (f *Forest) join(left, right block) block {
 	for f.headers[into].height > f.headers[from].height {
 		into = f.slots[into][max(0, edge(into)-1)]
 	}
-	f.insert(into, edge(into), f.slotsOf(from))
-	f.release(from)
+	a, b := f.headers[into].used, f.headers[from].used
+	switch p := f.parent[into]; {
+	case a+b <= width || min(a, b) < minFill:
+		f.insert(into, edge(into), f.slotsOf(from))
+		f.release(from)
+	case p == into:
+		f.newRoot(l.height+1, []block{left, right})
+	default:
+		f.insert(p, edge(p), []block{from})
+	}
 	return f.root(into)
 }
 
