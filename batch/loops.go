@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/pram"
 	"github.com/forkbatch/forkbatch/staticpram"
 	"github.com/forkbatch/forkbatch/wsruntime"
@@ -12,9 +13,10 @@ import (
 // Loop calls body on disjoint, non-empty ranges that together cover [0, n), perhaps in parallel, and returns
 // when all have ended. What came before the loop happens before body, and body happens before the loop returns.
 //
-// A loop of one item, and a loop inside another's body, run on their caller. So if n counts blocks of work that
-// each take a few microseconds, a small batch pays nothing for parallelism. A Loop may be used only until the
-// function that was given it returns. It panics if n is negative or body is nil.
+// A loop of one item is a plain call of body. So if n counts blocks of work that each take a few microseconds, a
+// small batch pays nothing for parallelism. Loops may nest. A panic in body reaches the loop's caller once the other
+// ranges have ended, as a [*PanicError] if the loop was parallel. A Loop may be used only until the function that was
+// given it returns. It panics if n is negative or body is nil.
 type Loop = func(n int, body func(lo, hi int))
 
 // FromLoops makes all three applies from one function, written as serial code and parallel loops. The combiner
@@ -60,18 +62,21 @@ func serialLoop(n int, body func(lo, hi int)) {
 
 // parallelLoop is the Loop of one Static or Dynamic batch. The combiner writes its fields between loops.
 type parallelLoop struct {
-	leader *pram.Member      // in Static
-	worker *wsruntime.Worker // in Dynamic
-	body   func(lo, hi int)  // of the loop in progress, or nil
+	leader  *pram.Member      // in Static
+	worker  *wsruntime.Worker // in Dynamic
+	body    func(lo, hi int)  // of the loop in progress, or nil
+	failure fault.First       // of that loop
 
 	// These are made once, so that a batch allocates nothing.
 	loop  Loop
+	share func(lo, hi int)
 	chunk func(w *wsruntime.Worker, lo, hi int)
 }
 
 var parallelLoops = sync.Pool{New: func() any {
 	l := new(parallelLoop)
 	l.loop = l.run
+	l.share = func(lo, hi int) { l.failure.Add(fault.Try(func() { l.body(lo, hi) })) }
 	l.chunk = func(_ *wsruntime.Worker, lo, hi int) { l.body(lo, hi) }
 	return l
 }}
@@ -83,11 +88,15 @@ func (l *parallelLoop) run(n int, body func(lo, hi int)) {
 	}
 	l.body = body
 	if l.leader != nil {
-		l.leader.Lead(n, body)
+		l.leader.Lead(n, l.share)
 	} else {
-		wsruntime.For(l.worker, 0, n, l.chunk)
+		l.failure.Add(fault.Try(func() { wsruntime.For(l.worker, 0, n, l.chunk) }))
 	}
 	l.body = nil
+	if failure := l.failure.Load(); failure != nil {
+		l.failure = fault.First{}
+		panic(failure)
+	}
 }
 
 func (l *parallelLoop) recycle() {

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/internal/testkit/linear"
 )
@@ -86,5 +87,30 @@ func TestFromLoops_PanicAndMisuse(t *testing.T) {
 				})
 			},
 		}.Check(t)
+	})
+}
+
+func TestFromLoops_AnApplyMayRecoverFromALoop(t *testing.T) {
+	testkit.SetProcs(t, 4)
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		c := batch.New(batch.FromLoops(func(loop batch.Loop, _ []int, out []string) {
+			failed := fault.Try(func() {
+				loop(len(out), func(_, hi int) {
+					if hi == len(out) {
+						panic("planted")
+					}
+				})
+			})
+			loop(len(out), func(lo, hi int) {
+				for i := lo; i < hi; i++ {
+					out[i] = failed.Error()
+				}
+			})
+		}), batch.WithMode(mode))
+		for range 3 {
+			out := make([]string, 8)
+			c.DoAll(make([]int, 8), out)
+			require.Contains(t, out[7], "planted")
+		}
 	})
 }

@@ -98,20 +98,28 @@ func IsPanic(p *Panic) bool {
 	return !exited
 }
 
+// Try calls f, and returns its panic, or nil. A Goexit goes on.
+func Try(f func()) (failure *Panic) {
+	attempt(f, &failure)
+	return failure
+}
+
 // Isolate calls f on a goroutine of its own, so that not even a Goexit reaches the caller. It returns why f
 // did not return, or nil.
 func Isolate(f func()) (failure *Panic) {
 	var ended sync.WaitGroup
-	ended.Go(func() {
-		returned := false
-		defer func() {
-			if !returned {
-				failure = Capture(recover())
-			}
-		}()
-		f()
-		returned = true
-	})
+	ended.Go(func() { attempt(f, &failure) })
 	ended.Wait()
 	return failure
+}
+
+func attempt(f func(), failure **Panic) {
+	returned := false
+	defer func() {
+		if !returned {
+			*failure = Capture(recover())
+		}
+	}()
+	f()
+	returned = true
 }
