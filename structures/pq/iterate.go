@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/fault"
 )
 
 // Drain returns an iterator that pops items until it finds the queue empty. It does not wait,
@@ -31,7 +32,7 @@ func (q *Queue[T]) All() iter.Seq[T] {
 	q.made()
 	return func(yield func(T) bool) {
 		var items []T
-		if try(func() { q.visit(func() { items = q.state.core.Items() }) }) != nil {
+		if fault.Try(func() { q.visit(func() { items = q.state.core.Items() }) }) != nil {
 			items = q.state.salvage()
 		}
 		slices.Values(items)(yield)
@@ -60,7 +61,7 @@ func (q *Queue[T]) RemoveFunc(remove func(item T) bool) (removed int) {
 	q.visit(func() {
 		c := q.state.core
 		items := c.Items()
-		failure = try(func() { items = slices.DeleteFunc(items, remove) })
+		failure = fault.Try(func() { items = slices.DeleteFunc(items, remove) })
 		removed = c.Len() - len(items)
 		if removed > 0 {
 			c.Reset(items)

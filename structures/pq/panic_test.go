@@ -2,9 +2,11 @@ package pq
 
 import (
 	"cmp"
+	"context"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -107,4 +109,28 @@ func TestRemoveFunc_APanicRemovesNothing(t *testing.T) {
 	require.NoError(t, q.PushAll(rand.Perm(100)))
 	testkit.Misuse{"divide by zero": func() { q.RemoveFunc(func(x int) bool { return 100/(x-50) > 0 }) }}.Check(t)
 	requireEachOnce(t, 100, q.PopN(200))
+}
+
+func TestPop_CancelledAsTheQueueBreaksKeepsItsItem(t *testing.T) {
+	inBubble(t, func(t *testing.T, newQueue constructor) {
+		ctx, cancel := context.WithCancel(t.Context())
+		q := newQueue(cmp.Compare[int])
+		testkit.Together(2, func(i int) {
+			if i > 0 {
+				item, err := q.Pop(ctx)
+				assert.Equal(t, []any{7, nil}, []any{item, err})
+				return
+			}
+			synctest.Wait()
+			assert.False(t, testkit.Watch(func() {
+				q.visit(func() {
+					cancel()
+					synctest.Wait()
+					q.state.core.Push(7)
+					q.state.serveWaiters()
+					panic("planted")
+				})
+			}).Returned)
+		})
+	})
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
@@ -90,7 +91,7 @@ func (q *Queue[T]) Pop(ctx context.Context) (item T, err error) {
 
 // awaitItem joins the queue's waiters. Its first step is a pop, since an item may have come.
 func (q *Queue[T]) awaitItem(ctx context.Context) (response[T], error) {
-	w := &extra[T]{woken: make(chan struct{})}
+	w := &extra[T]{woken: make(chan struct{}), delivery: response[T]{status: empty}}
 	r, err := q.combiner.DoContext(ctx, request[T]{kind: popOrWait, extra: w})
 	if err != nil || r.status != empty {
 		return r, err
@@ -103,10 +104,15 @@ func (q *Queue[T]) awaitItem(ctx context.Context) (response[T], error) {
 		// A comparison has panicked, and the next call learns the cause.
 	case <-ctx.Done():
 	}
-	if q.combiner.Do(request[T]{kind: stopWaiting, extra: w}).status == ok {
+	stopped := false
+	failure := fault.Try(func() { stopped = q.combiner.Do(request[T]{kind: stopWaiting, extra: w}).status == ok })
+	switch {
+	case failure != nil && w.delivery.status == empty:
+		panic(failure)
+	case stopped:
 		return r, ctx.Err()
 	}
-	return w.delivery, nil
+	return w.delivery, nil // which has left the queue, even if that has broken since
 }
 
 // Peek returns the least item without removing it. It returns false if the queue is empty.
@@ -122,7 +128,7 @@ func (q *Queue[T]) Len() int { return int(q.made().Do(request[T]{kind: length}).
 // still be popped. Close may be called more than once, or never: a dropped queue leaks nothing.
 func (q *Queue[T]) Close() {
 	combiner := q.made()
-	_ = try(func() { combiner.Do(request[T]{kind: closeQueue}) }) // a broken queue accepts nothing, and has no waiters
+	_ = fault.Try(func() { combiner.Do(request[T]{kind: closeQueue}) }) // a broken queue accepts nothing, and has no waiters
 }
 
 // Stats returns the counts so far. It does not wait for a batch in progress.

@@ -1,10 +1,6 @@
 package pq
 
-import (
-	"runtime/debug"
-
-	"github.com/forkbatch/forkbatch/batch"
-)
+import "github.com/forkbatch/forkbatch/batch"
 
 type kind uint8
 
@@ -86,18 +82,5 @@ func (r response[T]) err() error {
 	if r.status == closed {
 		return ErrClosed
 	}
-	return nil
-}
-
-// try calls a user's function f, and returns its panic, or nil.
-func try(f func()) (failure *batch.PanicError) {
-	returned := false
-	defer func() {
-		if !returned {
-			failure = &batch.PanicError{Value: recover(), Stack: debug.Stack()}
-		}
-	}()
-	f()
-	returned = true
 	return nil
 }

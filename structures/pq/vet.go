@@ -4,9 +4,8 @@ package pq
 // witness: one that is queued already, or else itself. If that panics, only the item's own call fails.
 
 import (
-	"go.uber.org/atomic"
-
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/fault"
 )
 
 // witness is an item that the comparison has accepted, if there is one yet.
@@ -30,7 +29,7 @@ func (s *state[T]) witness() (w witness[T]) {
 
 // accepts vets the item of a lone call.
 func (s *state[T]) accepts(item T, out *response[T]) bool {
-	out.refusal = try(func() { s.witness().test(s.compare, item) })
+	out.refusal = fault.Try(func() { s.witness().test(s.compare, item) })
 	return out.refusal == nil
 }
 
@@ -52,7 +51,7 @@ func (s *state[T]) vet(loop batch.Loop, in []request[T], out []response[T]) {
 			if r := &in[i]; r.kind == pushAll {
 				out[i].refusal = s.refusal(loop, w, r.extra.items)
 			} else if r.kind.adds() {
-				out[i].refusal = try(func() { w.test(s.compare, r.item) })
+				out[i].refusal = fault.Try(func() { w.test(s.compare, r.item) })
 			}
 		}
 	})
@@ -70,13 +69,11 @@ func added[T any](r *request[T]) []T {
 }
 
 func (s *state[T]) refusal(loop batch.Loop, w witness[T], items []T) *batch.PanicError {
-	var refusal atomic.Pointer[batch.PanicError]
-	loop(len(items), func(lo, hi int) {
-		refusal.CompareAndSwap(nil, try(func() {
+	return fault.Try(func() {
+		loop(len(items), func(lo, hi int) {
 			for _, item := range items[lo:hi] {
 				w.test(s.compare, item)
 			}
-		}))
+		})
 	})
-	return refusal.Load()
 }
