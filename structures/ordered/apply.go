@@ -3,11 +3,10 @@ package ordered
 // The map's apply, which serves all three back ends. The tree and its batches are in internal/core/btree.
 
 import (
-	"runtime/debug"
-
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/fault"
 )
 
 // keptRequests is the largest batch whose room is kept for the next.
@@ -15,7 +14,8 @@ const keptRequests = 4096
 
 // state is the sequential map.
 type state[K, V any] struct {
-	tree *btree.Tree[K, V]
+	tree    *btree.Tree[K, V]
+	compare func(a, b K) int // nil unless it is the user's
 
 	// The batch in progress. Some of its requests are picked, by index, and have these keys.
 	in     []request[K, V]
@@ -32,10 +32,11 @@ func (s *state[K, V]) applies() batch.Apply[request[K, V], response[K, V]] {
 	apply := batch.FromLoops(s.apply)
 	general := apply.Sequential
 	apply.Sequential = func(in []request[K, V], out []response[K, V]) {
-		if r := &in[0]; len(in) == 1 && r.kind.onOneKey() {
-			change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
-		} else {
+		switch r := &in[0]; {
+		case len(in) > 1 || !r.kind.onOneKey():
 			general(in, out)
+		case s.compare == nil || s.accepts(r.key, &out[0]):
+			change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
 		}
 	}
 	return apply
@@ -43,10 +44,11 @@ func (s *state[K, V]) applies() batch.Apply[request[K, V], response[K, V]] {
 
 // apply linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
 func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[K, V]) {
+	s.vet(loop, in, out)
 	s.applyQueries(loop, in, out)
 	s.applyOnOneKey(loop, in, out)
 	for i := range in {
-		if in[i].kind.isBulk() {
+		if in[i].kind.isBulk() && out[i].refusal == nil {
 			out[i].n = s.applyBulk(loop, in[i].kind, in[i].extra)
 		}
 	}
@@ -58,7 +60,7 @@ func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[
 func (s *state[K, V]) applyQueries(loop batch.Loop, in []request[K, V], out []response[K, V]) {
 	s.picked = s.picked[:0]
 	for i := range in {
-		if k := in[i].kind; !k.onOneKey() && !k.isBulk() {
+		if k := in[i].kind; !k.onOneKey() && !k.isBulk() && out[i].refusal == nil {
 			s.picked = append(s.picked, i)
 		}
 	}
@@ -106,7 +108,7 @@ func (s *state[K, V]) query(r request[K, V]) (out response[K, V]) {
 func (s *state[K, V]) applyOnOneKey(loop batch.Loop, in []request[K, V], out []response[K, V]) {
 	s.picked = s.picked[:0]
 	for i := range in {
-		if in[i].kind.onOneKey() {
+		if in[i].kind.onOneKey() && out[i].refusal == nil {
 			s.picked, s.keys = append(s.picked, i), append(s.keys, in[i].key)
 		}
 	}
@@ -139,26 +141,17 @@ func change[K, V any](e *btree.Editor[K, V], c btree.Cursor[K], r *request[K, V]
 		out.n = number(c.Found())
 	default:
 		value, found := e.Value(c)
-		switch callUpdate(r.extra, value, found, out); {
-		case r.extra.failure != nil:
-		case out.n != 0:
+		keep := false
+		out.refusal = fault.Try(func() { out.value, keep = r.extra.update(value, found) })
+		out.n = number(keep)
+		switch {
+		case out.refusal != nil:
+		case keep:
 			e.Put(c, r.key, out.value)
 		default:
 			e.Remove(c)
 		}
 	}
-}
-
-// callUpdate puts what the function returns into out, or else its panic into x.
-func callUpdate[K, V any](x *extra[K, V], value V, found bool, out *response[K, V]) {
-	returned := false
-	defer func() {
-		if !returned {
-			x.failure = &batch.PanicError{Value: recover(), Stack: debug.Stack()}
-		}
-	}()
-	value, keep := x.update(value, found)
-	out.value, out.n, returned = value, number(keep), true
 }
 
 // applyBulk returns the number of keys that the map lost.

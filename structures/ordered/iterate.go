@@ -17,20 +17,19 @@ func (m *Map[K, V]) Backward() iter.Seq2[K, V] { return m.iterate(span[K]{backwa
 
 // Range is [Map.All] for the keys that are at least lo and less than hi.
 func (m *Map[K, V]) Range(lo, hi K) iter.Seq2[K, V] {
-	return m.iterate(span[K]{from: m.before(lo), to: m.before(hi)})
+	return m.iterate(span[K]{from: before(lo), to: before(hi)})
 }
 
 // RangeBackward is [Map.Range] in descending order.
 func (m *Map[K, V]) RangeBackward(lo, hi K) iter.Seq2[K, V] {
-	return m.iterate(span[K]{from: m.before(lo), to: m.before(hi), backward: true})
+	return m.iterate(span[K]{from: before(lo), to: before(hi), backward: true})
 }
 
 // Ascend is [Map.All] for the keys that are at least from.
-func (m *Map[K, V]) Ascend(from K) iter.Seq2[K, V] { return m.iterate(span[K]{from: m.before(from)}) }
+func (m *Map[K, V]) Ascend(from K) iter.Seq2[K, V] { return m.iterate(span[K]{from: before(from)}) }
 
 // Descend is [Map.Backward] for the keys that are at most from.
 func (m *Map[K, V]) Descend(from K) iter.Seq2[K, V] {
-	m.vet(from)
 	return m.iterate(span[K]{to: bound[K]{from, afterKey}, backward: true})
 }
 
@@ -54,13 +53,10 @@ const (
 	afterKey
 )
 
-func (m *Map[K, V]) before(key K) bound[K] {
-	m.vet(key)
-	return bound[K]{key, beforeKey}
-}
+func before[K any](key K) bound[K] { return bound[K]{key, beforeKey} }
 
 func (m *Map[K, V]) iterate(s span[K]) iter.Seq2[K, V] {
-	m.mustBeMade()
+	m.made()
 	return func(yield func(K, V) bool) { m.walk(s, yield) }
 }
 

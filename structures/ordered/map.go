@@ -8,8 +8,9 @@
 // map's memory follows its size.
 //
 // A comparison may be called from several goroutines at once, and must not call the map. Each key that is passed
-// in is first compared with itself, so one that the comparison cannot handle panics in its caller alone. If it
-// panics later, during an update, that call and all others, waiting or later, panic with a *batch.PanicError.
+// in is first compared with one in the map, or else with itself. If that panics, the call changes nothing, and it
+// alone panics. If a comparison panics later, the map may be broken: that call and all others, waiting or later, then
+// panic with a *batch.PanicError.
 package ordered
 
 import (
@@ -28,8 +29,7 @@ type Map[K, V any] struct {
 	state    *state[K, V]
 	// These answer queries outside any batch.
 	get, read func(request[K, V]) response[K, V]
-	extras    *sync.Pool       // of *extra[K, V], so that a call on one key allocates nothing
-	compare   func(a, b K) int // nil unless it is the user's
+	extras    *sync.Pool // of *extra[K, V], so that a call on one key allocates nothing
 	opts      []batch.Option
 }
 
@@ -51,7 +51,7 @@ func NewFunc[K, V any](compare func(a, b K) int, opts ...batch.Option) *Map[K, V
 //
 //go:noinline
 func newMap[K, V any](tree *btree.Tree[K, V], compare func(a, b K) int, opts []batch.Option) *Map[K, V] {
-	s := &state[K, V]{tree: tree}
+	s := &state[K, V]{tree: tree, compare: compare}
 	return &Map[K, V]{
 		combiner: batch.New(s.applies(), opts...),
 		state:    s,
@@ -59,15 +59,14 @@ func newMap[K, V any](tree *btree.Tree[K, V], compare func(a, b K) int, opts []b
 			value, found := tree.Value(tree.Seek(r.key))
 			return response[K, V]{value: value, n: number(found)}
 		},
-		read:    s.query,
-		extras:  &sync.Pool{New: func() any { return new(extra[K, V]) }},
-		compare: compare,
-		opts:    opts,
+		read:   s.query,
+		extras: &sync.Pool{New: func() any { return new(extra[K, V]) }},
+		opts:   opts,
 	}
 }
 
 func (m *Map[K, V]) newExtra() *extra[K, V] {
-	m.mustBeMade()
+	m.made()
 	return m.extras.Get().(*extra[K, V])
 }
 
@@ -76,44 +75,27 @@ func (m *Map[K, V]) recycle(x *extra[K, V]) {
 	m.extras.Put(x)
 }
 
-func (m *Map[K, V]) mustBeMade() {
+func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[K, V]] {
 	if m.combiner == nil {
 		panic("ordered: zero Map; create one with New or NewFunc")
 	}
-}
-
-// vet lets a comparison that cannot handle key panic in the caller.
-func (m *Map[K, V]) vet(key K) {
-	m.mustBeMade()
-	if m.compare != nil {
-		m.compare(key, key)
-	}
-}
-
-func (m *Map[K, V]) vetAll(keys []K) {
-	m.mustBeMade()
-	for i := 0; m.compare != nil && i < len(keys); i++ {
-		m.compare(keys[i], keys[i])
-	}
+	return m.combiner
 }
 
 // Get returns the value of key, and whether key is there.
 func (m *Map[K, V]) Get(key K) (V, bool) {
-	m.vet(key)
-	r := m.combiner.DoRead(request[K, V]{kind: get, key: key}, m.get)
+	r := m.made().DoRead(request[K, V]{kind: get, key: key}, m.get).orPanic()
 	return r.value, r.n != 0
 }
 
 // Set gives key a value. If an equal key is there, key replaces it.
 func (m *Map[K, V]) Set(key K, value V) {
-	m.vet(key)
-	m.combiner.Do(request[K, V]{kind: set, key: key, value: value})
+	m.made().Do(request[K, V]{kind: set, key: key, value: value}).orPanic()
 }
 
 // Delete removes key, and reports whether it was there.
 func (m *Map[K, V]) Delete(key K) bool {
-	m.vet(key)
-	return m.combiner.Do(request[K, V]{kind: remove, key: key}).n != 0
+	return m.made().Do(request[K, V]{kind: remove, key: key}).orPanic().n != 0
 }
 
 // Update reads and writes key in one step. It calls f once, with what Get would return. If f returns true, it sets
@@ -125,13 +107,9 @@ func (m *Map[K, V]) Update(key K, f func(value V, found bool) (V, bool)) (V, boo
 	if f == nil {
 		panic("ordered: Update with a nil function")
 	}
-	m.vet(key)
 	x := m.newExtra()
 	x.update = f
-	r := m.combiner.Do(request[K, V]{kind: update, key: key, extra: x})
-	if x.failure != nil {
-		panic(x.failure)
-	}
+	r := m.made().Do(request[K, V]{kind: update, key: key, extra: x}).orPanic()
 	m.recycle(x)
 	return r.value, r.n != 0
 }
@@ -139,9 +117,13 @@ func (m *Map[K, V]) Update(key K, f func(value V, found bool) (V, bool)) (V, boo
 // Len returns the number of keys.
 func (m *Map[K, V]) Len() int { return m.ask(request[K, V]{kind: length}).n }
 
+// do applies a request that stands for the given number of calls on one key.
+func (m *Map[K, V]) do(r request[K, V], weight int) response[K, V] {
+	return m.made().DoWeighted(r, max(1, weight)).orPanic()
+}
+
 func (m *Map[K, V]) ask(r request[K, V]) response[K, V] {
-	m.mustBeMade()
-	return m.combiner.DoRead(r, m.read)
+	return m.made().DoRead(r, m.read).orPanic()
 }
 
 // Min returns the least key and its value. It returns false if the map is empty.
@@ -152,19 +134,16 @@ func (m *Map[K, V]) Max() (K, V, bool) { return m.ask(request[K, V]{kind: greate
 
 // Floor returns the greatest key that is at most key, and its value. It returns false if there is none.
 func (m *Map[K, V]) Floor(key K) (K, V, bool) {
-	m.vet(key)
 	return m.ask(request[K, V]{kind: floor, key: key}).entry()
 }
 
 // Ceiling returns the least key that is at least key, and its value. It returns false if there is none.
 func (m *Map[K, V]) Ceiling(key K) (K, V, bool) {
-	m.vet(key)
 	return m.ask(request[K, V]{kind: ceiling, key: key}).entry()
 }
 
 // Rank returns the number of keys that are less than key.
 func (m *Map[K, V]) Rank(key K) int {
-	m.vet(key)
 	return m.ask(request[K, V]{kind: rankOf, key: key}).n
 }
 
@@ -185,12 +164,11 @@ const sharedGets = 256
 // GetAll returns what Get would for each of keys, all at one moment, and in parallel if they are many. On a large
 // map it is several times as fast as a loop.
 func (m *Map[K, V]) GetAll(keys []K) ([]V, []bool) {
-	m.vetAll(keys)
 	e := &extra[K, V]{keys: keys, values: make([]V, len(keys)), found: make([]bool, len(keys))}
 	if r := (request[K, V]{kind: getAll, extra: e}); len(keys) <= sharedGets {
 		m.ask(r)
 	} else {
-		m.combiner.DoWeighted(r, len(keys))
+		m.do(r, len(keys))
 	}
 	return e.values, e.found
 }
@@ -201,22 +179,19 @@ func (m *Map[K, V]) SetAll(keys []K, values []V) {
 	if len(keys) != len(values) {
 		panic(fmt.Sprintf("ordered: SetAll with %d keys and %d values", len(keys), len(values)))
 	}
-	m.vetAll(keys)
-	m.combiner.DoWeighted(request[K, V]{kind: setAll, extra: &extra[K, V]{keys: keys, values: values}}, max(1, len(keys)))
+	m.do(request[K, V]{kind: setAll, extra: &extra[K, V]{keys: keys, values: values}}, len(keys))
 }
 
 // DeleteAll removes keys in one step, in parallel if they are many, and returns how many keys the map lost.
 func (m *Map[K, V]) DeleteAll(keys []K) int {
-	m.vetAll(keys)
-	return m.combiner.DoWeighted(request[K, V]{kind: removeAll, extra: &extra[K, V]{keys: keys}}, max(1, len(keys))).n
+	return m.do(request[K, V]{kind: removeAll, extra: &extra[K, V]{keys: keys}}, len(keys)).n
 }
 
 // DeleteRange removes the keys that are at least lo and less than hi, and returns how many there were. It takes
 // O(log n) time, however many that is.
 func (m *Map[K, V]) DeleteRange(lo, hi K) int {
 	keys := []K{lo, hi}
-	m.vetAll(keys)
-	return m.combiner.Do(request[K, V]{kind: removeRange, extra: &extra[K, V]{keys: keys}}).n
+	return m.do(request[K, V]{kind: removeRange, extra: &extra[K, V]{keys: keys}}, 1).n
 }
 
 // Clone returns a snapshot: a map with the same keys, values and options, which is independent of m from then on.
@@ -225,13 +200,12 @@ func (m *Map[K, V]) DeleteRange(lo, hi K) int {
 func (m *Map[K, V]) Clone() *Map[K, V] {
 	e := new(extra[K, V])
 	m.ask(request[K, V]{kind: clone, extra: e})
-	return newMap(e.clone, m.compare, m.opts)
+	return newMap(e.clone, m.state.compare, m.opts)
 }
 
 // Stats returns the counts so far. It does not wait for a batch in progress.
 func (m *Map[K, V]) Stats() batch.Stats {
-	m.mustBeMade()
-	return m.combiner.Stats()
+	return m.made().Stats()
 }
 
 // This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.

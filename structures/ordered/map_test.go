@@ -12,6 +12,7 @@ import (
 	"unsafe"
 	"weak"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
@@ -177,7 +178,7 @@ func TestMap_MisuseAndPanicsLeaveItWhole(t *testing.T) {
 		for _, call := range []func(){
 			func() { m.Set(nil, 0) }, func() { m.Get(nil) }, func() { m.Delete(nil) }, func() { m.Floor(nil) },
 			func() { m.SetAll([]*int{new(2), nil}, []int{0, 0}) }, func() { m.DeleteAll([]*int{one, nil}) },
-			func() { m.DeleteRange(one, nil) }, func() { m.Range(nil, one) },
+			func() { m.DeleteRange(one, nil) }, func() { _ = maps.Collect(m.Range(nil, one)) },
 		} {
 			testkit.Misuse{"nil pointer": call}.Check(t)
 		}
@@ -189,6 +190,32 @@ func TestMap_MisuseAndPanicsLeaveItWhole(t *testing.T) {
 			"zero Map":            func() { new(Map[int, int]).All() },
 		}.Check(t)
 		require.Equal(t, map[*int]int{one: 1}, maps.Collect(m.All()))
+	})
+}
+
+func TestMap_AKeyOfAnotherTypeFailsItsOwnCallAlone(t *testing.T) {
+	testkit.SetProcs(t, 4)
+	ofOneType := func(a, b any) int {
+		if text, isText := a.(string); isText {
+			return cmp.Compare(text, b.(string))
+		}
+		return cmp.Compare(a.(int), b.(int))
+	}
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		m, out := NewFunc[any, int](ofOneType, batch.WithMode(mode)), make([]response[any, int], 4)
+		m.combiner.DoAll([]request[any, int]{{kind: get, key: "x"}, {kind: set, key: 0.5}, {kind: set, key: 0}, {kind: set, key: "x"}}, out)
+		require.Equal(t, []bool{true, false, true}, []bool{out[1].refusal != nil, out[2].refusal != nil, out[3].refusal != nil})
+		many := append(slices.Repeat([]any{1}, 3000), "x")
+		testkit.Together(8, func(i int) {
+			for _, call := range []func(){
+				func() { m.Set("x", 0) }, func() { m.Get("x") }, func() { m.Delete("x") }, func() { m.Rank("x") },
+				func() { m.GetAll(many) }, func() { m.SetAll(many, make([]int, len(many))) }, func() { m.DeleteRange(0, "x") },
+			} {
+				assert.Contains(t, testkit.Watch(call).Message, "interface conversion")
+				m.Set(i, i)
+			}
+		})
+		require.Equal(t, 8, m.Len())
 	})
 }
 

@@ -15,12 +15,12 @@ const (
 	update = kind(btree.Anything)
 
 	// Other queries.
-	length kind = iota
-	least
-	greatest
-	floor
+	floor kind = iota
 	ceiling
 	rankOf
+	length
+	least
+	greatest
 	atRank
 	lend
 	clone
@@ -33,6 +33,8 @@ const (
 )
 
 func (k kind) onOneKey() bool { return k <= update }
+func (k kind) hasKey() bool   { return k <= rankOf }
+func (k kind) adds() bool     { return k == set || k == update || k == setAll }
 func (k kind) isBulk() bool   { return k >= getAll }
 
 // request is one call. It has four fields, so that the compiler keeps it in registers.
@@ -45,20 +47,28 @@ type request[K, V any] struct {
 
 // extra is the arguments and the results that most calls do not have.
 type extra[K, V any] struct {
-	keys    []K
-	values  []V
-	found   []bool
-	rank    int
-	update  func(V, bool) (V, bool)
-	failure *batch.PanicError // of update
-	view    btree.View[K, V]
-	clone   *btree.Tree[K, V]
+	keys   []K
+	values []V
+	found  []bool
+	rank   int
+	update func(V, bool) (V, bool)
+	view   btree.View[K, V]
+	clone  *btree.Tree[K, V]
 }
 
 type response[K, V any] struct {
 	key   K
 	value V
 	n     int // a count, or 1 for true
+	// refusal is a panic of the comparison on the request's keys, or of its update. Nothing has changed.
+	refusal *batch.PanicError
+}
+
+func (r response[K, V]) orPanic() response[K, V] {
+	if r.refusal != nil {
+		panic(r.refusal)
+	}
+	return r
 }
 
 func (r response[K, V]) entry() (K, V, bool) { return r.key, r.value, r.n != 0 }

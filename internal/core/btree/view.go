@@ -18,6 +18,9 @@ type subtree[K any] struct {
 // Len returns the number of keys.
 func (v *View[K, V]) Len() int { return v.size }
 
+// Least returns the least key, without a descent. It returns false if there is none.
+func (v *View[K, V]) Least() (K, bool) { return v.root.keys[0], v.size > 0 }
+
 // Seek returns the place of key.
 func (v *View[K, V]) Seek(key K) Cursor[K] {
 	return v.order.seek(v.root, v.height, min(unsafe.Sizeof(block[K, V]{}), mostTouched), key)
