@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"container/heap"
 	"math"
 	"testing"
@@ -35,10 +36,13 @@ func BenchmarkKeyed(b *testing.B) {
 				}
 			})
 		}
-		sideBySide(b,
+		m := sideBySide(b,
 			using("Auto", func() keyedQueue { return pq.NewKeyed[int, int64]() }),
+			using("Func", func() keyedQueue { return pq.NewKeyedFunc[int](cmp.Compare[int64]) }),
 			using("container", func() keyedQueue { return &stdKeyed{byKey: map[int]*entry{}} }),
-		).ratio("Auto", "container")
+		)
+		m.ratio("Auto", "container")
+		m.ratio("Func", "container")
 	})
 }
 

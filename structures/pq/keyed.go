@@ -26,11 +26,12 @@ func NewKeyed[K comparable, P cmp.Ordered](opts ...batch.Option) *Keyed[K, P] {
 	return newKeyed(newKeys[K](quickheap.NewEntries[P](), cmp.Compare[P]), nil, opts)
 }
 
-// NewKeyedFunc returns an empty keyed queue in the order of compare. It panics if that is nil.
+// NewKeyedFunc returns an empty keyed queue in the order of compare. It panics if that is nil. A priority is not
+// compared again once its key has been set anew, removed or popped. It is slower than NewKeyed on a large queue.
 func NewKeyedFunc[K comparable, P any](compare func(a, b P) int, opts ...batch.Option) *Keyed[K, P] {
 	mustCompare("NewKeyedFunc", compare)
 	byPriority := func(a, b keyed[K, P]) int { return compare(a.priority, b.priority) }
-	return newKeyed(newKeys[K](quickheap.NewEntriesFunc(compare), compare), byPriority, opts)
+	return newKeyed(newKeys[K](&eager[P]{compare: compare}, compare), byPriority, opts)
 }
 
 func newKeyed[K comparable, P any](k *keys[K, P], compare func(a, b keyed[K, P]) int, opts []batch.Option) *Keyed[K, P] {

@@ -64,8 +64,12 @@ func TestKeyed_AKeyThatIsOfferedAgainAndAgainKeepsItsPlace(t *testing.T) {
 
 // The queue grows past its buckets, is swept, and shrinks until it is rebuilt.
 func TestKeyed_AnswersAsAMapAtScale(t *testing.T) {
-	n := testkit.Scale(50_000)
-	q, want := NewKeyed[int, int](), map[int][2]int{}
+	answersAsAMap(t, NewKeyed[int, int](), testkit.Scale(50_000))
+	answersAsAMap(t, NewKeyedFunc[int](cmp.Compare[int]), 2*keptItems)
+}
+
+func answersAsAMap(t *testing.T, q *Keyed[int, int], n int) {
+	want := map[int][2]int{}
 	for i := range 3 * n {
 		key, priority := rand.IntN(n), rand.IntN(1000)
 		require.NoError(t, q.Set(key, priority))
@@ -80,6 +84,25 @@ func TestKeyed_AnswersAsAMapAtScale(t *testing.T) {
 		}
 	}
 	require.Zero(t, q.Len())
+}
+
+func TestKeyedFunc_APriorityMayChangeOnceItIsRemovedOrForASet(t *testing.T) {
+	q, dues := NewKeyedFunc[int](func(a, b *int) int { return *a - *b }), rand.Perm(1000)
+	for key := range dues {
+		require.NoError(t, q.Set(key, &dues[key]))
+	}
+	for key := range dues {
+		if key%2 == 0 {
+			require.True(t, q.Remove(key))
+		}
+		dues[key] = rand.IntN(1000)
+		require.NoError(t, q.Set(key, &dues[key]))
+	}
+	var popped []int
+	for _, due := range q.Drain() {
+		popped = append(popped, *due)
+	}
+	require.Equal(t, slices.Sorted(slices.Values(dues)), popped)
 }
 
 func TestKeyed_CallsDoNotAllocate(t *testing.T) {

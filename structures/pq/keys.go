@@ -15,11 +15,23 @@ type keyed[K comparable, P any] struct {
 	priority P
 }
 
-// keys is a core of keyed items, in a layer over a heap of entries. An entry whose key is changed or removed stays
-// in the heap, stale, until it surfaces or is swept. So the heap never has to find an entry, or say where it moves
+// entryHeap is a quickheap of entries, or an eager one. The methods are those of a quickheap.
+type entryHeap[P any] interface {
+	Len() int
+	Push(quickheap.Entry[P])
+	Pop() (quickheap.Entry[P], bool)
+	Peek() (quickheap.Entry[P], bool)
+	Any() (quickheap.Entry[P], bool)
+	Exchange(loop batch.Loop, taken *[]quickheap.Entry[P], count int, put []quickheap.Entry[P])
+	Reset([]quickheap.Entry[P])
+	Sweep(keep func(quickheap.Entry[P]) bool)
+}
+
+// keys is a core of keyed items, in a layer over a heap of entries. In a quickheap, an entry whose key is changed or
+// removed stays, stale, until it surfaces or is swept. So that heap never has to find an entry, or say where it moves
 // one. An entry has no key, so that a stale one does not keep that alive.
 type keys[K comparable, P any] struct {
-	heap    *quickheap.Heap[quickheap.Entry[P]]
+	heap    entryHeap[P]
 	compare func(a, b P) int
 	index   index
 	seed    maphash.Seed
@@ -39,7 +51,7 @@ type slot[K comparable, P any] struct {
 }
 
 //go:noinline
-func newKeys[K comparable, P any](heap *quickheap.Heap[quickheap.Entry[P]], compare func(a, b P) int) *keys[K, P] {
+func newKeys[K comparable, P any](heap entryHeap[P], compare func(a, b P) int) *keys[K, P] {
 	k := &keys[K, P]{heap: heap, compare: compare, index: newIndex(0), seed: maphash.MakeSeed()}
 	k.isLive = func(e quickheap.Entry[P]) bool { return k.slots[e.Slot].serial == e.Serial }
 	return k
@@ -160,7 +172,7 @@ func (k *keys[K, P]) tidy() {
 // Any implements core. The item has no key.
 func (k *keys[K, P]) Any() (keyed[K, P], bool) {
 	e, found := k.heap.Any()
-	return keyed[K, P]{priority: e.Priority}, found && k.Len() > 0
+	return keyed[K, P]{priority: e.Priority}, found
 }
 
 // Items implements core, in the order in which they were set.
@@ -202,11 +214,15 @@ func (k *keys[K, P]) get(item keyed[K, P]) (keyed[K, P], bool) {
 // remove removes the item that has item's key, and reports whether there was one.
 func (k *keys[K, P]) remove(item keyed[K, P]) (keyed[K, P], bool) {
 	l := k.find(item.key)
-	if l.found {
-		k.vacate(l.slot)
-		k.tidy()
+	if !l.found {
+		return item, false
 	}
-	return item, l.found
+	if heap, isEager := k.heap.(*eager[P]); isEager {
+		heap.remove(l.slot)
+	}
+	k.vacate(l.slot)
+	k.tidy()
+	return item, true
 }
 
 // offer pushes item unless its key is there with a priority that is no greater, and reports whether it did.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/batch/batchtest"
+	"github.com/forkbatch/forkbatch/internal/core/quickheap"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/internal/testkit/linear"
 )
@@ -208,9 +209,19 @@ func checkQueue(t *testing.T, build func(func(a, b int) int, ...batch.Option) *Q
 }
 
 func TestKeyed_Linearizable(t *testing.T) {
+	checkKeyed(t, func() *Keyed[int, int] {
+		return newKeyed(newKeys[int](quickheap.NewEntriesFunc(yieldingCompare), yieldingCompare), nil, nil)
+	})
+}
+
+func TestKeyedFunc_Linearizable(t *testing.T) {
+	checkKeyed(t, func() *Keyed[int, int] { return NewKeyedFunc[int](yieldingCompare) })
+}
+
+func checkKeyed(t *testing.T, build func() *Keyed[int, int]) {
 	type item = keyed[int, int]
 	check(t, true, []string{"Remove", "Push", "Offer", "Offer", "Get"}, func(mode batch.Mode) linear.Subject[model, call, result] {
-		q := NewKeyedFunc[int](yieldingCompare)
+		q := build()
 		return subject(q.queue, mode, true, func(c call) (r result) {
 			p, done := c.Items[0], false
 			switch c.Method {
