@@ -160,7 +160,8 @@ func (g *Graph) Components() int { return g.ask(request{kind: components}) }
 func (g *Graph) ComponentSize(v int) int { return g.ask(g.on(componentSize, v, v)) }
 
 // Representative returns the vertex that stands for v's component. Two vertices are connected if they have the same.
-// It stays the same until an update merges or splits the component, even if the same Apply undoes that.
+// It stays the same until an update merges or splits the component. Then it may change, even if the same Apply
+// undoes that update.
 func (g *Graph) Representative(v int) int { return g.ask(g.on(representative, v, v)) }
 
 // Component returns the vertices of v's component, v among them, in no fixed order.
@@ -176,7 +177,8 @@ func (g *Graph) Neighbors(v int) []int {
 }
 
 // Path returns the vertices of some path from u to v, both among them and none twice, or nil if there is none. It need
-// not be the shortest. It takes time near its length.
+// not be the shortest. It takes time near its length. At worst, it also looks through the edges of hubs on the path, if
+// there are two or more.
 func (g *Graph) Path(u, v int) []int {
 	g.on(look, u, v)
 	return query(g, func(core *conn.Graph) []int { return core.Path(u, v) })

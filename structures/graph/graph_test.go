@@ -220,3 +220,13 @@ func TestTypes_KeepTheirReleasedForm(t *testing.T) {
 	// Apply hands its operations to the core unconverted.
 	require.Equal(t, []conn.Kind{0, 1, 2, 3}, []conn.Kind{conn.OpConnected, conn.OpHasEdge, conn.OpAddEdge, conn.OpRemoveEdge})
 }
+
+func TestCutVertex_TellsWhatItsComponentBecame(t *testing.T) {
+	g := NamedFromEdges(nil, []NamedEdge[string]{{"hub", "a"}, {"hub", "b"}, {"hub", "c"}, {"b", "c"}, {"x", "y"}})
+	parts, removed := g.CutVertex("hub")
+	ofB, _ := g.Representative("b")
+	require.True(t, removed && !g.HasVertex("hub"))
+	require.ElementsMatch(t, []string{"a", ofB}, parts)
+	parts, removed = g.CutVertex("hub")
+	require.False(t, removed || parts != nil)
+}

@@ -66,16 +66,23 @@ func (g *Named[K]) HasVertex(name K) bool { return g.with(name, name, func(*name
 // RemoveVertex removes name and all its edges in one step, and reports whether it was a vertex. The graph does not
 // keep the name alive, and gives back the memory.
 func (g *Named[K]) RemoveVertex(name K) (removed bool) {
+	_, removed = g.CutVertex(name)
+	return removed
+}
+
+// CutVertex is RemoveVertex that also tells, in the same step, what [Graph.Isolate] does: the representatives of the
+// components that the rest of name's has become.
+func (g *Named[K]) CutVertex(name K) (parts []K, removed bool) {
 	g.made().Update(func(n *names[K]) {
 		var v int
 		v, removed = n.vertex[name]
 		if removed {
-			g.graph.Isolate(v)
+			parts = n.all(g.graph.Isolate(v))
 			n.forget(v)
 			n.shrink()
 		}
 	})
-	return removed
+	return parts, removed
 }
 
 // AddEdge makes vertices of a and b as AddVertex does, and adds the edge between them. It returns false if that is
