@@ -1,7 +1,6 @@
 package graphfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -71,6 +70,9 @@ const noColumn = -1
 type columns struct {
 	ends [2]int
 	time int
+	// optional is where a row may end early, since that leaves out only its time.
+	optional int
+	doubt    doubt // that only the rest of the file can settle
 }
 
 // findNamed returns the column that the --columns flag means by a number or a name.
@@ -117,7 +119,7 @@ func (l *layout) chooseColumns(body []row, p *preamble, opts Options) (columns, 
 	} else if time == noColumn {
 		time = findColumn(header, timeName)
 	}
-	c := columns{namedEnds(header), time}
+	c := columns{ends: namedEnds(header), time: time, optional: time}
 	for end, name := range opts.Columns {
 		c.ends[end] = findNamed(header, name)
 		if uint(c.ends[end]) >= uint(len(l.first.cells)) {
@@ -144,12 +146,18 @@ func (l *layout) chooseColumns(body []row, p *preamble, opts Options) (columns, 
 		return c, errors.New("an edge needs two vertices, separated by blanks, a tab, a comma or a semicolon")
 	}
 	c.ends = [2]int{usable[0].column, usable[1].column}
+	if last := usable[len(usable)-1]; c.time == noColumn && last.times && !usable[0].times {
+		c.optional = last.column
+	}
 	if len(usable) == 2 || p.marksEdgeList() {
 		return c, nil
 	}
-	why := cmp.Or(doubtOf(usable), map[string]string{"id": `the column "id" may hold row numbers`}[columnName(cellAt(header, c.ends[0]))])
-	if why != "" {
-		return c, fmt.Errorf("%s; pass --columns to say which two columns hold the vertices", why)
+	c.doubt = doubtOf(usable)
+	if c.doubt.why == "" && columnName(cellAt(header, c.ends[0])) == "id" {
+		c.doubt.why = `the column "id" may hold row numbers`
+	}
+	if c.doubt.why != "" && (c.doubt.likeness == 0 || len(body) < sampleRows/2) {
+		return c, c.doubt
 	}
 	return c, nil
 }

@@ -20,6 +20,7 @@ type listReader struct {
 	ids    [2]*idTable // one for each end; the same table unless bipartite
 	clock  clock
 
+	sides           sides // only while the columns are in doubt
 	repeatedHeaders int
 	firstRecurs     bool // a later row names a vertex of the first
 }
@@ -31,7 +32,7 @@ func parseEdgeList(s *scanner, opts Options) (*Graph, error) {
 		return nil, err
 	}
 	g := &Graph{Format: EdgeList}
-	r := &listReader{scanner: l.first.before, layout: l, graph: g, opts: opts}
+	r := &listReader{scanner: l.start, layout: l, graph: g, opts: opts}
 	r.more = s.more
 	for end := range r.ids {
 		r.ids[end] = &idTable{count: &g.Vertices, other: map[string]int32{}, sep: l.sep, strictly: r.strict()}
@@ -96,6 +97,9 @@ func (r *listReader) readRow(cells []string, line int) error {
 	if line != r.layout.first.line && min(ends[0], ends[1]) < 2 {
 		r.firstRecurs = true
 	}
+	if r.layout.doubt.why != "" {
+		r.sides.add(ends)
+	}
 	isEdge := r.graph.add(ends[0], ends[1])
 	if r.layout.time == noColumn || r.clock.fault != nil {
 		return nil
@@ -121,7 +125,7 @@ func (r *listReader) checkWidth(cells []string) error {
 			excerpt(r.line()), l.first.line, want)
 	case !r.strict(), l.sep != blanks && width <= len(l.header):
 		return nil
-	case width == l.time && want == width+1: // only its time is missing
+	case width == l.optional:
 		return nil
 	}
 	// Only a fraction is certain to be neither a vertex nor a part of one.
@@ -137,6 +141,9 @@ func (r *listReader) checkWidth(cells []string) error {
 
 // checkGuesses tests what the sample suggested against the whole file.
 func (r *listReader) checkGuesses(p preamble) error {
+	if l := r.layout; l.doubt.why != "" && r.sides.likeness() < l.doubt.likeness {
+		return errorAt(l.first.line, "%w", l.doubt)
+	}
 	if r.opts.Header == HeaderAuto && !p.marksEdgeList() {
 		if doubt, ok := r.headerInDoubt(); ok {
 			return errorAt(doubt.line, "%s %w", excerpt(doubt.text), errHeaderInDoubt)

@@ -47,6 +47,9 @@ var pathLists = map[string]string{
 	"count of edges":          "3\n1 2\n2 3\n3 4\n",
 	"both counts":             "4\n3\n1 2\n2 3\n3 4\n",
 	"weights and times":       "1 2 2 3\n2 3 3 4\n3 4 1 5\n",
+	"a missing first time":    "from to time\na b\nb c 5\nc d 6\n",
+	"a missing date and hour": "from to time\na b 2024-01-01 10:00\nb c\nc d 2024-01-02 10:00\n",
+	"an unnamed missing time": "1 2 1200000000\n3 2\n3 4 1200000001\n",
 	"a missing last time":     "from to date\na b 2024-01-01\nb c\nc d 2024-01-02\n",
 	"KONECT":                  "% sym unweighted\n% 3 4 4\n1 2\n2 3\n3 4\n",
 	"KONECT bipartite":        "% bip unweighted\n% 3 2 2\n1 1\n2 1\n2 2\n",
@@ -114,16 +117,17 @@ func TestEdgeList_NotesWhatMayBeANumberedHeader(t *testing.T) {
 
 func TestColumns_AreAskedForWhereTheRowsSuggestOthers(t *testing.T) {
 	for name, c := range map[string]struct{ text, columns string }{
-		"times":         {"100 7 8\n100 8 9\n120 9 6\n", "2,3"},
-		"dates":         {"2024-01-01,a,b\n2024-01-01,b,c\n2024-01-01,c,d\n", "2,3"},
-		"row numbers":   {"1 7 8\n2 8 9\n3 9 6\n", "2,3"},
-		"arrows":        {"1 -> 2\n2 -> 3\n3 -> 4\n", "1,3"},
-		"relations":     {"a\tbinds\tb\nb\tblocks\tc\nc\tmoves\td\n", "1,3"},
-		"unordered ids": {"907 7 8\n331 8 9\n560 9 6\n", "2,3"},
-		"far apart":     {"X,5,a,1,b\nX,5,b,2,c\nY,6,c,3,d\n", "3,5"},
-		"by name":       {"paper,citing,cited\np,a,b\nq,b,c\nr,c,d\n", "citing,CITED"},
-		"in a comment":  {"#Pair\tGene A\tGene B\n71\t1\t2\n72\t2\t3\n73\t3\t4\n", "Gene A,Gene B"},
-		"name and rank": {"year,x,y\n1999,1,2\n2001,2,3\n2001,3,4\n", "x,3"},
+		"times":                {"100 7 8\n100 8 9\n120 9 6\n", "2,3"},
+		"dates":                {"2024-01-01,a,b\n2024-01-01,b,c\n2024-01-01,c,d\n", "2,3"},
+		"row numbers":          {"1 7 8\n2 8 9\n3 9 6\n", "2,3"},
+		"arrows":               {"1 -> 2\n2 -> 3\n3 -> 4\n", "1,3"},
+		"relations":            {"a\tbinds\tb\nb\tblocks\tc\nc\tmoves\td\n", "1,3"},
+		"unordered ids":        {"907 7 8\n331 8 9\n560 9 6\n", "2,3"},
+		"far apart":            {"X,5,a,1,b\nX,5,b,2,c\nY,6,c,3,d\n", "3,5"},
+		"names after a number": {"1,a,b\n1,c,b\n2,c,d\n", "2,3"},
+		"by name":              {"paper,citing,cited\np,a,b\nq,b,c\nr,c,d\n", "citing,CITED"},
+		"in a comment":         {"#Pair\tGene A\tGene B\n71\t1\t2\n72\t2\t3\n73\t3\t4\n", "Gene A,Gene B"},
+		"name and rank":        {"year,x,y\n1999,1,2\n2001,2,3\n2001,3,4\n", "x,3"},
 	} {
 		_, err := Read(strings.NewReader(c.text), "in", Options{})
 		assert.ErrorContains(t, err, "pass --columns", name)
@@ -138,18 +142,19 @@ func TestColumns_AreAskedForWhereTheRowsSuggestOthers(t *testing.T) {
 // Sorted lists, stars, paths and ratings all look a little like one of the doubts.
 func TestColumns_PlainWeightsAndTimesRaiseNoDoubt(t *testing.T) {
 	for name, row := range map[string]func(i int) [4]int{
-		"random":  func(i int) [4]int { return [4]int{rand.IntN(900), rand.IntN(900), rand.IntN(900), 1e9 + i} },
-		"vast":    func(i int) [4]int { return [4]int{rand.IntN(1e8), rand.IntN(1e8), 1 + rand.IntN(1e4), 1e9 + i} },
-		"sorted":  func(i int) [4]int { return [4]int{i / 50, rand.IntN(1e6), 1 + rand.IntN(1e5), 1e9 + i} },
-		"alike":   func(i int) [4]int { return [4]int{rand.IntN(2e4), rand.IntN(2e4), rand.IntN(2e4), 1e9 + i} },
-		"lengths": func(i int) [4]int { return [4]int{i / 5, rand.IntN(1e5), rand.IntN(1e5), 1e9 + i} },
-		"star":    func(i int) [4]int { return [4]int{0, i + 1, 1 + rand.IntN(50), i} },
-		"path":    func(i int) [4]int { return [4]int{i, i + 1, rand.IntN(3000), i} },
-		"parents": func(i int) [4]int { return [4]int{i + 1, rand.IntN(i + 1), 1 + rand.IntN(100), i} },
-		"ratings": func(i int) [4]int { return [4]int{1e6 + i/20, 1 + rand.IntN(1000), 1 + rand.IntN(5), 1e9 + i} },
+		"random":   func(i int) [4]int { return [4]int{rand.IntN(900), rand.IntN(900), rand.IntN(900), 1e9 + i} },
+		"vast":     func(i int) [4]int { return [4]int{rand.IntN(1e8), rand.IntN(1e8), 1 + rand.IntN(1e4), 1e9 + i} },
+		"sorted":   func(i int) [4]int { return [4]int{i / 50, rand.IntN(1e6), 1 + rand.IntN(1e5), 1e9 + i} },
+		"alike":    func(i int) [4]int { return [4]int{rand.IntN(2e4), rand.IntN(2e4), rand.IntN(2e4), 1e9 + i} },
+		"lengths":  func(i int) [4]int { return [4]int{i / 5, rand.IntN(1e5), rand.IntN(1e5), 1e9 + i} },
+		"complete": func(i int) [4]int { return [4]int{i / 100, i % 100, 1 + rand.IntN(200), 1e9 + i} },
+		"star":     func(i int) [4]int { return [4]int{0, i + 1, 1 + rand.IntN(50), i} },
+		"path":     func(i int) [4]int { return [4]int{i, i + 1, rand.IntN(3000), i} },
+		"parents":  func(i int) [4]int { return [4]int{i + 1, rand.IntN(i + 1), 1 + rand.IntN(100), i} },
+		"ratings":  func(i int) [4]int { return [4]int{1e6 + i/20, 1 + rand.IntN(1000), 1 + rand.IntN(5), 1e9 + i} },
 	} {
 		var text strings.Builder
-		for i := range 3000 {
+		for i := range 10_000 {
 			r := row(i)
 			fmt.Fprintln(&text, r[0], r[1], r[2], r[3])
 		}
@@ -158,18 +163,39 @@ func TestColumns_PlainWeightsAndTimesRaiseNoDoubt(t *testing.T) {
 	}
 }
 
+// Small numbers overlap the ids of vertices, as the other end of an edge would.
+func TestColumns_AreAskedForBesideSmallNumbers(t *testing.T) {
+	for name, row := range map[string]func(i, u, v int) [3]int{
+		"days":      func(i, u, v int) [3]int { return [3]int{i / 100, u, v} },
+		"layers":    func(i, u, v int) [3]int { return [3]int{i % 3, u, v} },
+		"relations": func(_, u, v int) [3]int { return [3]int{u, rand.IntN(40), v} },
+	} {
+		var text strings.Builder
+		for i := range 5000 {
+			r := row(i, rand.IntN(300), rand.IntN(300))
+			fmt.Fprintln(&text, r[0], r[1], r[2])
+		}
+		_, err := Read(strings.NewReader(text.String()), "in", Options{})
+		assert.ErrorContains(t, err, "pass --columns", name)
+	}
+}
+
 func TestRead_RefusesOtherFormatsByName(t *testing.T) {
 	for name, texts := range map[string][]string{
-		"adjacency matrix": {"0 1 1\n1 0 0\n1 0 0\n", ",a,b,c\na,0,.5,2\nb,.5,0,0\nc,2,0,0\n", strings.Repeat(strings.Repeat("0 1 ", 20)+"\n", 40)},
-		"adjacency list":   {"a b c\nb\nc d\nd\n", "0: 1 2\n1: 2\n2: 0 1\n", "1,2,3\n2,3\n3,4,5,1\n"},
-		"Pajek":            {"% saved\n*Vertices 2\n*Arcs\n1 2\n"},
-		"UCINET":           {"dl n=2 format=edgelist1\ndata:\n1 2\n", "DL\nN=2\n"},
-		"GML":              {"Creator \"x\"\ngraph\n[\n"},
-		"GraphML":          {"<?xml version='1.0'?>\n<graphml>\n"},
-		"GEXF":             {"<?xml version='1.0'?>\n<gexf>\n"},
-		"DOT":              {"// x\nstrict digraph \"G\" {\n1 -> 2\n}\n"},
-		"JSON":             {"[[1, 2], [2, 3]]", "{\n  \"nodes\": [1]}"},
-		"Ligra":            {"WeightedAdjacencyGraph\n2\n1\n"},
+		"adjacency matrix": {"0 1 1\n1 0 0\n1 0 0\n", ",a,b,c\na,0,.5,2\nb,.5,0,0\nc,2,0,0\n", strings.Repeat(strings.Repeat("0 1 ", 20)+"\n", 40),
+			"NA,1,0\n1,NA,1\n0,1,NA\n", strings.Repeat("0.0e+00 1.0e+00 0 1 1\n", 9), strings.Repeat("3 1 4 1 5 9 2 6 5\n", 9)},
+		"tuples": {"(1, 2)\n(2, 3)\n"},
+		"GDF":    {"nodedef>name VARCHAR\n"},
+		"adjacency list": {"a b c\nb\nc d\nd\n", "0: 1 2\n1: 2\n2: 0 1\n", "1,2,3\n2,3\n3,4,5,1\n",
+			"1\t2,3,4\n2\t3\n", "node,list\n1,\"[2, 3]\"\n", "1 2\n2 {}\n3 {}\n"},
+		"Pajek":   {"% saved\n*Vertices 2\n*Arcs\n1 2\n"},
+		"UCINET":  {"dl n=2 format=edgelist1\ndata:\n1 2\n", "DL\nN=2\n"},
+		"GML":     {"Creator \"x\"\ngraph\n[\n"},
+		"GraphML": {"<?xml version='1.0'?>\n<graphml>\n"},
+		"GEXF":    {"<?xml version='1.0'?>\n<gexf>\n"},
+		"DOT":     {"// x\nstrict digraph \"G\" {\n1 -> 2\n}\n", "graph // x\n{\na -- b\n}\n"},
+		"JSON":    {"[[1, 2], [2, 3]]", "[1, 2]\n[2, 3]\n", "{\n  \"nodes\": [1]}"},
+		"Ligra":   {"WeightedAdjacencyGraph\n2\n1\n"},
 	} {
 		for _, text := range texts {
 			_, err := Read(strings.NewReader(text), "in", Options{})

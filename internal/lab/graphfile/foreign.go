@@ -5,6 +5,7 @@ package graphfile
 import (
 	"regexp"
 	"slices"
+	"strconv"
 )
 
 func errForeign(line int, format string) error {
@@ -21,8 +22,11 @@ var signatures = []struct {
 	{"a GML file", atStart(`(?i)(?:(creator|version)\s.*\s+)*graph\s*\[`)},
 	{"a GraphML file", atStart(`(?s)<.*graphml`)},
 	{"an XML file, such as GEXF", atStart(`<(\?xml|gexf)`)},
-	{"a DOT file", atStart(`(?is)(/\*.*?\*/\s*)*(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{\s*[^'}]`)},
-	{"JSON", atStart(`(\{\s*"|\[\s*[\[{])`)},
+	{"a DOT file", atStart(`(?is)(/\*.*?\*/\s*)*(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*(//[^\n]*\s*)*\{\s*[^'}]`)},
+	{"JSON", atStart(`\{\s*"|\[\s*[\[{]|\[\s*[\d"][^\]\n]*,`)},
+	{"a list of tuples", atStart(`\[?\([^()\n]*,[^()\n]*\)(, ?\([^()\n]*\))*[,\]]?\r?\n`)},
+	{"a GDF file", atStart(`(?i)nodedef>`)},
+	{"an adjacency list", atStart(`(\S+ 0\s+)*\S+ \d+\r?\n\S+ \{`)},
 	{"a Ligra adjacency graph", atStart(`(Weighted)?Adjacency(Hyper)?[gG]raph\s`)},
 }
 
@@ -40,30 +44,45 @@ func refuseSignature(head string) error {
 	return nil
 }
 
-// isMatrix reports whether rows are a square of numbers, perhaps with labels above and to the left, that has one value
-// all down its diagonal, or none but 0 and 1. more says that they are only its start.
+// isMatrix reports whether rows are a table of numbers, perhaps with labels above and to the left, that holds nothing
+// but 0 and 1, or is wider than edges are and no taller, or is a square with one value all down its diagonal. more
+// says that they are only its start.
 func isMatrix(rows []row, more bool) bool {
+	const widestEdge = 8
 	for labels := range 4 {
 		body, left := rows[min(labels/2, len(rows)-1):], labels%2
 		n := len(body[0].cells) - left
-		constant, binary := n > 3 || cellAt(body[0].cells, left) == "0", true
-		square := n > 2 && (n == len(body) || more && n > len(body))
-		for i := 0; square && i < len(body); i++ {
+		constant, binary, numeric := n > 3 || cellAt(body[0].cells, left) == "0", true, n > 2
+		for i := 0; numeric && i < len(body); i++ {
 			cells := body[i].cells[min(left, len(body[i].cells)):]
-			square = len(cells) == n && !slices.ContainsFunc(cells, func(c string) bool { return c != "" && !isReal(c) })
+			numeric = len(cells) == n
 			constant = constant && cellAt(cells, i) == body[0].cells[left]
-			binary = binary && !slices.ContainsFunc(cells, func(c string) bool { return c != "0" && c != "1" })
+			for _, cell := range cells {
+				x, err := strconv.ParseFloat(cell, 64)
+				numeric, binary = numeric && (err == nil || isMissing(cell)), binary && (x == 0 || x == 1)
+			}
 		}
-		if square && (constant || binary) {
+		square, wide := n == len(body) || more && n > len(body), n > widestEdge && n >= len(body)
+		if numeric && (square && (constant || binary) || wide || binary && n > widestEdge/2) {
 			return true
 		}
 	}
 	return false
 }
 
+// listInACell is the second cell of a row such as 7,"[8, 9]".
+var listInACell = regexp.MustCompile(`^\[\d+(, ?\d+)*\]$|^\d+(, ?\d+){2,}$`)
+
 // isAdjacencyList reports whether rows each start with another vertex and list nothing but vertices, and their widths
 // change more than once. One change is a line of counts, or a cut.
 func isAdjacencyList(rows []row) bool {
+	listsInACell := func(r row) bool {
+		list := cellAt(r.cells, 1)
+		return isNatural(r.cells[0]) && listInACell.MatchString(list) && !groupedPattern.MatchString(list)
+	}
+	if slices.ContainsFunc(rows, listsInACell) {
+		return true
+	}
 	starts, changes, numbers := map[string]bool{}, 0, isNatural(cellAt(rows[0].cells, 1))
 	for i, r := range rows {
 		width := filled(r.cells)

@@ -27,7 +27,8 @@ type layout struct {
 	sep    separator
 	above  []row    // titles, then the header if there is one
 	header []string // nil if no row names the columns
-	first  row      // the first row of data
+	start  scanner  // resumes at the data
+	first  row      // the first row of data, or under a header, the first that is complete
 	width  int      // filled cells of first
 	// unsure is set if only the rest of the file can tell first from a header.
 	unsure bool
@@ -43,7 +44,7 @@ func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, e
 		return nil, err
 	}
 	guessing := opts.Format == Auto && opts.Columns == nil
-	if guessing && len(sample) > 0 && isMatrix(sample, more || len(sample) == sampleRows) {
+	if guessing && len(sample) > 0 && !namesEnds(sample[0].cells) && isMatrix(sample, more || len(sample) == sampleRows) {
 		return nil, errForeign(sample[0].line, "an adjacency matrix")
 	}
 	start := l.findData(sample, opts)
@@ -61,10 +62,14 @@ func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, e
 		return nil, errorAt(1, "the file has no edges in its first %d bytes", len(head))
 	case len(sample) == 0:
 		return nil, errorAt(strings.Count(head, "\n"), "the file has no edges")
-	case opts.Format == Auto && l.header == nil && isAdjacencyList(sample):
+	case opts.Format == Auto && len(l.header) <= 2 && !namesEnds(l.header) && isAdjacencyList(sample):
 		return nil, errForeign(sample[0].line, "an adjacency list")
 	}
-	l.first, l.width = sample[0], filled(sample[0].cells)
+	l.start, l.first = sample[0].before, sample[0]
+	if usual := shapeOf(sample).width; l.header != nil && len(l.header) >= usual || p.konect {
+		l.first = sample[slices.IndexFunc(sample, func(r row) bool { return filled(r.cells) >= usual })]
+	}
+	l.width = filled(l.first.cells)
 	if l.columns, err = l.chooseColumns(sample, p, opts); err != nil {
 		return nil, errorAt(l.first.line, "%w", err)
 	}
@@ -200,8 +205,11 @@ func (s shape) isLabel(cells []string) bool {
 		return !isFigure(cells[0]) || width > 2 && !slices.ContainsFunc(cells[1:], isFigure)
 	}
 	// A missing weight beside two names does not make a header.
-	missing := slices.Contains([]string{"", "na", "n/a", "nan", "null", "none", "-"}, strings.ToLower(cellAt(cells, column)))
-	return !s.holdsFigure(cells) && (!missing || column == 0 && width > 2)
+	return !s.holdsFigure(cells) && (!isMissing(cellAt(cells, column)) || column == 0 && width > 2)
+}
+
+func isMissing(cell string) bool {
+	return slices.Contains([]string{"", "na", "n/a", "nan", "null", "none", "-"}, strings.ToLower(cell))
 }
 
 func (l *layout) note(g *Graph) {
