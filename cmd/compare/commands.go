@@ -91,6 +91,11 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 			return err
 		}
 	}
+	if o.Input != nil && (c.Format == "csv" || c.Format == "benchstat") { // which have no place for notes
+		for _, note := range o.Input.Notes {
+			in.tell(o.Input.Name + ": " + note)
+		}
+	}
 	p, err := experiment.NewPlan(o)
 	if err != nil {
 		return usageError{err}

@@ -76,6 +76,7 @@ func TestGraphFromAFile(t *testing.T) {
 		require.Len(t, r.Results, 2)
 		assert.Equal(t, want, r.Results[0].Case)
 	}
+	assert.Contains(t, execute(t.Context(), "graph --input - --experiment clients --format csv --runs 1 --duration 1ms").stderr, "columns 1 and 2")
 }
 
 func TestInspect(t *testing.T) {

@@ -82,7 +82,7 @@ func (in *invocation) decodeNumbers(ctx *kong.DecodeContext, target reflect.Valu
 		}
 		target.Set(reflect.Append(target, n))
 	}
-	if thousands.MatchString(text) && !ctx.Value.Tag.Has("percentages") {
+	if thousands.MatchString(strings.TrimRight(text, "kK")) && !ctx.Value.Tag.Has("percentages") {
 		in.tell(fmt.Sprintf("compare: --%s %s is read as a list of %d numbers; if that is a thousands separator, write %s.",
 			ctx.Value.Name, text, len(items), strings.ReplaceAll(text, ",", "")))
 	}
