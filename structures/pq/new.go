@@ -20,7 +20,7 @@ func NewFunc[T any](compare func(a, b T) int, opts ...batch.Option) *Queue[T] {
 }
 
 // NewBinary is [New] with the batched binary heap of "Parallel Combining: Benefits of Explicit Synchronization". It
-// is several times slower, and is for studying that algorithm. Each call on one item makes O(log n) comparisons in
+// is slower, and is for studying that algorithm. Each call on one item makes O(log n) comparisons in
 // the worst case.
 func NewBinary[T cmp.Ordered](opts ...batch.Option) *Queue[T] {
 	return newBinary(heap.New(cmp.Compare[T]), nil, opts)
