@@ -35,8 +35,12 @@ func (s *state[K, V]) applies() batch.Apply[request[K, V], response[K, V]] {
 		switch r := &in[0]; {
 		case len(in) > 1 || !r.kind.onOneKey():
 			general(in, out)
-		case s.compare == nil || s.accepts(r.key, &out[0]):
+		case s.compare == nil:
 			change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
+		default:
+			if c := s.seekVetting(r.key, &out[0]); out[0].refusal == nil {
+				change(s.tree.Edit(), c, r, &out[0])
+			}
 		}
 	}
 	return apply

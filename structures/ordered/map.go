@@ -84,18 +84,21 @@ func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[K, V]] {
 
 // Get returns the value of key, and whether key is there.
 func (m *Map[K, V]) Get(key K) (V, bool) {
-	r := m.made().DoRead(request[K, V]{kind: get, key: key}, m.get).orPanic()
+	r := m.made().DoRead(request[K, V]{kind: get, key: key}, m.get)
+	raise(r.refusal)
 	return r.value, r.n != 0
 }
 
 // Set gives key a value. If an equal key is there, key replaces it.
 func (m *Map[K, V]) Set(key K, value V) {
-	m.made().Do(request[K, V]{kind: set, key: key, value: value}).orPanic()
+	raise(m.made().Do(request[K, V]{kind: set, key: key, value: value}).refusal)
 }
 
 // Delete removes key, and reports whether it was there.
 func (m *Map[K, V]) Delete(key K) bool {
-	return m.made().Do(request[K, V]{kind: remove, key: key}).orPanic().n != 0
+	r := m.made().Do(request[K, V]{kind: remove, key: key})
+	raise(r.refusal)
+	return r.n != 0
 }
 
 // Update reads and writes key in one step. It calls f once, with what Get would return. If f returns true, it sets
@@ -109,7 +112,8 @@ func (m *Map[K, V]) Update(key K, f func(value V, found bool) (V, bool)) (V, boo
 	}
 	x := m.newExtra()
 	x.update = f
-	r := m.made().Do(request[K, V]{kind: update, key: key, extra: x}).orPanic()
+	r := m.made().Do(request[K, V]{kind: update, key: key, extra: x})
+	raise(r.refusal)
 	m.recycle(x)
 	return r.value, r.n != 0
 }
@@ -119,11 +123,15 @@ func (m *Map[K, V]) Len() int { return m.ask(request[K, V]{kind: length}).n }
 
 // do applies a request that stands for the given number of calls on one key.
 func (m *Map[K, V]) do(r request[K, V], weight int) response[K, V] {
-	return m.made().DoWeighted(r, max(1, weight)).orPanic()
+	out := m.made().DoWeighted(r, max(1, weight))
+	raise(out.refusal)
+	return out
 }
 
 func (m *Map[K, V]) ask(r request[K, V]) response[K, V] {
-	return m.made().DoRead(r, m.read).orPanic()
+	out := m.made().DoRead(r, m.read)
+	raise(out.refusal)
+	return out
 }
 
 // Min returns the least key and its value. It returns false if the map is empty.

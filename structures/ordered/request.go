@@ -64,11 +64,11 @@ type response[K, V any] struct {
 	refusal *batch.PanicError
 }
 
-func (r response[K, V]) orPanic() response[K, V] {
-	if r.refusal != nil {
-		panic(r.refusal)
+// raise panics with a refusal, if there is one.
+func raise(refusal *batch.PanicError) {
+	if refusal != nil {
+		panic(refusal)
 	}
-	return r
 }
 
 func (r response[K, V]) entry() (K, V, bool) { return r.key, r.value, r.n != 0 }

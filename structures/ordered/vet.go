@@ -5,17 +5,23 @@ package ordered
 
 import (
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/btree"
 	"github.com/forkbatch/forkbatch/internal/fault"
 )
 
-// accepts vets the key of a lone call.
-func (s *state[K, V]) accepts(key K, out *response[K, V]) bool {
-	witness, known := s.tree.Least()
-	if !known {
-		witness = key
+// seekVetting is the Seek of a lone call. That changes nothing, so it is its own test.
+func (s *state[K, V]) seekVetting(key K, out *response[K, V]) (c btree.Cursor[K]) {
+	returned := false
+	defer func() {
+		if !returned {
+			out.refusal = fault.Capture(recover())
+		}
+	}()
+	if s.tree.Len() == 0 {
+		s.compare(key, key)
 	}
-	out.refusal = fault.Try(func() { s.compare(key, witness) })
-	return out.refusal == nil
+	c, returned = s.tree.Seek(key), true
+	return c
 }
 
 // vet refuses each request of a batch that has a key which the comparison cannot handle.
