@@ -19,7 +19,7 @@ type state[K, V any] struct {
 
 	// The batch in progress. Some of its requests are picked, by index, and have these keys.
 	in     []request[K, V]
-	out    []response[K, V]
+	out    []response[V]
 	picked []int
 	keys   []K
 }
@@ -28,10 +28,10 @@ type state[K, V any] struct {
 // own inlining.
 //
 //go:noinline
-func (s *state[K, V]) applies() batch.Apply[request[K, V], response[K, V]] {
+func (s *state[K, V]) applies() batch.Apply[request[K, V], response[V]] {
 	apply := batch.FromLoops(s.apply)
 	general := apply.Sequential
-	apply.Sequential = func(in []request[K, V], out []response[K, V]) {
+	apply.Sequential = func(in []request[K, V], out []response[V]) {
 		switch r := &in[0]; {
 		case len(in) > 1 || !r.kind.onOneKey():
 			general(in, out)
@@ -47,7 +47,7 @@ func (s *state[K, V]) applies() batch.Apply[request[K, V], response[K, V]] {
 }
 
 // apply linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
-func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[K, V]) {
+func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[V]) {
 	s.vet(loop, in, out)
 	s.applyQueries(loop, in, out)
 	s.applyOnOneKey(loop, in, out)
@@ -61,7 +61,7 @@ func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[
 	}
 }
 
-func (s *state[K, V]) applyQueries(loop batch.Loop, in []request[K, V], out []response[K, V]) {
+func (s *state[K, V]) applyQueries(loop batch.Loop, in []request[K, V], out []response[V]) {
 	s.picked = s.picked[:0]
 	for i := range in {
 		if k := in[i].kind; !k.onOneKey() && !k.isBulk() && out[i].refusal == nil {
@@ -79,7 +79,7 @@ func (s *state[K, V]) applyQueries(loop batch.Loop, in []request[K, V], out []re
 }
 
 // query answers a request that changes nothing.
-func (s *state[K, V]) query(r request[K, V]) (out response[K, V]) {
+func (s *state[K, V]) query(r request[K, V]) (out response[V]) {
 	var c btree.Cursor[K]
 	switch t := s.tree; r.kind {
 	case least:
@@ -104,12 +104,13 @@ func (s *state[K, V]) query(r request[K, V]) (out response[K, V]) {
 		t.GetAll(par.Serial, r.extra.keys, r.extra.values, r.extra.found)
 	}
 	if value, found := s.tree.Value(c); found {
-		return response[K, V]{key: c.Key(), value: value, n: 1}
+		r.extra.key = c.Key()
+		return response[V]{value: value, n: 1}
 	}
 	return out
 }
 
-func (s *state[K, V]) applyOnOneKey(loop batch.Loop, in []request[K, V], out []response[K, V]) {
+func (s *state[K, V]) applyOnOneKey(loop batch.Loop, in []request[K, V], out []response[V]) {
 	s.picked = s.picked[:0]
 	for i := range in {
 		if in[i].kind.onOneKey() && out[i].refusal == nil {
@@ -134,7 +135,7 @@ func (s *state[K, V]) Change(e *btree.Editor[K, V], c btree.Cursor[K], n int) {
 }
 
 // change applies a call on one key, whose place is c.
-func change[K, V any](e *btree.Editor[K, V], c btree.Cursor[K], r *request[K, V], out *response[K, V]) {
+func change[K, V any](e *btree.Editor[K, V], c btree.Cursor[K], r *request[K, V], out *response[V]) {
 	switch r.kind {
 	case set:
 		e.Put(c, r.key, r.value)

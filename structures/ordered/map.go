@@ -25,10 +25,10 @@ import (
 
 // Map is a concurrent ordered map. Create one with [New] or [NewFunc].
 type Map[K, V any] struct {
-	combiner *batch.Combiner[request[K, V], response[K, V]]
+	combiner *batch.Combiner[request[K, V], response[V]]
 	state    *state[K, V]
 	// These answer queries outside any batch.
-	get, read func(request[K, V]) response[K, V]
+	get, read func(request[K, V]) response[V]
 	extras    *sync.Pool // of *extra[K, V], so that a call on one key allocates nothing
 	opts      []batch.Option
 }
@@ -55,9 +55,9 @@ func newMap[K, V any](tree *btree.Tree[K, V], compare func(a, b K) int, opts []b
 	return &Map[K, V]{
 		combiner: batch.New(s.applies(), opts...),
 		state:    s,
-		get: func(r request[K, V]) response[K, V] {
+		get: func(r request[K, V]) response[V] {
 			value, found := tree.Value(tree.Seek(r.key))
-			return response[K, V]{value: value, n: number(found)}
+			return response[V]{value: value, n: number(found)}
 		},
 		read:   s.query,
 		extras: &sync.Pool{New: func() any { return new(extra[K, V]) }},
@@ -75,7 +75,7 @@ func (m *Map[K, V]) recycle(x *extra[K, V]) {
 	m.extras.Put(x)
 }
 
-func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[K, V]] {
+func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[V]] {
 	if m.combiner == nil {
 		panic("ordered: zero Map; create one with New or NewFunc")
 	}
@@ -122,33 +122,39 @@ func (m *Map[K, V]) Update(key K, f func(value V, found bool) (V, bool)) (V, boo
 func (m *Map[K, V]) Len() int { return m.ask(request[K, V]{kind: length}).n }
 
 // do applies a request that stands for the given number of calls on one key.
-func (m *Map[K, V]) do(r request[K, V], weight int) response[K, V] {
+func (m *Map[K, V]) do(r request[K, V], weight int) response[V] {
 	out := m.made().DoWeighted(r, max(1, weight))
 	raise(out.refusal)
 	return out
 }
 
-func (m *Map[K, V]) ask(r request[K, V]) response[K, V] {
+func (m *Map[K, V]) ask(r request[K, V]) response[V] {
 	out := m.made().DoRead(r, m.read)
 	raise(out.refusal)
 	return out
 }
 
+// entry asks a query whose answer is a key and its value.
+func (m *Map[K, V]) entry(k kind, key K, rank int) (K, V, bool) {
+	x := m.newExtra()
+	x.rank = rank
+	r := m.ask(request[K, V]{kind: k, key: key, extra: x})
+	key, x.key = x.key, *new(K)
+	m.extras.Put(x)
+	return key, r.value, r.n != 0
+}
+
 // Min returns the least key and its value. It returns false if the map is empty.
-func (m *Map[K, V]) Min() (K, V, bool) { return m.ask(request[K, V]{kind: least}).entry() }
+func (m *Map[K, V]) Min() (K, V, bool) { return m.entry(least, *new(K), 0) }
 
 // Max returns the greatest key and its value. It returns false if the map is empty.
-func (m *Map[K, V]) Max() (K, V, bool) { return m.ask(request[K, V]{kind: greatest}).entry() }
+func (m *Map[K, V]) Max() (K, V, bool) { return m.entry(greatest, *new(K), 0) }
 
 // Floor returns the greatest key that is at most key, and its value. It returns false if there is none.
-func (m *Map[K, V]) Floor(key K) (K, V, bool) {
-	return m.ask(request[K, V]{kind: floor, key: key}).entry()
-}
+func (m *Map[K, V]) Floor(key K) (K, V, bool) { return m.entry(floor, key, 0) }
 
 // Ceiling returns the least key that is at least key, and its value. It returns false if there is none.
-func (m *Map[K, V]) Ceiling(key K) (K, V, bool) {
-	return m.ask(request[K, V]{kind: ceiling, key: key}).entry()
-}
+func (m *Map[K, V]) Ceiling(key K) (K, V, bool) { return m.entry(ceiling, key, 0) }
 
 // Rank returns the number of keys that are less than key.
 func (m *Map[K, V]) Rank(key K) int {
@@ -157,13 +163,7 @@ func (m *Map[K, V]) Rank(key K) int {
 
 // Select returns the key that has rank keys before it, and its value. It returns false unless rank is from 0 to
 // Len()-1.
-func (m *Map[K, V]) Select(rank int) (K, V, bool) {
-	x := m.newExtra()
-	x.rank = rank
-	r := m.ask(request[K, V]{kind: atRank, extra: x})
-	m.recycle(x)
-	return r.entry()
-}
+func (m *Map[K, V]) Select(rank int) (K, V, bool) { return m.entry(atRank, *new(K), rank) }
 
 // sharedGets is the most keys that GetAll looks up as an ordinary query, beside others. It is less work than waking
 // a core.

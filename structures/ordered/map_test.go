@@ -33,13 +33,14 @@ func upTo(n int) []int {
 }
 
 // subject is calls of every kind that has a plain answer, on a map of the given size.
-func subject(size int, bulk bool) batchtest.Subject[request[int, int], response[int, int]] {
+func subject(size int, bulk bool) batchtest.Subject[request[int, int], response[int]] {
 	base := New[int, int]()
 	base.SetAll(upTo(size), upTo(size))
-	return batchtest.Subject[request[int, int], response[int, int]]{
-		New: func() batch.Apply[request[int, int], response[int, int]] { return base.Clone().state.applies() },
+	return batchtest.Subject[request[int, int], response[int]]{
+		New: func() batch.Apply[request[int, int], response[int]] { return base.Clone().state.applies() },
 		Request: func(r *rand.Rand) request[int, int] {
 			req := request[int, int]{kind: []kind{get, set, set, remove, remove, floor, rankOf, length}[r.IntN(8)], key: r.IntN(2 * size), value: r.Int()}
+			req.extra = new(extra[int, int])
 			if bulk && r.IntN(400) == 0 {
 				keys := r.Perm(size)[:r.IntN(size)]
 				req.kind, req.extra = setAll+kind(r.IntN(2)), &extra[int, int]{keys: keys, values: keys}
@@ -202,7 +203,7 @@ func TestMap_AKeyOfAnotherTypeFailsItsOwnCallAlone(t *testing.T) {
 		return cmp.Compare(a.(int), b.(int))
 	}
 	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
-		m, out := NewFunc[any, int](ofOneType, batch.WithMode(mode)), make([]response[any, int], 4)
+		m, out := NewFunc[any, int](ofOneType, batch.WithMode(mode)), make([]response[int], 4)
 		m.combiner.DoAll([]request[any, int]{{kind: get, key: "x"}, {kind: set, key: 0.5}, {kind: set, key: 0}, {kind: set, key: "x"}}, out)
 		require.Equal(t, []bool{true, false, true}, []bool{out[1].refusal != nil, out[2].refusal != nil, out[3].refusal != nil})
 		many := append(slices.Repeat([]any{1}, 3000), "x")
@@ -235,7 +236,7 @@ func TestMap_KeepsNoKeyThatWasReplacedOrOnlyAskedFor(t *testing.T) {
 		m.Set(&[4]int{n}, 2)
 	}
 	gathered := []request[key, int]{{kind: get, key: doomed(1)}, {kind: remove, key: doomed(-1)}}
-	m.combiner.DoAll(gathered, make([]response[key, int], 2))
+	m.combiner.DoAll(gathered, make([]response[int], 2))
 	clear(gathered)
 
 	runtime.GC()

@@ -50,14 +50,15 @@ type extra[K, V any] struct {
 	keys   []K
 	values []V
 	found  []bool
+	key    K // that a query has found
 	rank   int
 	update func(V, bool) (V, bool)
 	view   btree.View[K, V]
 	clone  *btree.Tree[K, V]
 }
 
-type response[K, V any] struct {
-	key   K
+// response has no key, so that it fits in registers whatever the type of that.
+type response[V any] struct {
 	value V
 	n     int // a count, or 1 for true
 	// refusal is a panic of the comparison on the request's keys, or of its update. Nothing has changed.
@@ -70,8 +71,6 @@ func raise(refusal *batch.PanicError) {
 		panic(refusal)
 	}
 }
-
-func (r response[K, V]) entry() (K, V, bool) { return r.key, r.value, r.n != 0 }
 
 func number(b bool) int {
 	if b {

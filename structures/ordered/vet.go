@@ -10,7 +10,7 @@ import (
 )
 
 // seekVetting is the Seek of a lone call. That changes nothing, so it is its own test.
-func (s *state[K, V]) seekVetting(key K, out *response[K, V]) (c btree.Cursor[K]) {
+func (s *state[K, V]) seekVetting(key K, out *response[V]) (c btree.Cursor[K]) {
 	returned := false
 	defer func() {
 		if !returned {
@@ -25,7 +25,7 @@ func (s *state[K, V]) seekVetting(key K, out *response[K, V]) (c btree.Cursor[K]
 }
 
 // vet refuses each request of a batch that has a key which the comparison cannot handle.
-func (s *state[K, V]) vet(loop batch.Loop, in []request[K, V], out []response[K, V]) {
+func (s *state[K, V]) vet(loop batch.Loop, in []request[K, V], out []response[V]) {
 	if s.compare == nil {
 		return
 	}
