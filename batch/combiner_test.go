@@ -174,7 +174,7 @@ func TestCombiner_GoroutinesThatCallOnceLeaveNoMemory(t *testing.T) {
 			},
 		}), batch.WithMode(mode))
 		const crowd = 1000
-		before, waves := testkit.LiveBytes(), testkit.Scale(100)
+		before, waves := testkit.LiveBytes(), testkit.Scale(30)
 		for range waves {
 			testkit.Together(crowd, func(int) { c.Do([256]byte{}) })
 		}

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -90,12 +91,17 @@ func TestInspect(t *testing.T) {
 	assert.Contains(t, execute(t.Context(), "inspect -").stdout, "components  2\nlargest     3\n")
 }
 
+// modelRun is shared, since it takes seconds.
+var modelRun = sync.OnceValue(func() outcome { return execute(context.Background(), "model --size 1024 --format json"+brief) })
+
 func TestModel(t *testing.T) {
 	if min(runtime.NumCPU(), runtime.GOMAXPROCS(0)) < 2 {
 		assert.Contains(t, execute(t.Context(), "model").stderr, "needs at least two")
 		return
 	}
-	m := decode[result.Report](t, "model --size 1024"+brief).Model
+	var r result.Report
+	require.NoError(t, json.Unmarshal([]byte(modelRun().stdout), &r), modelRun().stderr)
+	m := r.Model
 	require.NotNil(t, m)
 	const subjects = 6
 	assert.Len(t, m.Checks, subjects*2*9)

@@ -57,8 +57,7 @@ func (s surface) addFields(path string, value any) {
 	}
 }
 
-func (s surface) addOutput(t *testing.T, name, line string) {
-	o := execute(t.Context(), line+" --format json")
+func (s surface) addOutput(t *testing.T, name string, o outcome) {
 	require.Zero(t, o.status, o.stderr)
 	var value any
 	require.NoError(t, json.Unmarshal([]byte(o.stdout), &value))
@@ -68,11 +67,11 @@ func (s surface) addOutput(t *testing.T, name, line string) {
 func TestReleasedFlagsAndFieldsRemain(t *testing.T) {
 	s := surface{}
 	s.addFlags()
-	s.addOutput(t, "report", "graph --input - --window 3 --clients 2 --batch-size 8"+brief)
-	s.addOutput(t, "inspect", "inspect -")
+	s.addOutput(t, "report", execute(t.Context(), "graph --input - --window 3 --clients 2 --batch-size 8 --format json"+brief))
+	s.addOutput(t, "inspect", execute(t.Context(), "inspect - --format json"))
 	hasModel := min(runtime.NumCPU(), runtime.GOMAXPROCS(0)) >= 2
 	if hasModel {
-		s.addOutput(t, "model", "model --size 1024"+brief)
+		s.addOutput(t, "model", modelRun())
 	}
 	header, _, _ := strings.Cut(execute(t.Context(), "pq --size 20 --clients 1 --batch-size 1 --format csv"+brief).stdout, "\n")
 	for column := range strings.SplitSeq(header, ",") {

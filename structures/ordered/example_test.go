@@ -42,8 +42,8 @@ func ExampleMap_Update() {
 }
 
 func ExampleMap_Clone() {
-	samples := ordered.New[int, float64]()
-	samples.SetAll([]int{10, 20, 30, 40, 50}, []float64{1.5, 2.5, 2, 4, 3})
+	samples := ordered.New[int, int]()
+	samples.SetAll([]int{10, 20, 30, 40, 50}, []int{1, 5, 2, 4, 3})
 	snapshot := samples.Clone()
 	samples.DeleteRange(0, 45)
 	fmt.Println(snapshot.Select(snapshot.Len() / 2)) // two calls, at one moment

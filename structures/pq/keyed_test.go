@@ -127,7 +127,7 @@ func TestKeyed_StaleEntriesAreBounded(t *testing.T) {
 }
 
 func TestKeyed_StaleEntryDoesNotKeepItsKeyAlive(t *testing.T) {
-	q, key := NewKeyed[*[64]byte, int](), new([64]byte)
+	q, key := NewKeyed[any, int](), new([64]byte)
 	gone := weak.Make(key)
 	require.NoError(t, q.Set(new([64]byte), 5))
 	require.NoError(t, q.Set(key, 9))

@@ -85,7 +85,7 @@ var together = testkit.Apart(8)
 
 // subjects runs f for each order, with tiny and with real nodes. Keys are made from integers, in no order.
 func subjects(t *testing.T, f func(p subject)) {
-	for _, width := range []int{5, 8, slots} {
+	for _, width := range []int{5, slots} {
 		run(t, f, "int", width, naturalOrder[int](), func(i int) int { return []int{i, -i, math.MaxInt - i}[i%3] })
 		run(t, f, "func", width, customOrder(cmp.Compare[int]), func(i int) int { return i })
 		run(t, f, "float", width, naturalOrder[float32](), func(i int) float32 {

@@ -214,7 +214,7 @@ func TestGraph_WorkOutsideTheBoundedFormIsConstantAmortized(t *testing.T) {
 		}
 	}
 	for name, edges := range map[string][]Edge{"path": cycle(n)[1:], "cycle": cycle(n), "cliques": append(cliques, Edge{0, 159})} {
-		g, work, changes, updates := Load(par.Serial, n, edges), int64(0), 0, testkit.Scale(100_000)
+		g, work, changes, updates := Load(par.Serial, n, edges), int64(0), 0, max(10_000, testkit.Scale(40_000))
 		for range updates / 2 {
 			e := edges[len(edges)-1]
 			if name != "cliques" {

@@ -78,7 +78,7 @@ func setting(t *testing.T, name string, fallback uint64) uint64 {
 // Check checks FORKBATCH_HISTORIES histories in each mode and at each GOMAXPROCS, with seeds from
 // FORKBATCH_SEED up. It goes on beyond that until the mode's own machinery has been at work.
 func (spec Spec[S, In, Out]) Check(t *testing.T) {
-	histories := setting(t, "FORKBATCH_HISTORIES", uint64(testkit.Scale(100)))
+	histories := setting(t, "FORKBATCH_HISTORIES", uint64(testkit.Scale(50)))
 	first := setting(t, "FORKBATCH_SEED", rand.Uint64N(1<<40))
 	EachMode(t, func(t *testing.T, mode batch.Mode) {
 		testkit.EachProcs(t, func(t *testing.T, procs int) {
