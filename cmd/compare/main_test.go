@@ -41,9 +41,13 @@ func execute(ctx context.Context, line string) (o outcome) {
 	return o
 }
 
-func decode[T result.Report | result.Inspection](t *testing.T, line string) (v T) {
+func decode[T result.Report | result.Inspection](t *testing.T, line string) T {
 	t.Helper()
-	o := execute(t.Context(), line+" --format json")
+	return decodeOutcome[T](t, execute(t.Context(), line+" --format json"))
+}
+
+func decodeOutcome[T result.Report | result.Inspection](t *testing.T, o outcome) (v T) {
+	t.Helper()
 	require.Zero(t, o.status, o.stderr)
 	assert.Empty(t, o.stderr, "progress is for terminals")
 	require.NoError(t, json.Unmarshal([]byte(o.stdout), &v))
@@ -99,9 +103,7 @@ func TestModel(t *testing.T) {
 		assert.Contains(t, execute(t.Context(), "model").stderr, "needs at least two")
 		return
 	}
-	var r result.Report
-	require.NoError(t, json.Unmarshal([]byte(modelRun().stdout), &r), modelRun().stderr)
-	m := r.Model
+	m := decodeOutcome[result.Report](t, modelRun()).Model
 	require.NotNil(t, m)
 	const subjects = 6
 	assert.Len(t, m.Checks, subjects*2*9)
