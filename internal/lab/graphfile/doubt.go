@@ -46,7 +46,9 @@ func profileOf(rows []row, column int) profile {
 func likeness(a, b profile) float64 {
 	common := 0
 	for value := range a.values {
-		common += one(b.values[value])
+		if b.values[value] {
+			common++
+		}
 	}
 	return float64(common) / float64(len(a.values)+len(b.values)-common)
 }
@@ -78,9 +80,13 @@ func doubtOf(all []profile) doubt {
 		return doubt{why: fmt.Sprintf("column %d may hold kinds of relation", second.column+1)}
 	}
 	for i, a := range all {
+		// Weights and times overlap by chance, so figures count only by a wider margin, and not if they rise as times do.
+		bar := 2 * own
+		if a.figures {
+			bar += 0.03
+		}
 		for _, b := range all[i+1:] {
-			// Weights and times overlap by chance, so figures count only by a wider margin, and not if they rise as times do.
-			rival, bar := likeness(a, b), 2*own+0.03*float64(one(a.figures))
+			rival := likeness(a, b)
 			timely := b.rising && len(b.values) > manyValues
 			if rival > bar && min(len(a.values), len(b.values)) > max(1, varied) && !timely {
 				return doubt{fmt.Sprintf("columns %d and %d have more values in common than the first two", a.column+1, b.column+1), rival / 2}
@@ -101,10 +107,3 @@ func (s *sides) add(ends [2]int32) {
 }
 
 func (s sides) likeness() float64 { return float64(bytes.Count(s, []byte{0b11})) / float64(len(s)) }
-
-func one(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}

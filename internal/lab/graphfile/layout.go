@@ -66,7 +66,7 @@ func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, e
 		return nil, errForeign(sample[0].line, "an adjacency list")
 	}
 	l.start, l.first = sample[0].before, sample[0]
-	if usual := shapeOf(sample).width; l.header != nil && len(l.header) >= usual || p.konect {
+	if usual := usualWidth(sample); l.header != nil && len(l.header) >= usual || p.konect {
 		l.first = sample[slices.IndexFunc(sample, func(r row) bool { return filled(r.cells) >= usual })]
 	}
 	l.width = filled(l.first.cells)
@@ -153,13 +153,18 @@ type shape struct {
 	figures []int // columns that hold numbers or dates in most rows
 }
 
-func shapeOf(rows []row) shape {
+// usualWidth returns the median of the rows' filled cells.
+func usualWidth(rows []row) int {
 	var widths []int
 	for _, r := range rows {
 		widths = append(widths, filled(r.cells))
 	}
 	slices.Sort(widths)
-	s := shape{width: widths[len(widths)/2]}
+	return widths[len(widths)/2]
+}
+
+func shapeOf(rows []row) shape {
+	s := shape{width: usualWidth(rows)}
 	for column := range s.width {
 		count := 0
 		for _, r := range rows {
