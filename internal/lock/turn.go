@@ -6,7 +6,8 @@ import (
 )
 
 // A round, in which every request has a turn, aims to last roundTime: just under a mutex's tail with 1,024
-// callers. Rounds of half that served 10 to 15% fewer calls. A turn lasts at least shortestTurn, a few times the cost of passing it on.
+// callers. Rounds of half that served 10 to 15% fewer calls. A turn lasts at least shortestTurn, a few times the cost
+// of passing it on.
 //
 // A turn is cheapest when it passes on one core, where the structure is cached. The successor waits in that
 // core's run-next slot, and Go lets an idle core steal it if it finds the same goroutine there 55 µs later.

@@ -112,8 +112,7 @@ func (m *Map[K, V]) Update(key K, f func(value V, found bool) (V, bool)) (V, boo
 	}
 	x := m.newExtra()
 	x.update = f
-	r := m.made().Do(request[K, V]{kind: update, key: key, extra: x})
-	raise(r.refusal)
+	r := m.do(request[K, V]{kind: update, key: key, extra: x}, 1)
 	m.recycle(x)
 	return r.value, r.n != 0
 }
@@ -139,8 +138,8 @@ func (m *Map[K, V]) entry(k kind, key K, rank int) (K, V, bool) {
 	x := m.newExtra()
 	x.rank = rank
 	r := m.ask(request[K, V]{kind: k, key: key, extra: x})
-	key, x.key = x.key, *new(K)
-	m.extras.Put(x)
+	key = x.key
+	m.recycle(x)
 	return key, r.value, r.n != 0
 }
 

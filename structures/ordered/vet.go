@@ -9,7 +9,8 @@ import (
 	"github.com/forkbatch/forkbatch/internal/fault"
 )
 
-// seekVetting is the Seek of a lone call. That changes nothing, so it is its own test.
+// seekVetting is the Seek of a lone call. That changes nothing, so it is its own test. It recovers by itself, since
+// fault.Try costs an update of a small map 5%.
 func (s *state[K, V]) seekVetting(key K, out *response[V]) (c btree.Cursor[K]) {
 	returned := false
 	defer func() {
