@@ -158,7 +158,7 @@ func (h *helpers[In, Out]) help(batch batchID, client *request[In, Out]) (woke b
 	case team != nil:
 		woke = team.Play(vacancy, h.process)
 	default:
-		woke = h.pool.Enlist(h.dismissed.Load)
+		woke = h.pool.Help(h.dismissed.Load)
 	}
 	if team == nil && client != nil && !h.dismissed.Load() {
 		h.makeIdle(batch, client)
@@ -173,7 +173,7 @@ func (h *helpers[In, Out]) makeIdle(batch batchID, client *request[In, Out]) {
 		h.idle = append(h.idle, client)
 	}
 	h.mu.Unlock()
-	h.pool.Recruit() // a fork may have found nobody to call
+	h.pool.RecruitAgain() // a fork may have found nobody to call
 }
 
 // dismiss ends a batch, and waits for its helpers to leave.
@@ -182,7 +182,7 @@ func (h *helpers[In, Out]) dismiss() {
 	h.dismissed.Store(true)
 	h.batch++
 	if h.vacancies > 0 {
-		h.pool.Unseat(h.vacancies) // a team has none left, since it waits for every process
+		h.pool.CancelRecruits(h.vacancies) // a team has none left, since it waits for every process
 	}
 	if h.loan != nil {
 		h.loan.Store(nil)

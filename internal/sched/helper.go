@@ -12,10 +12,10 @@ import (
 // for a while, and so leaves tiny loops alone.
 const stealCost = cost.Steal
 
-// Enlist makes the caller a helper, in the seat that was taken when it was recruited. It returns when there has
+// Help makes the caller a helper, in the seat that was taken when it was recruited. It returns when there has
 // been nothing to steal for a while, or when there is nothing and dismissed returns true. It also leaves, and
 // returns true, if there is nothing and it has just woken a joiner.
-func (p *Pool) Enlist(dismissed func() bool) (woke bool) {
+func (p *Pool) Help(dismissed func() bool) (woke bool) {
 	w := hire(p)
 	place := uint64(seated + searcher)
 	defer func() {

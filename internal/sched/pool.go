@@ -41,7 +41,7 @@ type Pool struct {
 	spawns  bool // recruit starts goroutines
 	_       hw.Pad
 
-	asked atomic.Uint32 // calls of Recruit
+	asked atomic.Uint32 // calls of RecruitAgain
 	// Workers add to these when they retire.
 	steals hw.Uint64
 	helped hw.Int64 // nanoseconds
@@ -60,8 +60,8 @@ func NewPool(helpers int) *Pool {
 }
 
 // NewPoolFunc returns a pool whose helpers are goroutines that exist already.
-// recruit must either get one to call Enlist, without waiting for it, or return
-// false; or it takes its word back with Unseat. The pool has no seats until SetHelpers gives it some.
+// recruit must either get one to call Help, without waiting for it, or return
+// false; or it takes its word back with CancelRecruits. The pool has no seats until SetHelpers gives it some.
 func NewPoolFunc(recruit func() bool) *Pool {
 	p := NewPool(0)
 	p.recruit, p.spawns = recruit, false
@@ -130,7 +130,7 @@ func (p *Pool) advertise() {
 		if p.recruit() {
 			return
 		}
-		// A Recruit meanwhile may have had somebody, and taken this seat for a searcher.
+		// A RecruitAgain meanwhile may have had somebody, and taken this seat for a searcher.
 		if p.seats.Sub(seated + searcher); p.asked.Load() == asked {
 			return
 		}
@@ -138,7 +138,7 @@ func (p *Pool) advertise() {
 }
 
 func (p *Pool) spawn() bool {
-	go p.Enlist(p.Closed)
+	go p.Help(p.Closed)
 	wait.Nudge()
 	return true
 }
@@ -151,11 +151,11 @@ func (p *Pool) stopSearching(units uint64) {
 	p.advertiseAll()
 }
 
-// Unseat frees the seats of n recruits that will never call Enlist.
-func (p *Pool) Unseat(n int) { p.seats.Sub(uint64(n) * (seated + searcher)) }
+// CancelRecruits frees the seats of n recruits that will never call Help.
+func (p *Pool) CancelRecruits(n int) { p.seats.Sub(uint64(n) * (seated + searcher)) }
 
-// Recruit tells the pool that its recruit function has somebody new to offer.
-func (p *Pool) Recruit() {
+// RecruitAgain tells the pool that its recruit function has somebody new to offer.
+func (p *Pool) RecruitAgain() {
 	p.asked.Inc()
 	p.advertiseAll()
 }

@@ -10,13 +10,13 @@ type nothing struct{}
 
 func (nothing) Run(*Worker, Span) {}
 
-// A goroutine becomes available, and calls Recruit, while a recruit that is about to fail holds the seat.
+// A goroutine becomes available, and calls RecruitAgain, while a recruit that is about to fail holds the seat.
 func TestAdvertise_TriesAgainAfterARecruitThatItHid(t *testing.T) {
 	var p *Pool
 	tries := 0
 	p = NewPoolFunc(func() bool {
 		if tries++; tries == 1 {
-			p.Recruit()
+			p.RecruitAgain()
 		}
 		return false
 	})
