@@ -1,16 +1,20 @@
-// Package wait is the one way to wait in this module: spin a little, then park.
+// Package wait is the one way to wait in this module: spin a little, then park. It uses these words:
 //
-// Goroutines outnumber cores, so an unbounded spin can keep the goroutine that
-// it waits for off the processor. Parking at once is no better for short waits:
-// waking a goroutine onto an idle core takes 50 µs or more.
+//   - To spin is to keep the core while testing a condition repeatedly. Each test is a poll, and a gap is the time
+//     between two polls.
+//   - To park is to block, so that the core can run another goroutine. To wake a parked goroutine is to make it
+//     runnable. It is asleep from when it parks until it runs again.
+//   - A bubble is a testing/synctest bubble, whose clock moves only while all its goroutines are blocked.
 //
-// No wait yields. runtime.Gosched goes to the back of the global run queue, where
-// each busy goroutine ahead costs a time slice of 10 ms. A parked goroutine that is
-// woken runs next on its waker's core. So one that has just woken another should not spin.
+// Goroutines outnumber cores, so an unbounded spin can keep the goroutine that it waits for off the processor. Parking
+// at once is no better for short waits: waking a goroutine onto an idle core takes 50 µs or more.
 //
-// Parking uses sync.Cond. A channel would belong to the synctest bubble that
-// made it, and so could not be pooled. A mutex or semaphore would not count as
-// durably blocked, and would stop a bubble's clock.
+// No wait yields. runtime.Gosched puts its caller at the back of the global run queue, where each busy goroutine ahead
+// of it costs a time slice of 10 ms. A goroutine that is woken, by contrast, runs next on its waker's core. For the
+// same reason, a goroutine that has just woken another should not spin: it would delay the one that it woke.
+//
+// Parking uses sync.Cond. A channel would belong to the bubble that made it, and so could not be pooled. A goroutine
+// that waits on a mutex or semaphore does not count as durably blocked, and would stop a bubble's clock.
 package wait
 
 import (
@@ -22,29 +26,39 @@ import (
 
 // The lengths of a spin.
 const (
-	// Brief is for a lock, which is either held for a few cache misses or for too long to spin.
+	// Brief is the spin for a lock, which is usually held either for a few cache misses or for too long to spin. If it
+	// is smaller, callers park behind a holder that is about to unlock. If it is larger, they waste more time behind a
+	// holder that is not.
 	Brief = 8 * time.Microsecond
-	// Long is less than a wake-up costs, and 0.3% of a core if it happens every 10 ms.
+	// Long is the usual spin for another goroutine's work. It is less than a wake-up costs, and takes 0.3% of a core if
+	// it happens every 10 ms. If it is smaller, more short waits pay for a wake-up. If it is larger, a program that is
+	// mostly idle uses more processor time.
 	Long = 30 * time.Microsecond
-	// Longest is about the most that a wake-up costs.
+	// Longest is about the most that a wake-up costs. If it is larger, a spin can waste more than parking would cost.
+	// If it is smaller, goroutines that work in parallel park more often, and delay each other by their wake-ups.
 	Longest = 200 * time.Microsecond
 )
 
-// After returns the length of a spin that follows the given stretch of parallel work. Longer stretches end
-// further apart, and whoever parks takes its core out of the next one.
+// After returns how long to spin for other goroutines after working in parallel with them for the given time. The spin
+// grows with the work, from Long to Longest, because goroutines finish longer work further apart. One that parked would
+// leave its core asleep when the next parallel work began.
 func After(work time.Duration) time.Duration { return min(max(Long, work/4), Longest) }
 
-// stillReading is the time that a reading counts for if the clock has not moved. A bubble's clock never
-// moves during a spin, and some systems' clocks move only once a millisecond.
-const stillReading = 50 * time.Nanosecond
+// timePerStillReading is how much time a spin counts for a reading of the clock that shows no advance. Without it a
+// spin would never end in a bubble, and would last too long on systems whose clock moves once a millisecond. It is
+// about what a reading costs. If it is larger, spins on such clocks end early. If it is smaller, they overrun.
+const timePerStillReading = 50 * time.Nanosecond
 
-// maxGap is several cache misses, which is what a poll may cost the goroutine that is waited for.
+// maxGap is the longest gap that a Backoff chooses by itself. It is the time of several cache misses, because each poll
+// may cost a miss to the goroutine that is waited for. If it is smaller, polls slow that goroutine down. If it is
+// larger, the waiter notices later that its wait is over.
 const maxGap = 2 * time.Microsecond
 
-// Backoff paces a polling loop. Each gap is a quarter of the time so far, up to maxGap. The zero value
-// is a fresh wait.
+// Backoff paces a polling loop. Each gap is a quarter of the time spun so far, up to maxGap, but at least MinGap. The
+// zero value is ready for a new wait.
 type Backoff struct {
-	// MinGap is the least time between polls, for a word whose owner pays a cache miss for each.
+	// MinGap is the least time between polls. Set it when polling a variable that another goroutine writes often, since
+	// each poll costs that goroutine a cache miss.
 	MinGap time.Duration
 
 	spun, last time.Duration
@@ -53,8 +67,8 @@ type Backoff struct {
 // Spun returns how long the wait has lasted.
 func (b *Backoff) Spun() time.Duration { return b.spun }
 
-// Pause keeps the core busy, and off shared memory, until the next poll. It returns false, without waiting,
-// once the wait has lasted limit or if there is only one core. The caller should then park or give up.
+// Pause spins until the next poll is due, without touching the polled memory, and returns true. It returns false at
+// once if the wait has lasted limit, or if there is only one core. The caller should then park or give up.
 func (b *Backoff) Pause(limit time.Duration) bool {
 	return b.pause(limit, max(b.MinGap, min(b.spun/4, maxGap)))
 }
@@ -71,15 +85,15 @@ func (b *Backoff) pause(limit, gap time.Duration) bool {
 		if now > b.last {
 			b.spun += now - b.last
 		} else {
-			b.spun += stillReading
+			b.spun += timePerStillReading
 		}
 		b.last = now
 	}
 	return true
 }
 
-// Poll spins until ready returns true, for at most limit. It returns ready's last answer. It leaves no
-// gaps, so ready should read only what is rarely written.
+// Poll spins until ready returns true, for at most limit, and returns ready's last answer. With only one core it calls
+// ready just once. It leaves no gaps between polls, so ready should read only variables that are rarely written.
 func Poll(limit time.Duration, ready func() bool) bool {
 	var b Backoff
 	for !ready() {
@@ -90,8 +104,9 @@ func Poll(limit time.Duration, ready func() bool) bool {
 	return true
 }
 
-// Lock locks a mutex whose holders never block. Mutex.Lock alone parks without
-// spinning whenever another goroutine is runnable, which starts a convoy.
+// Lock locks mu, spinning for up to Brief before it parks. Use it for a mutex whose holders never block. Mutex.Lock
+// alone parks without spinning whenever another goroutine is runnable on its core. Later callers then queue behind the
+// parked one, and each pays for a wake-up.
 func Lock(mu *sync.Mutex) {
 	if !mu.TryLock() {
 		lockSlow(mu)
@@ -107,8 +122,8 @@ func lockSlow(mu *sync.Mutex) {
 	mu.Lock()
 }
 
-// Nudge gets the goroutine that the caller has just started onto another core.
-// Go leaves that goroutine in the run-next slot, which idle cores are slow to take
-// from. A second goroutine pushes it out into the run queue. There it may be behind
-// busy goroutines, so nobody may wait for one that was nudged.
+// Nudge helps the goroutine that the caller has just started to reach another core. Go puts a new goroutine in the
+// run-next slot of the caller's core, and idle cores are slow to take it from there. Nudge starts a second, empty
+// goroutine, which displaces the first into the run queue, where an idle core finds it sooner. In that queue it may be
+// behind busy goroutines, so no goroutine may depend on its starting soon.
 func Nudge() { go func() {}() }

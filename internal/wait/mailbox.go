@@ -12,38 +12,42 @@ import (
 // Mail is a set of one-bit messages. The top two bits are reserved.
 type Mail uint32
 
-// Asleep comes with the mail that was posted while the receiver was parked, or woken and not yet running.
+// Asleep is set in the mail that Take and Park return if the receiver parked to wait for that mail.
 const Asleep Mail = 1 << 31
 
-// onBell says that the receiver is asleep in WaitOr, and not in Wait.
-const onBell Mail = 1 << 30
+// onChannel is set beside Asleep when the receiver is parked in WaitOr, and not in Wait. It tells the sender to wake
+// the receiver through the channel, and not through the Cond.
+const onChannel Mail = 1 << 30
 
-// Mailbox delivers messages from any goroutine to one receiver. The zero value
-// is empty.
+// Mailbox delivers messages from any goroutine to one receiver. The zero value is empty.
 //
-// The messages and the receiver's Asleep bit share one word, so no wake-up is
-// lost: either the receiver's compare-and-swap sees the mail, or the sender's
-// sees the bit. A sender touches nothing once the receiver can see its mail, so
-// a receiver that expects no more mail may reuse the box at once.
+// No wake-up is lost, because the messages and the receiver's Asleep bit share one word. The receiver parks only if its
+// compare-and-swap changes that word from empty to Asleep. So either the receiver sees the mail and does not park, or
+// the first sender sees the bit and wakes it.
+//
+// A sender does not touch the box once the receiver is able to see its mail. So a receiver that expects no more mail
+// may reuse the box at once.
 type Mailbox struct {
 	word atomic.Uint32
 	cond sync.Cond // L is set and read by the receiver alone
-	// bell stands in for cond during WaitOr. A channel belongs to the synctest bubble that made it, so each
-	// such wait makes its own.
-	bell chan struct{}
+	// wakeUp is what the receiver parks on during WaitOr, in place of cond. A channel belongs to the synctest bubble
+	// that made it, so each call of WaitOr makes a new one.
+	wakeUp chan struct{}
 }
 
-// Post adds mail, and reports whether the receiver will get it with [Asleep].
+// Post adds mail to the box, and wakes the receiver if no earlier Post has. It reports whether the receiver was asleep,
+// in which case the receiver gets the mail with [Asleep] set.
 func (m *Mailbox) Post(mail Mail) (asleep bool) {
 	for {
 		old := Mail(m.word.Load())
 		perturb.Point()
 		if m.word.CompareAndSwap(uint32(old), uint32(old|mail)) {
+			// old matches a case only if the box held no mail, so only the first sender wakes the receiver.
 			switch old {
 			case Asleep:
 				m.cond.Signal()
-			case Asleep | onBell:
-				m.bell <- struct{}{}
+			case Asleep | onChannel:
+				m.wakeUp <- struct{}{}
 			}
 			return old&Asleep != 0
 		}
@@ -51,12 +55,12 @@ func (m *Mailbox) Post(mail Mail) (asleep bool) {
 }
 
 // Peek returns the mail that has arrived, and leaves it in the box.
-func (m *Mailbox) Peek() Mail { return Mail(m.word.Load()) &^ (Asleep | onBell) }
+func (m *Mailbox) Peek() Mail { return Mail(m.word.Load()) &^ (Asleep | onChannel) }
 
 // Awake reports whether the receiver would notice mail without being woken.
 func (m *Mailbox) Awake() bool { return Mail(m.word.Load())&Asleep == 0 }
 
-// Park empties the box, after parking until it holds mail.
+// Park parks until the box holds mail, and then removes and returns the mail.
 func (m *Mailbox) Park() Mail {
 	if m.Peek() == 0 {
 		m.Wait()
@@ -64,39 +68,45 @@ func (m *Mailbox) Park() Mail {
 	return m.Take()
 }
 
-// Wait parks until the box holds mail. It is small enough to inline, since after a goroutine switch the
-// processor mispredicts the return from every frame.
+// Wait parks until the box holds mail, and leaves the mail there. It must stay small enough to inline: after a
+// goroutine switch the processor mispredicts the return from every frame, so each extra frame costs time.
 func (m *Mailbox) Wait() {
 	m.cond.L = (*parking)(m)
 	m.cond.Wait()
 }
 
-// WaitOr is Wait, but posts the given mail itself if done is closed first. That costs a third of what
-// context.AfterFunc does, and starts no goroutine.
+// WaitOr parks until the box holds mail, as Wait does. If done is closed first, it posts the given mail itself. That is
+// cheaper than posting from context.AfterFunc, and starts no goroutine.
 func (m *Mailbox) WaitOr(done <-chan struct{}, mail Mail) {
-	m.bell = make(chan struct{}, 1)
+	m.wakeUp = make(chan struct{}, 1)
 	perturb.Point()
-	if m.word.CompareAndSwap(0, uint32(Asleep|onBell)) {
+	if m.word.CompareAndSwap(0, uint32(Asleep|onChannel)) {
 		select {
-		case <-m.bell:
+		case <-m.wakeUp:
 		case <-done:
+			// Either this Post or an earlier one is the first, and sends on the channel. Receive that value, so that no
+			// sender still needs the channel when WaitOr returns.
 			m.Post(mail)
-			<-m.bell
+			<-m.wakeUp
 		}
 	}
-	m.bell = nil
+	m.wakeUp = nil
 }
 
-// Take empties the box.
-func (m *Mailbox) Take() Mail { return Mail(m.word.Swap(0)) &^ onBell }
+// Take removes and returns all the mail, without waiting.
+func (m *Mailbox) Take() Mail { return Mail(m.word.Swap(0)) &^ onChannel }
 
-// Reset is Take for a receiver that expects no more mail, and saves an atomic instruction.
+// Reset empties the box with a plain write, which is cheaper than Take. The receiver may call it only when no more mail
+// can arrive.
 func (m *Mailbox) Reset() { m.word = atomic.Uint32{} }
 
-// parking stands in for the lock of a Cond. Wait calls Unlock when the receiver
-// already holds its place in the Cond's queue, so a Signal from then on counts.
+// parking is a Mailbox in the role of its Cond's Locker, and locks nothing. Cond.Wait calls Unlock after it has added
+// the receiver to the Cond's queue and before it parks, so any Signal from then on wakes the receiver. That makes
+// Unlock the safe place to set Asleep.
 type parking Mailbox
 
+// Unlock sets Asleep if the box is empty. If mail has already arrived, no sender will signal, so Unlock does so itself,
+// and Cond.Wait returns without parking.
 func (m *parking) Unlock() {
 	perturb.Point()
 	if !m.word.CompareAndSwap(0, uint32(Asleep)) {
@@ -104,8 +114,10 @@ func (m *parking) Unlock() {
 	}
 }
 
+// Lock is called by Cond.Wait once the receiver has been woken.
 func (m *parking) Lock() {
-	// A receiver that was told not to spin is the one to notice more cores.
+	// While the last reading of GOMAXPROCS is 1, no wait spins, and receivers park here instead. So read it again here,
+	// in order that spinning resumes when there are more cores.
 	if hw.RecentProcs() == 1 {
 		hw.Procs()
 	}

@@ -97,7 +97,7 @@ func TestEvent_LosesNoWakeUp(t *testing.T) {
 			}
 		})
 		require.Equal(t, players*rounds, turn.Load())
-		require.Zero(t, e.sleepers.Load())
+		require.Zero(t, e.waiters.Load())
 	})
 }
 
