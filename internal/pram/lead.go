@@ -1,44 +1,55 @@
 package pram
 
-// Member 0 may run serial code that hands loops to the whole team, while the others follow.
+// Member 0 can run serial code and hand each of its parallel loops to the whole team. It calls Lead for each loop, and
+// Dismiss at the end. Meanwhile the other members, its followers, stay in Follow.
 
-// order is what member 0 has told the others to do. It is written before a synchronization step, and read after it.
-type order struct {
+// loop is a parallel loop over [0, n). Member 0 writes it before a step and the followers read it after that step, so
+// it needs no lock.
+type loop struct {
 	n    int
-	body func(lo, hi int) // nil means to stop following
+	body func(lo, hi int) // nil tells the followers to return from Follow
 }
 
-// Share returns the member's part of [0, n).
+// Share returns the member's part of [0, n). The parts are contiguous, and their lengths differ by at most one.
 func (m *Member) Share(n int) (lo, hi int) {
 	each, extra := n/len(m.team.members), n%len(m.team.members)
-	return m.id*each + min(m.id, extra), (m.id+1)*each + min(m.id+1, extra)
+	lo = m.id*each + min(m.id, extra)
+	hi = (m.id+1)*each + min(m.id+1, extra)
+	return lo, hi
 }
 
-// Follow has a member other than 0 take its share of each call of Lead, until Dismiss.
+// Follow runs this member's share of each loop that member 0 passes to Lead, and returns when member 0 calls Dismiss.
+// Every member other than 0 must call it.
 func (m *Member) Follow() {
-	for m.Sync(); m.team.order.body != nil; m.Sync() {
+	m.Sync() // wait for Lead or Dismiss
+	for m.team.loop.body != nil {
 		m.runShare()
+		m.Sync() // wait for the next Lead or Dismiss
 	}
-	m.Sync()
+	m.Sync() // the second step of Dismiss
 }
 
-// Lead has member 0 and its followers call body on their shares of [0, n), as one superstep.
+// Lead makes every member call body on its share of [0, n), unless that share is empty, and returns when all have
+// finished. Only member 0 may call it, while the others are in Follow.
 func (m *Member) Lead(n int, body func(lo, hi int)) {
-	m.team.order = order{n, body}
+	m.team.loop = loop{n, body}
 	m.Sync()
 	m.runShare()
-	m.team.order = order{}
+	m.team.loop = loop{}
 }
 
-// Dismiss has member 0 end the others' Follow.
+// Dismiss makes the other members return from Follow. Only member 0 may call it.
 func (m *Member) Dismiss() {
+	// After the first step, the followers read that there is no loop. The second step keeps member 0 from setting
+	// a new loop until they have all done so.
 	m.Sync()
-	m.Sync() // until the others have seen that there is no order, none may be given
+	m.Sync()
 }
 
+// runShare runs the member's share of the current loop, and then waits for the other members to finish theirs.
 func (m *Member) runShare() {
-	if lo, hi := m.Share(m.team.order.n); lo < hi {
-		m.team.order.body(lo, hi)
+	if lo, hi := m.Share(m.team.loop.n); lo < hi {
+		m.team.loop.body(lo, hi)
 	}
 	m.Sync()
 }

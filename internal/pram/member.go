@@ -23,8 +23,8 @@ func (m *Member) Notify() {
 	m.team.event.Notify()
 }
 
-// Await returns once ready does. If a member has failed, or the team is deadlocked,
-// it panics instead.
+// Await returns once ready returns true. A member that makes ready true must call Notify afterwards. If the team
+// deadlocks, or has a failed member, while the caller waits, Await panics.
 func (m *Member) Await(ready func() bool) {
 	if mt := m.team.meter; mt != nil && !ready() {
 		w := &waiter{ready: ready}
@@ -34,6 +34,7 @@ func (m *Member) Await(ready func() bool) {
 	m.await(ready)
 }
 
+// await is the wait under Await, Sync and SyncWith. It spins if that is worthwhile, and then parks.
 func (m *Member) await(ready func() bool) {
 	if ready() {
 		return
@@ -45,16 +46,19 @@ func (m *Member) await(ready func() bool) {
 	}
 	settled := func() bool { return t.failure.Load() != nil || ready() }
 	if !m.poll(start, settled) {
-		t.park(&t.event, func(sleepers int) bool {
-			// Read first: a member that is not counted here has made all its writes.
-			running := int(t.running.Load())
+		t.park(&t.event, func(waiting int) bool {
+			// Read the count before testing the condition. A member that has ended by now has made all its writes, so
+			// the test sees them. In the other order, a member could make the condition true and end between the two
+			// reads, and the team would look deadlocked.
+			unfinished := int(t.unfinished.Load())
 			if settled() {
 				return true
 			}
-			if sleepers >= running {
+			if waiting >= unfinished {
 				t.failure.Add(fault.Capture(errDeadlock))
+				return true
 			}
-			return sleepers >= running
+			return false
 		})
 	}
 	m.idle += wait.Now() - start
@@ -63,10 +67,10 @@ func (m *Member) await(ready func() bool) {
 	}
 }
 
-// reached compares counters that wrap.
+// reached reports whether count has reached goal, even if count has wrapped around. They must differ by less than 2³¹.
 func reached(count, goal uint32) bool { return int32(count-goal) >= 0 }
 
-// Sync is a synchronization step for the whole team.
+// Sync is a step for the whole team. It returns once every member has called it as many times as m has.
 func (m *Member) Sync() {
 	t := m.team
 	m.goal += uint32(len(t.members))
@@ -84,13 +88,14 @@ func (m *Member) Sync() {
 	m.await(func() bool { return reached(t.arrived.Load(), m.goal) })
 }
 
-// SyncWith is a synchronization step for m and the members in ids.
+// SyncWith is a step for m and the members in ids. It returns once each of them has named m in as many calls of
+// SyncWith as m has named that member.
 func (m *Member) SyncWith(ids []int) {
-	if m.met.Load() == nil {
-		met := make([]atomic.Uint32, len(m.team.members))
-		m.met.Store(&met)
+	if m.stepsWith.Load() == nil {
+		stepsWith := make([]atomic.Uint32, len(m.team.members))
+		m.stepsWith.Store(&stepsWith)
 	}
-	mine, mt := *m.met.Load(), m.team.meter
+	mine, mt := *m.stepsWith.Load(), m.team.meter
 	for _, id := range ids {
 		count := mine[id].Inc()
 		if mt != nil {
@@ -101,7 +106,7 @@ func (m *Member) SyncWith(ids []int) {
 	m.team.event.Notify()
 	for _, id := range ids {
 		m.await(func() bool {
-			theirs := m.team.members[id].met.Load()
+			theirs := m.team.members[id].stepsWith.Load()
 			return theirs != nil && reached((*theirs)[m.id].Load(), mine[id].Load())
 		})
 		if mt != nil {

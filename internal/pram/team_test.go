@@ -13,12 +13,12 @@ func TestTeam_CountersWrap(t *testing.T) {
 		team := NewTeam(3)
 		team.arrived.Store(start)
 		for id := range team.members {
-			met := make([]atomic.Uint32, 3)
-			for j := range met {
-				met[j].Store(start)
+			stepsWith := make([]atomic.Uint32, 3)
+			for j := range stepsWith {
+				stepsWith[j].Store(start)
 			}
 			team.members[id].goal = start
-			team.members[id].met.Store(&met)
+			team.members[id].stepsWith.Store(&stepsWith)
 		}
 		var step [3]int
 		program := func(m *Member) {
