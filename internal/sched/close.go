@@ -10,17 +10,19 @@ import (
 // Closed reports whether Close has been called.
 func (p *Pool) Closed() bool { return p.closed.Load() }
 
-// Close has helpers leave as soon as they have no work, and waits for those that have none. It does not wait
-// for computations, so a task may call it.
+// Close tells the helpers that the pool started to leave as soon as they find nothing to steal. It returns when the
+// pool has no helpers, or when a computation is in progress and no helper is searching. It does not wait for
+// computations, or for helpers that are running their jobs, so a task may call it.
 func (p *Pool) Close() {
 	p.closed.Store(true)
-	// A bubble must not wait for goroutines outside it, and waits for its own.
+	// A caller in a synctest bubble must not wait for helpers outside the bubble. Those inside it belong to other pools
+	// (see forCaller), and the bubble itself waits for them.
 	if wait.Bubbled() {
 		return
 	}
-	p.left.Await(func() bool {
-		seats := p.seats.Load()
-		return seats == 0 || seats&searcherMask == 0 && p.running()
+	p.searchStopped.Await(func() bool {
+		counts := p.helpers.Load()
+		return counts == 0 || (counts&searcherMask == 0 && p.running())
 	})
 }
 
@@ -34,8 +36,9 @@ func (p *Pool) running() bool {
 	return false
 }
 
-// Nested reports whether the caller is a task, and p has a computation that it may belong to. Goroutines have
-// no identity to check, so it searches the caller's stack, and is slow.
+// Nested reports whether the caller is running inside a task while p has a computation in progress. It cannot tell
+// whether the task belongs to p. Go gives goroutines no identity, so Nested searches the caller's stack for
+// Worker.finish, in which every task runs. That is slow.
 func (p *Pool) Nested() bool {
 	if !p.running() {
 		return false
@@ -45,11 +48,14 @@ func (p *Pool) Nested() bool {
 	for ; n == len(callers); n = runtime.Callers(0, callers) {
 		callers = make([]uintptr, 2*n)
 	}
-	everyTaskRunsIn := runtime.FuncForPC(reflect.ValueOf((*Worker).finish).Pointer()).Name()
+	finishName := runtime.FuncForPC(reflect.ValueOf((*Worker).finish).Pointer()).Name()
 	for frames := runtime.CallersFrames(callers[:n]); ; {
 		frame, more := frames.Next()
-		if frame.Function == everyTaskRunsIn || !more {
-			return frame.Function == everyTaskRunsIn
+		if frame.Function == finishName {
+			return true
+		}
+		if !more {
+			return false
 		}
 	}
 }

@@ -1,11 +1,13 @@
 package sched
 
-// A group is a victim with no worker. Any goroutine pushes to its deque, under a lock, and everybody takes from
-// the top, so its tasks start in the order of their spawning. They descend from the group and not from whoever
-// spawned them. So no join inside the group's body runs them or waits for them.
+// A group has a deque, as a worker does, but no goroutine owns it. Any goroutine pushes to it under a lock, and
+// everybody takes the oldest task, so tasks start in the order in which they were spawned. A task descends from the
+// group, and not from the task that spawned it. So a join inside the group's body neither runs the group's tasks nor
+// waits for them.
 //
-// In that order a tree of tasks would be held a whole level at a time. So once the backlog is large, what tasks
-// spawn is taken from the bottom, and the tree is walked depth first.
+// If tasks spawn further tasks, that order walks their tree breadth first, and holds a whole level of it in memory. So
+// while depthFirstPending tasks are pending, each task that another task spawns makes one later taker take the newest
+// task instead. The tree is then walked depth first.
 
 import (
 	"go.uber.org/atomic"
@@ -20,10 +22,11 @@ type Group struct {
 	victim
 	pool  *Pool
 	meter *meter
-	root  job // what the tasks descend from, and what the join waits for
+	// root is the parent of all the group's tasks. It never runs. The joiner waits for it as for a stolen fork.
+	root job
 
-	// holds counts the body, the tasks that have not ended, and the calls of Spawn in progress. The group has
-	// ended once that is zero.
+	// holds counts what keeps the group from ending: one for the body until it ends, one for each task that has not
+	// ended, and one for each call of Spawn in progress. Once it reaches zero the group has ended, and it stays zero.
 	holds   atomic.Int32
 	failure fault.First
 }
@@ -37,10 +40,11 @@ func (w *Worker) JoinGroup(g *Group, body func()) {
 	if w.meter != nil {
 		defer w.meter.join(w.meter.beginJoin())
 	}
-	g.pool, g.meter, g.home = w.pool, w.meter, w.home
-	g.root.parent, g.current = w.current, &g.root
+	g.pool, g.meter, g.shardKey = w.pool, w.meter, w.shardKey
+	g.root.parent = w.current
+	g.current = &g.root
 	g.holds.Store(1)
-	g.list(g.pool)
+	g.addToRoster(g.pool)
 	outer := w.unwinding
 	w.runGroup(g, body)
 	w.unwinding = outer
@@ -49,13 +53,15 @@ func (w *Worker) JoinGroup(g *Group, body func()) {
 	}
 }
 
+// runGroup runs body and then joins g. The join is deferred so that it happens even if body calls Goexit.
 func (w *Worker) runGroup(g *Group, body func()) {
 	defer func() {
 		w.unwinding = fault.Graver(w.unwinding, g.failure.Load())
-		g.unlist()
+		g.removeFromRoster()
 	}()
 	defer func() {
-		g.release()
+		g.dropHold()
+		// w is not used during drain, so any call on it then comes from another goroutine. The guard detects that.
 		if w.tryEnter() {
 			defer w.leave()
 		}
@@ -64,13 +70,16 @@ func (w *Worker) runGroup(g *Group, body func()) {
 	g.failure.Add(w.attempt(body))
 }
 
-// drain returns when g has ended, even if its goroutine is exiting. It works with a worker of its own, since
-// the forks that owner still has on offer do not descend from g.
+// drain runs g's pending tasks, and then waits until g has ended. If a task calls Goexit on this goroutine, the
+// deferred function calls drain again, so the goroutine does not exit before g ends.
+//
+// drain uses a new worker. owner may still have forks on offer that do not descend from g, and all the jobs in one
+// deque must descend from its current job.
 func (g *Group) drain(owner *Worker) {
-	w, ended := g.hire(), false
+	w, ended := g.newWorker(), false
 	defer func() {
 		owner.waited += w.waited
-		w.retire()
+		w.release()
 		if !ended {
 			g.drain(owner)
 		}
@@ -83,20 +92,22 @@ func (g *Group) drain(owner *Worker) {
 	ended = true
 }
 
-func (g *Group) hire() *Worker {
-	w := hire(g.pool)
+// newWorker returns a worker on which the caller can run g's tasks.
+func (g *Group) newWorker() *Worker {
+	w := newWorker(g.pool)
 	w.setMeter(g.meter)
 	return w
 }
 
+// next removes and returns the pending task that should start next, or returns nil if there is none.
 func (g *Group) next() *job {
 	wait.Lock(&g.mu)
 	defer g.mu.Unlock()
 	return g.take()
 }
 
-// hold adds n holds, unless the group has ended.
-func (g *Group) hold(n int32) bool {
+// addHolds adds n to g.holds and returns true. If the group has ended, it adds nothing and returns false.
+func (g *Group) addHolds(n int32) bool {
 	for {
 		holds := g.holds.Load()
 		if holds == 0 {
@@ -109,12 +120,18 @@ func (g *Group) hold(n int32) bool {
 	}
 }
 
-// release gives up a hold, and reports whether that woke the group's joiner.
-func (g *Group) release() (woke bool) { return g.holds.Dec() == 0 && g.root.joiner.mail.Post(jobDone) }
+// dropHold subtracts one from g.holds. If that ends the group, it tells the joiner, and reports whether it woke it.
+func (g *Group) dropHold() (woke bool) {
+	if g.holds.Dec() != 0 {
+		return false
+	}
+	return g.root.joiner.mail.Post(jobDone)
+}
 
+// taskEnded records a task's failure, which may be nil, and drops the task's hold.
 func (g *Group) taskEnded(failure *fault.Panic) (woke bool) {
 	g.failure.Add(failure)
-	return g.release()
+	return g.dropHold()
 }
 
 // Pending returns the number of tasks that have not started.
@@ -127,55 +144,60 @@ func (g *Group) newJob(task Task) *job {
 	return &job{task: task, parent: &g.root, group: g}
 }
 
-// backlog is the pending tasks, some 20 MB of them, beyond which a group goes depth first.
-const backlog = 1 << 16
+// depthFirstPending is the number of pending tasks, some 20 MB of them, at which a group starts to go depth first. If
+// it is larger, a recursion holds more memory. If it is smaller, more programs see tasks start out of order.
+const depthFirstPending = 1 << 16
 
-// Spawn adds a task, from any goroutine, unless limit tasks are pending: then it returns Full. A profiled group
-// has no limit. nested says that another task is the spawner, and not the group's body.
+// Spawn adds task to the group, and may be called from any goroutine. If limit tasks are already pending, it adds
+// nothing and returns Full, except that a profiled group has no limit. The caller sets nested if the spawner is one of
+// the tasks, and not the group's body.
 func (g *Group) Spawn(task Task, limit int, nested bool) Spawned {
-	// The second hold keeps the group's ancestors from ending while they are woken.
-	if !g.hold(2) {
+	// One hold is for the task, and the other for this call. A thief may finish the task at once, and the second hold
+	// then keeps the group and its ancestors from ending while wakeJoiners reads them.
+	if !g.addHolds(2) {
 		return TooLate
 	}
-	defer g.release()
+	defer g.dropHold()
 	j := g.newJob(task)
 	wait.Lock(&g.mu)
 	pending := g.Pending()
 	if pending >= limit && g.meter == nil {
 		g.mu.Unlock()
-		g.release()
+		g.dropHold()
 		return Full
 	}
 	g.deque.Push(j)
-	if nested && pending >= backlog {
-		g.stacked++
+	if nested && pending >= depthFirstPending {
+		g.newestFirst++
 	}
 	g.mu.Unlock()
-	g.pool.advertise()
+	g.pool.recruitIfNeeded()
 	g.root.wakeJoiners()
 	return Queued
 }
 
-// Spawned is how a Spawn ended.
+// Spawned is the result of [Group.Spawn].
 type Spawned uint8
 
-// The ends of a Spawn.
+// The results of Spawn.
 const (
-	Queued Spawned = iota
-	Full
-	TooLate
+	Queued  Spawned = iota // the task was added
+	Full                   // the task was not added, because the limit on pending tasks was reached
+	TooLate                // the task was not added, because the group had ended
 )
 
-// RunOldest has the caller run the oldest pending task, if there is one.
+// RunOldest runs one pending task on the caller's goroutine, if there is one. That is the oldest task, unless the group
+// is going depth first.
 func (g *Group) RunOldest() {
 	if j := g.next(); j != nil {
 		g.run(j)
 	}
 }
 
-// Run has the caller run task as one of the group's. It returns false if the group has ended.
+// Run runs task on the caller's goroutine, as one of the group's tasks. If the group has ended, Run returns false
+// without running it.
 func (g *Group) Run(task Task) bool {
-	if !g.hold(1) {
+	if !g.addHolds(1) {
 		return false
 	}
 	g.run(g.newJob(task))
@@ -183,7 +205,7 @@ func (g *Group) Run(task Task) bool {
 }
 
 func (g *Group) run(j *job) {
-	w := g.hire()
-	defer w.retire()
+	w := g.newWorker()
+	defer w.release()
 	w.runStolen(j)
 }

@@ -1,9 +1,12 @@
 package sched
 
-// Go cannot tell goroutines apart cheaply, so a worker cannot know who is calling it. But one goroutine's calls
-// never overlap, and its joins end in the reverse order of their starts. Two goroutines that share a worker soon
-// break one of those rules. Its forks change only under an atomic flag, and a join checks that its fork has a
-// thief before it waits for one. So sharing ends in a panic that names it, and never in a hang.
+// The guard detects a worker that two goroutines use. Go cannot tell goroutines apart cheaply, so a worker cannot check
+// who is calling it. But the calls of one goroutine never overlap, and its joins end in the reverse order of their
+// starts. Two goroutines that share a worker soon break one of those rules.
+//
+// To see that, a worker sets an atomic flag (it enters the guard) whenever it changes its list of forks, and a join
+// checks that a thief has its fork before it waits for one. So sharing a worker ends in a panic that names the mistake,
+// and never in a hang.
 
 import (
 	"go.uber.org/atomic"
@@ -15,9 +18,12 @@ const errShared = "wsruntime: Worker used by two goroutines; a task must use the
 
 // States of a guard.
 const (
-	free    = iota
-	taken   // by a change to the forks, or by a join with nothing to run
-	misused // the worker can no longer be trusted, so it joins nothing more
+	// guardFree means that the worker's goroutine may call it.
+	guardFree = iota
+	// guardEntered means that the worker is changing its forks, or is waiting in a join.
+	guardEntered
+	// guardMisused means that two goroutines have used the worker. Its state cannot be trusted, so it joins no more.
+	guardMisused
 )
 
 type guard struct {
@@ -25,34 +31,36 @@ type guard struct {
 	depth int // calls of Finish in progress
 }
 
-// frame is one call of Finish.
+// frame identifies one call of Finish, by its depth of nesting and the number of unjoined forks when it began.
 type frame struct{ depth, forks int }
 
-func (g *guard) misused() bool { return g.state.Load() == misused }
+func (g *guard) misused() bool { return g.state.Load() == guardMisused }
 
-// mustBeUsable panics, with nothing changed, if w's own goroutine cannot be the caller.
+// mustBeUsable panics if w is released, misused or in the middle of another call, since the caller then cannot be w's
+// own goroutine. It changes nothing, so that goroutine can carry on.
 func (w *Worker) mustBeUsable() {
-	if w.state.Load() != free || w.pool == nil {
-		w.active()
+	if w.state.Load() != guardFree || w.pool == nil {
+		w.mustHavePool()
 		panic(errShared)
 	}
 }
 
-// abandon is for misuse that is found after the worker has changed.
-func (g *guard) abandon() {
-	g.state.Store(misused)
+// panicMisused marks the worker as misused for good, and panics. It is for sharing that is detected when the worker's
+// state may already be damaged.
+func (g *guard) panicMisused() {
+	g.state.Store(guardMisused)
 	panic(errShared)
 }
 
-func (g *guard) tryEnter() bool { return g.state.CompareAndSwap(free, taken) }
+func (g *guard) tryEnter() bool { return g.state.CompareAndSwap(guardFree, guardEntered) }
 
 func (g *guard) enter() {
 	if !g.tryEnter() {
-		g.abandon()
+		g.panicMisused()
 	}
 }
 
-func (g *guard) leave() { g.state.CompareAndSwap(taken, free) }
+func (g *guard) leave() { g.state.CompareAndSwap(guardEntered, guardFree) }
 
 func (w *Worker) pushFrame() frame {
 	w.depth++
@@ -61,29 +69,31 @@ func (w *Worker) pushFrame() frame {
 
 func (w *Worker) popFrame() { w.depth-- }
 
-// hasForks reports whether the innermost frame, which must be fr, has forks to join.
+// hasForks reports whether fr has forks left to join. It panics unless fr is the innermost frame, as it always is when
+// only one goroutine uses w.
 func (w *Worker) hasForks(fr frame) bool {
 	if w.depth != fr.depth || len(w.forks) < fr.forks || w.misused() {
-		w.abandon()
+		w.panicMisused()
 	}
 	return len(w.forks) > fr.forks
 }
 
-// newest returns the newest fork. The caller has entered.
+// newest returns the newest fork that has not been joined. The caller has entered the guard.
 func (w *Worker) newest() *job {
 	if len(w.forks) == 0 {
-		w.abandon()
+		w.panicMisused()
 	}
 	return w.forks[len(w.forks)-1]
 }
 
-// mustHaveLost checks that a fork which is not in the deque has a thief, and no other join that waits for it.
-func (w *Worker) mustHaveLost(j *job) {
+// mustBeStolen panics unless a thief took j, a fork that is no longer in the deque. It clears j.stolen, so that a
+// second join of the same fork panics, where it would otherwise wait for ever.
+func (w *Worker) mustBeStolen(j *job) {
 	wait.Lock(&w.mu)
 	stolen := j.stolen
 	j.stolen = false
 	w.mu.Unlock()
 	if !stolen {
-		w.abandon()
+		w.panicMisused()
 	}
 }

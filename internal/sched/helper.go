@@ -8,22 +8,32 @@ import (
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// stealCost is about what a steal costs its victim in cache misses. A helper that gets less work than this rests
-// for a while, and so leaves tiny loops alone.
+// stealCost is about what a steal costs its victim in cache misses. A helper whose job took less than this pauses
+// before it steals again. If it is smaller, helpers slow tiny loops down by stealing from them. If it is larger,
+// helpers pause after jobs that were worth stealing.
 const stealCost = cost.Steal
 
-// Help makes the caller a helper, in the seat that was taken when it was recruited. It returns when there has
-// been nothing to steal for a while, or when there is nothing and dismissed returns true. It also leaves, and
-// returns true, if there is nothing and it has just woken a joiner.
+// Help makes the calling goroutine a helper, which steals and runs jobs. It must be called once for each successful
+// recruit that is not cancelled, because the pool has counted the caller as a searching helper since then.
+//
+// Help returns when the pool has more helpers than its limit, when its worker has been misused, or when it finds
+// nothing to steal and one of these holds:
+//   - It has searched for wait.Long, or there is only one core.
+//   - dismissed returns true.
+//   - Its last job woke a joiner, which is now waiting for this core.
+//
+// It reports whether its last job woke a joiner.
 func (p *Pool) Help(dismissed func() bool) (woke bool) {
-	w := hire(p)
-	place := uint64(seated + searcher)
+	w := newWorker(p)
+	// counted is this helper's part of p.helpers. The deferred function subtracts it, even if a job calls Goexit.
+	counted := uint64(oneHelper + oneSearcher)
 	defer func() {
-		w.retire()
-		p.stopSearching(place)
+		w.release()
+		p.stopSearching(counted)
 	}()
+	// Read GOMAXPROCS again, since the limit on helpers may follow it.
 	hw.Procs()
-	for b := (wait.Backoff{}); !p.crowded() && !w.misused(); {
+	for b := (wait.Backoff{}); !p.tooManyHelpers() && !w.misused(); {
 		j := p.steal(nil)
 		if j == nil {
 			if woke || dismissed() || !b.Pause(wait.Long) {
@@ -31,14 +41,14 @@ func (p *Pool) Help(dismissed func() bool) (woke bool) {
 			}
 			continue
 		}
-		// The limit may have risen, and the search is passed on by what it is now.
+		// stopSearching decides by the limit whether to recruit another helper, and GOMAXPROCS may have risen.
 		hw.RefreshProcs(wait.Now())
-		place = seated
-		p.stopSearching(searcher)
+		counted = oneHelper
+		p.stopSearching(oneSearcher)
 		var rest time.Duration
-		rest, woke = w.help(j)
-		p.seats.Add(searcher)
-		place = seated + searcher
+		rest, woke = w.runJobs(j)
+		p.helpers.Add(oneSearcher)
+		counted = oneHelper + oneSearcher
 		if !woke {
 			wait.Poll(rest, dismissed)
 		}
@@ -47,25 +57,29 @@ func (p *Pool) Help(dismissed func() bool) (woke bool) {
 	return woke
 }
 
-// crowded reports whether there are more helpers than seats.
-func (p *Pool) crowded() bool { return p.seats.Load()/seated > uint64(p.size()) }
+// tooManyHelpers reports whether the pool has more helpers than its limit, as it may after the limit falls.
+func (p *Pool) tooManyHelpers() bool { return p.helpers.Load()/oneHelper > uint64(p.maxHelpers()) }
 
-// help runs j, and then more jobs for as long as it finds one at the first try. Meanwhile it writes nothing
-// that the pool shares. It returns how long to rest, and whether its last job woke a joiner.
-func (w *Worker) help(j *job) (rest time.Duration, woke bool) {
+// runJobs runs j, and then further jobs for as long as it can steal one at the first try. The helper does not count as
+// searching between these jobs, which saves two writes to Pool.helpers for each.
+//
+// runJobs stops early after a job that took less than stealCost, and then returns how long the helper should pause. It
+// also reports whether its last job woke a joiner.
+func (w *Worker) runJobs(j *job) (rest time.Duration, woke bool) {
 	for ; j != nil; j = w.pool.steal(nil) {
 		rest = wait.Long
 		if j.group != nil {
-			// With few tasks pending, the group's body may be waiting for them, and then nobody else runs them.
+			// Pause less when the group has few tasks pending. Its body may be waiting for those tasks, and then only a
+			// helper can run them.
 			rest = min(rest, time.Duration(j.group.Pending())*stealCost/4)
 		}
 		var busy time.Duration
-		busy, woke = w.work(j)
+		busy, woke = w.runTimed(j)
 		w.helped += busy
 		if busy < stealCost {
 			return rest, woke
 		}
-		if w.pool.crowded() || w.misused() {
+		if w.pool.tooManyHelpers() || w.misused() {
 			break
 		}
 	}

@@ -1,14 +1,14 @@
 package sched
 
-// A join whose fork was stolen runs only descendants of that fork, or nothing.
-// Running any task at all, as most schedulers do, would let an unrelated task
-// bury the join under it, or ask for a lock that the joiner's caller holds.
-// It also keeps a stack within the depth of the computation itself.
+// While a joiner waits for a stolen fork, it runs only descendants of that fork. If it ran any job at all, as in most
+// schedulers, an unrelated job could keep the join from returning long after the fork had ended, or could ask for a
+// lock that the joiner's caller holds. The rule also keeps a goroutine's stack within the depth of the computation.
 //
-// With nothing to run, the joiner parks, and no wake-up is lost. The end of the
-// fork is mail, which a mailbox cannot lose. For new descendants, the joiner sets
-// asleep and then searches once more, while a worker pushes its fork and then
-// reads asleep in each ancestor. At least one of them sees the other's write.
+// When it has nothing to run, the joiner spins and then parks. Two events must wake it, and neither wake-up is lost:
+//   - The fork ends. The thief posts jobDone to the joiner's mailbox, which keeps mail until the joiner takes it.
+//   - A descendant is put on offer. The joiner sets asleep and then searches once more. A worker pushes its job and
+//     then reads asleep in each of the job's ancestors, up to maxAncestors. So either the joiner finds the job, or the
+//     worker sees asleep and posts jobWork.
 
 import (
 	"time"
@@ -24,18 +24,21 @@ const (
 	jobWork                       // it has a descendant to steal
 )
 
-// maxAncestors bounds the walk up from a job, which would make a chain of forks quadratic. A joiner that
-// is further up only misses the chance to help.
+// maxAncestors is the most parents that wakeJoiners and descends follow. If it is larger, each fork of a long chain
+// costs more, and with no bound the chain takes quadratic time. If it is smaller, more joiners miss distant descendants
+// that they could run. Such a joiner still wakes when its own job ends.
 const maxAncestors = 256
 
-// joiner is how the owner of a stolen job waits for it.
+// joiner is the state through which the owner of a stolen job waits for it.
 type joiner struct {
-	asleep atomic.Bool // set by the owner, cleared by whoever wakes it
+	// asleep is set by the owner before it parks. A worker clears it before posting jobWork, so that only one worker
+	// posts. The owner clears it too when it stops waiting.
+	asleep atomic.Bool
 	mail   wait.Mailbox
 }
 
-// wakeJoiners tells those who wait for j or its ancestors that there is a
-// descendant to steal. The caller is running j, or holds it open, so none of them has ended.
+// wakeJoiners tells the parked joiners of j and of its ancestors that there is a descendant to steal. j may be nil. The
+// caller is running j, or has a hold on the group whose root is j, so none of these jobs can end meanwhile.
 func (j *job) wakeJoiners() {
 	for n := 0; j != nil && n < maxAncestors; j, n = j.parent, n+1 {
 		if j.joiner.asleep.Load() && j.joiner.asleep.Swap(false) {
@@ -44,7 +47,7 @@ func (j *job) wakeJoiners() {
 	}
 }
 
-// descends reports whether j is ancestor, or was forked under it.
+// descends reports whether j is ancestor, or is at most maxAncestors parents below it.
 func (j *job) descends(ancestor *job) bool {
 	for n := 0; j != nil && j != ancestor && n < maxAncestors; n++ {
 		j = j.parent
@@ -52,26 +55,29 @@ func (j *job) descends(ancestor *job) bool {
 	return j == ancestor
 }
 
-// spinTime returns how long the owner of the stolen job j spins for it.
+// spinTime returns how long the owner of the stolen job j should spin before it parks. The longer j has run, the longer
+// the spin.
 func (j *job) spinTime() time.Duration {
 	return wait.After(wait.Now() - time.Duration(j.stolenAt.Load()))
 }
 
-// await returns when j, a stolen fork or the root of a group, has ended.
+// await returns when j, a stolen fork or the root of a group, has ended. Meanwhile it runs descendants of j.
 func (w *Worker) await(j *job) {
 	for spin := j.spinTime(); ; {
 		found := w.awaitWork(j, spin)
 		if found == nil {
 			return
 		}
+		// If the job wakes another joiner, that one needs this core, so w does not spin afterwards.
 		spin = 0
-		if _, woke := w.work(found); !woke {
+		if _, woke := w.runTimed(found); !woke {
 			spin = j.spinTime()
 		}
 	}
 }
 
-// awaitWork returns a descendant of j to run, or nil once j has ended.
+// awaitWork steals and returns a descendant of j, or returns nil once j has ended. It searches for the time spin, and
+// then parks until it gets mail.
 func (w *Worker) awaitWork(j *job, spin time.Duration) (found *job) {
 	w.enter()
 	start := wait.Now()

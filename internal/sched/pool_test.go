@@ -10,8 +10,9 @@ type nothing struct{}
 
 func (nothing) Run(*Worker, Span) {}
 
-// A goroutine becomes available, and calls RecruitAgain, while a recruit that is about to fail holds the seat.
-func TestAdvertise_TriesAgainAfterARecruitThatItHid(t *testing.T) {
+// A goroutine becomes available and calls RecruitAgain, while a recruit that is about to fail is still counted as a
+// searching helper.
+func TestRecruit_TriesAgainIfRecruitAgainOverlapsAFailure(t *testing.T) {
 	var p *Pool
 	tries := 0
 	p = NewPoolFunc(func() bool {
@@ -23,10 +24,11 @@ func TestAdvertise_TriesAgainAfterARecruitThatItHid(t *testing.T) {
 	p.SetHelpers(1)
 	p.Run(func(w *Worker) { w.Fork(nothing{}, Span{}) })
 	require.Equal(t, 2, tries)
-	require.Zero(t, p.seats.Load())
+	require.Zero(t, p.helpers.Load())
 }
 
-// The test holds every lock that there is. A fork and a failed steal must need none, and leave the seats alone.
+// The test holds every lock that there is. A fork and a failed steal must need none, and must not change the pool's
+// counts.
 func TestPool_AForkAndAFailedStealShareNothing(t *testing.T) {
 	p := NewPool(0)
 	p.Run(func(w *Worker) {
@@ -39,21 +41,21 @@ func TestPool_AForkAndAFailedStealShareNothing(t *testing.T) {
 		defer w.mu.Unlock()
 		require.Nil(t, p.steal(nil))
 		w.Finish(func() { w.Fork(nothing{}, Span{}) })
-		require.Zero(t, p.seats.Load()+uint64(p.asked.Load())+p.steals.Load())
+		require.Zero(t, p.helpers.Load()+uint64(p.recruitAgainCalls.Load())+p.steals.Load())
 	})
 }
 
-func TestRoster_ShrinksAfterACrowdAndLosesNobody(t *testing.T) {
+func TestRoster_ShrinksAfterManyVictimsLeaveAndKeepsTheRest(t *testing.T) {
 	p := NewPool(0)
-	crowd := make([]victim, 1000)
-	for i := range crowd {
-		crowd[i].list(p)
+	victims := make([]victim, 1000)
+	for i := range victims {
+		victims[i].addToRoster(p)
 	}
 	job := new(job)
-	crowd[500].deque.Push(job)
-	for i := range crowd {
+	victims[500].deque.Push(job)
+	for i := range victims {
 		if i != 500 {
-			crowd[i].unlist()
+			victims[i].removeFromRoster()
 		}
 	}
 	require.LessOrEqual(t, len(p.roster[0].all()), keptSlots)

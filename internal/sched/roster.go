@@ -1,8 +1,9 @@
 package sched
 
-// The roster is where thieves find victims. A thief reads it without a lock, and locks only a victim that has
-// something on offer. So a steal that finds nothing writes nothing, and one that succeeds writes to its victim
-// alone. Victims come and go under the lock of one shard, of which there are about as many as cores.
+// The roster is the list in which thieves find victims. A thief reads it without a lock, and locks only a victim that
+// has a job on offer. So a search that finds no job on offer writes nothing, and a steal writes only to its victim and
+// its job. The roster is divided into about as many shards as there are cores. Adding or removing a victim locks one
+// shard, so computations on different cores seldom contend.
 
 import (
 	"math/rand/v2"
@@ -21,27 +22,37 @@ import (
 // victim is a deque that thieves can take jobs from: a worker's, or a group's.
 type victim struct {
 	deque deque.Deque[*job]
-	slot  *slot  // the owner's: nil while it is not in the roster
-	home  uint32 // picks the shard
-	_     hw.Pad
+	// slot is the victim's entry in the roster, or nil while it has none. Only the victim's owner touches it.
+	slot *slot
+	// shardKey selects the shard to which the victim is added.
+	shardKey uint32
+	_        hw.Pad
 
-	mu sync.Mutex // held by a thief, so that the victim stays as the thief found it
-	// current is a job from which all in the deque descends, or nil. The owner writes it under mu.
-	current   *job
-	stacked   int           // under mu: a group's newest jobs that are to be taken first
-	lastSteal time.Duration // under mu
+	// A thief holds mu while it checks the victim and takes a job, so that current cannot change in between. A group
+	// also holds it to push.
+	mu sync.Mutex
+	// current is a job from which every job in the deque descends, or nil. For a worker it is the innermost stolen job
+	// that the worker is running, and for a group it is the root. While the victim is in the roster, its owner writes
+	// current under mu.
+	current *job
+	// newestFirst is how many of the next takes from a group get its newest job, and not its oldest. It is under mu.
+	newestFirst int
+	// lastSteal is when a thief last tried to take a job. It is under mu.
+	lastSteal time.Duration
 	_         hw.Pad
 }
 
-// slot is a place in the roster.
+// slot is an entry of the roster, which holds one victim or nil.
 type slot struct {
 	victim atomic.Pointer[victim]
 	shard  *shard
 	_      hw.Pad
 }
 
+// shard is a part of the roster with a lock of its own.
 type shard struct {
-	slots atomic.Pointer[[]*slot] // replaced under mu, and never changed
+	// slots lists all the shard's slots. Thieves read it without a lock, so a writer holds mu and stores a new slice.
+	slots atomic.Pointer[[]*slot]
 	_     hw.Pad
 
 	mu   sync.Mutex
@@ -50,12 +61,13 @@ type shard struct {
 	_    hw.Pad
 }
 
-// keptSlots is how many slots a shard keeps however few are in use. Thieves look at them all.
+// keptSlots is the number of slots up to which a shard never shrinks. If it is larger, every search reads more empty
+// slots. If it is smaller, a shard reallocates its slots more often as a few victims come and go.
 const keptSlots = 8
 
-var nextHome atomic.Uint32
+var nextShardKey atomic.Uint32
 
-func (p *Pool) shardOf(v *victim) *shard { return &p.roster[v.home&uint32(len(p.roster)-1)] }
+func (p *Pool) shardOf(v *victim) *shard { return &p.roster[v.shardKey&uint32(len(p.roster)-1)] }
 
 func (s *shard) all() []*slot {
 	if slots := s.slots.Load(); slots != nil {
@@ -64,21 +76,22 @@ func (s *shard) all() []*slot {
 	return nil
 }
 
-// list puts v in p's roster.
-func (v *victim) list(p *Pool) {
+// addToRoster puts v in p's roster.
+func (v *victim) addToRoster(p *Pool) {
 	s := p.shardOf(v)
 	wait.Lock(&s.mu)
 	if len(s.free) == 0 {
 		s.grow()
 	}
 	last := len(s.free) - 1
-	v.slot, s.free = s.free[last], s.free[:last]
+	v.slot = s.free[last]
+	s.free = s.free[:last]
 	v.slot.victim.Store(v)
 	s.mu.Unlock()
 }
 
-// unlist takes v out of the roster, if it is there. No thief takes anything from it afterwards.
-func (v *victim) unlist() {
+// removeFromRoster takes v out of the roster, if it is there. No thief takes anything from v afterwards.
+func (v *victim) removeFromRoster() {
 	if v.slot == nil {
 		return
 	}
@@ -91,7 +104,9 @@ func (v *victim) unlist() {
 	}
 	s.mu.Unlock()
 	v.slot = nil
-	v.setCurrent(nil) // which waits for a thief that has found v already
+	// setCurrent locks v.mu, and so waits for a thief that is stealing from v now. A later thief sees that v has left
+	// its slot.
+	v.setCurrent(nil)
 }
 
 // grow doubles the slots. The caller holds mu.
@@ -120,7 +135,8 @@ func (v *victim) setCurrent(j *job) {
 	v.mu.Unlock()
 }
 
-// findVictim calls try on each victim that has jobs on offer, starting at a random one, until try returns true.
+// findVictim calls try on each victim that has jobs on offer, starting at a random one, until try returns true. It
+// reports whether try did so.
 func (p *Pool) findVictim(try func(*slot, *victim) bool) bool {
 	start := int(rand.Uint32() >> 2)
 	for i := range p.roster {
@@ -135,32 +151,38 @@ func (p *Pool) findVictim(try func(*slot, *victim) bool) bool {
 	return false
 }
 
-// steal takes a descendant of ancestor, or any job if that is nil, from a random victim. It may return nil.
+// steal takes a job from a random victim, or returns nil if it finds none. If ancestor is not nil, it takes only a
+// descendant of ancestor.
 func (p *Pool) steal(ancestor *job) (j *job) {
 	p.findVictim(func(s *slot, v *victim) bool {
-		j = s.rob(v, ancestor)
+		j = s.stealFrom(v, ancestor)
 		return j != nil
 	})
 	return j
 }
 
-// rob is steal for the victim v, which was seen in s.
-func (s *slot) rob(v *victim, ancestor *job) *job {
+// stealFrom tries to take a job from v, which the caller saw in s. If ancestor is not nil, it takes only a descendant
+// of ancestor.
+func (s *slot) stealFrom(v *victim, ancestor *job) *job {
 	perturb.Point()
 	wait.Lock(&v.mu)
 	defer v.mu.Unlock()
-	// A worker that has left the slot may be in another pool by now.
-	if s.victim.Load() != v || ancestor != nil && !v.current.descends(ancestor) {
+	// v may have left the slot since the caller saw it. Workers are reused, so it may even be in another pool by now.
+	if s.victim.Load() != v {
+		return nil
+	}
+	if ancestor != nil && !v.current.descends(ancestor) {
 		return nil
 	}
 	v.lastSteal = wait.Now()
 	return v.take()
 }
 
-// take returns the next job, which is usually the oldest, or nil. The caller holds mu.
+// take removes and returns the oldest job, or the newest if newestFirst is positive. It returns nil if the deque is
+// empty. The caller holds mu.
 func (v *victim) take() *job {
-	if v.stacked > 0 {
-		v.stacked--
+	if v.newestFirst > 0 {
+		v.newestFirst--
 		j, _ := v.deque.Pop()
 		return j
 	}

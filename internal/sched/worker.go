@@ -1,7 +1,18 @@
-// Package sched is the work-stealing scheduler under wsruntime and under the
-// Dynamic mode of batch. A worker forks jobs inside a Finish, which joins them. A group
-// holds jobs that any goroutine may spawn. And any goroutine can enlist as a thief, and
-// leave again.
+// Package sched is the work-stealing scheduler under wsruntime and under the Dynamic mode of batch. It uses these
+// words:
+//
+//   - A computation is one call of [Pool.Run], with all the tasks that it starts.
+//   - A worker is the state that one goroutine uses to run tasks, including a deque.
+//   - A job is a task together with the scheduler's record of it. A job is on offer while it is in a deque.
+//   - A fork is a job that a worker pushes on its own deque. The innermost [Worker.Finish] joins the fork: it runs the
+//     fork, or waits for the worker that took it. A worker that waits in a join is a joiner.
+//   - A group is a set of jobs that any goroutine may add to, by spawning, and that are joined together.
+//   - A thief is a worker that takes (steals) a job from a deque other than its own. That deque is the victim, and the
+//     roster is the pool's list of victims.
+//   - A helper is a goroutine that enters a pool only to steal, and leaves when it finds nothing. It is searching
+//     whenever it is not running jobs. To recruit is to ask a goroutine to become a helper.
+//
+// pool.go explains when helpers are recruited, and join.go how a joiner waits.
 package sched
 
 import (
@@ -13,71 +24,93 @@ import (
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// Span is a task's argument, stored beside it so that loops need no closure.
+// Span is the argument of a task: a range of a loop. The job stores it beside the task, so that a loop can fork a part
+// of itself without allocating a closure.
 type Span struct {
 	Lo, Hi int
-	// Slow says that some of its items may be far slower than their neighbours.
+	// Slow says that some items in the range may take far longer than their neighbours.
 	Slow bool
 }
 
 // Task is work that any worker can run.
 type Task interface{ Run(w *Worker, s Span) }
 
-// job is one fork, or one task of a group. A fork belongs to the worker that forked it, except from a steal
-// until the thief posts jobDone.
+// job is one fork, or one task of a group. Only the worker that made a fork, its owner, may touch it, except that a
+// thief has the fork from the steal until the thief posts jobDone. During that time, other workers may also read
+// parent and use joiner.
 type job struct {
-	task     Task
-	span     Span
-	parent   *job         // the stolen job or the group that it descends from, or nil
-	group    *Group       // nil for a fork
-	stolen   bool         // set by the thief, under the victim's lock
-	failure  *fault.Panic // written by the thief
-	stolenAt hw.Int64     // likewise, but the owner may still see an earlier steal's time
-	next     *job         // in the owner's free list
-	joiner   joiner
+	task Task
+	span Span
+	// parent is the stolen job, or the root of the group, from which this job descends. It is nil if there is none.
+	parent *job
+	// group is the group that the job belongs to, or nil for a fork.
+	group *Group
+	// stolen is set by the thief under the victim's lock, and cleared by the owner when it begins to wait.
+	stolen bool
+	// failure is the task's panic or Goexit. The thief writes it before it reports the end of the job.
+	failure *fault.Panic
+	// stolenAt is when the thief started the job. The thief writes it after the steal, and jobs are reused, so the
+	// owner may still read the time of an earlier steal. That affects only how long the owner spins.
+	stolenAt hw.Int64
+	// next links the owner's list of free jobs.
+	next   *job
+	joiner joiner
 }
 
-// Worker is one goroutine's part in a computation. Only that goroutine touches
-// a field, unless the field says otherwise.
+// Worker is the state that one goroutine uses to run tasks. Only that goroutine touches a field, unless the field's
+// comment says otherwise.
 type Worker struct {
-	victim // whose current is the innermost stolen job that the worker is running
+	victim // the worker's deque, which thieves also touch
 
-	pool        *Pool  // nil between computations
-	forks       []*job // forks not yet joined, oldest first
-	free        *job
-	extra, calm int    // see Sated
-	meter       *meter // nil unless the computation is being profiled
+	pool  *Pool  // nil between computations
+	forks []*job // forks not yet joined, oldest first
+	// free is a list of jobs that have been joined, for Fork to reuse.
+	free *job
+	// extraOffers is how many forks beyond minOffers the worker must have on offer to be [Worker.Sated].
+	extraOffers int
+	// unstolenForks counts the forks that the worker has run itself since it last adjusted extraOffers.
+	unstolenForks int
+	meter         *meter // nil unless the computation is being profiled
 	guard
 
-	// unwinding is why the frames that are being left did not return. It outlives them only in a Goexit.
+	// unwinding is the panic or Goexit for which calls of finish are being left without returning. attempt restores the
+	// previous value when it returns, so a failure stays here only during a Goexit.
 	unwinding *fault.Panic
 
-	steals         uint64
-	helped, waited time.Duration // in stolen jobs as a helper, and in joins with nothing to run
-	_              hw.Pad
+	// steals counts the jobs that the worker has stolen.
+	steals uint64
+	// helped is the time that the worker has spent running jobs as a helper.
+	helped time.Duration
+	// waited is the time that the worker has spent in joins with nothing to run.
+	waited time.Duration
+	_      hw.Pad
 }
 
-// maxKeptForks bounds the memory that an idle worker holds on to.
+// maxKeptForks is the largest capacity of Worker.forks with which a worker is kept for reuse. If it is larger, unused
+// workers hold more memory. If it is smaller, computations with many forks allocate new workers and jobs each time.
 const maxKeptForks = 1024
 
-var workers = sync.Pool{New: func() any { return &Worker{victim: victim{home: nextHome.Inc()}} }}
+var workers = sync.Pool{New: func() any { return &Worker{victim: victim{shardKey: nextShardKey.Inc()}} }}
 
-func hire(p *Pool) *Worker {
+// newWorker returns a worker for p, reusing an old one if it can. The caller must call release when it is done.
+func newWorker(p *Pool) *Worker {
 	w := workers.Get().(*Worker)
 	w.pool = p
 	return w
 }
 
-func (w *Worker) retire() {
-	w.unlist()
+// release takes w out of the roster, adds its statistics to the pool's totals, and makes it available for reuse.
+func (w *Worker) release() {
+	w.removeFromRoster()
 	if w.misused() {
-		return // another goroutine may still have it
+		// Another goroutine may still be using w, so w must never be reused.
+		return
 	}
 	if w.steals > 0 {
 		w.pool.steals.Add(w.steals)
 		w.pool.helped.Add(int64(w.helped))
 	}
-	w.pool, w.unwinding, w.meter, w.extra = nil, nil, nil, 0
+	w.pool, w.unwinding, w.meter, w.extraOffers = nil, nil, nil, 0
 	w.steals, w.helped, w.waited = 0, 0, 0
 	if cap(w.forks) <= maxKeptForks {
 		workers.Put(w)
@@ -94,41 +127,51 @@ func (w *Worker) SinceSteal() time.Duration {
 	return wait.Now() - w.lastSteal
 }
 
-// Forks on offer are a worker's oldest, and in a balanced recursion its largest, so a few are enough.
-// In a lopsided one they are small, thieves keep coming back, and more must be offered. So each steal
-// raises the number by one, up to maxExtra, and each run of calmForks unstolen forks lowers it again.
-// A fixed 3 gave two workers 1.5× on a 9:1 tree, and a fixed 6 made n-queens twice as slow.
+// The forks that a worker has on offer are its oldest. In a balanced recursion those are also its largest, so a few
+// keep the thieves busy. In a lopsided recursion they are small, thieves soon come back, and the worker must offer
+// more. No fixed number suits both. So a worker raises its number whenever it finds that a fork was stolen, and lowers
+// it again while none is.
 const (
-	enough    = 3
-	maxExtra  = 4
-	calmForks = 64
+	// minOffers is the number of forks on offer at which a worker is sated, while thieves take none. If it is larger, a
+	// fine-grained recursion pays for many forks that nobody steals. If it is smaller, thieves empty the deque sooner
+	// and go without work.
+	minOffers = 3
+	// maxExtraOffers is the most that steals can add to minOffers. If it is larger, a burst of steals makes the worker
+	// fork needlessly for longer. If it is smaller, thieves run out of work in a lopsided recursion.
+	maxExtraOffers = 4
+	// unstolenPerDecrease is how many forks in a row a worker must run itself to lower extraOffers by one. If it is
+	// larger, needless forks go on long after the steals stop. If it is smaller, extraOffers falls back between one
+	// steal and the next.
+	unstolenPerDecrease = 64
 )
 
-// Sated reports whether w has enough forks on offer.
-func (w *Worker) Sated() bool { return w.deque.Len() >= enough+w.extra }
+// Sated reports whether w has so many forks on offer that the caller should run a task itself rather than fork it.
+func (w *Worker) Sated() bool { return w.deque.Len() >= minOffers+w.extraOffers }
 
 // Procs returns the most workers that w's computation can have.
 func (w *Worker) Procs() int {
 	if w.meter != nil {
 		return profiledProcs
 	}
-	return w.active().size() + 1
+	return w.mustHavePool().maxHelpers() + 1
 }
 
 // Waited returns the time that w has spent in joins with nothing to run.
 func (w *Worker) Waited() time.Duration { return w.waited }
 
-func (w *Worker) active() *Pool {
+// mustHavePool returns w's pool. It panics if w has been released, or never came from a pool.
+func (w *Worker) mustHavePool() *Pool {
 	if w.pool == nil {
 		panic("wsruntime: Worker used outside its task; get one from Run")
 	}
 	return w.pool
 }
 
-// attach puts w in the roster, before it first has work for others.
+// attach puts w in the roster, where thieves can find it. A worker attaches only at its first fork or group, so a
+// computation that has neither takes no lock. Inside a synctest bubble, attach may move w to a new pool; see forCaller.
 func (w *Worker) attach() {
-	w.pool = w.active().forCaller()
-	w.list(w.pool)
+	w.pool = w.mustHavePool().forCaller()
+	w.addToRoster(w.pool)
 }
 
 // Fork offers task to thieves. The innermost Finish joins it.
@@ -149,12 +192,12 @@ func (w *Worker) Fork(task Task, s Span) {
 	w.forks = append(w.forks, j)
 	w.deque.Push(j)
 	w.leave()
-	w.pool.advertise()
+	w.pool.recruitIfNeeded()
 	w.current.wakeJoiners()
 }
 
-// Finish runs f and then joins all that it forked, newest first. All of them end even if some panic; Finish
-// then panics with the first *fault.Panic.
+// Finish runs f and then joins all that f forked, newest first. It joins every fork even if f or some of the forks
+// panic, and then panics with the first *fault.Panic.
 func (w *Worker) Finish(f func()) {
 	w.mustBeUsable()
 	if w.meter != nil {
@@ -165,7 +208,8 @@ func (w *Worker) Finish(f func()) {
 	}
 }
 
-// attempt is Finish, but returns the failure. If it does not return, w.unwinding says why.
+// attempt runs f and joins its forks as Finish does, but returns the failure instead of panicking with it. If the
+// goroutine calls Goexit, attempt does not return, and leaves the failure in w.unwinding.
 func (w *Worker) attempt(f func()) *fault.Panic {
 	outer := w.unwinding
 	failure := w.finish(w.pushFrame(), f, nil)
@@ -173,6 +217,10 @@ func (w *Worker) attempt(f func()) *fault.Panic {
 	return failure
 }
 
+// finish runs f and then joins the forks of the frame fr. It returns the gravest failure among earlier, f and the
+// forks. If a panic or a Goexit interrupts it, its deferred function calls finish again to join the remaining forks.
+//
+// Every task runs inside a call of finish, and [Pool.Nested] relies on that.
 func (w *Worker) finish(fr frame, f func(), earlier *fault.Panic) (failure *fault.Panic) {
 	failure, returned := earlier, false
 	defer func() {
@@ -180,8 +228,9 @@ func (w *Worker) finish(fr frame, f func(), earlier *fault.Panic) (failure *faul
 			return
 		}
 		failure = fault.Graver(failure, fault.Capture(recover()))
-		// A panic that is recovered during a Goexit ends in that Goexit, and its failure is not returned. So the
-		// rest is joined here, and every failure is noted.
+		// If the goroutine is in a Goexit, it goes on exiting after this function, even if a panic was just
+		// recovered, and no caller gets the result. So join the remaining forks here, and record each failure in
+		// w.unwinding, where the callers' deferred functions find it.
 		w.unwinding = fault.Graver(w.unwinding, failure)
 		if !w.misused() {
 			failure = w.finish(fr, func() {}, failure)
@@ -197,7 +246,8 @@ func (w *Worker) finish(fr frame, f func(), earlier *fault.Panic) (failure *faul
 	return failure
 }
 
-// joinNewest runs the newest fork, or waits for its thief and returns its failure.
+// joinNewest joins the newest fork. If the fork is still on offer, w runs it, and a panic in it reaches the caller
+// directly. Otherwise w waits for the thief, and returns the fork's failure.
 func (w *Worker) joinNewest() *fault.Panic {
 	w.enter()
 	j := w.newest()
@@ -207,28 +257,33 @@ func (w *Worker) joinNewest() *fault.Panic {
 		return w.joinStolen(j)
 	}
 	if popped != j {
-		w.abandon()
+		w.panicMisused()
 	}
 	task, span := j.task, j.span
 	w.recycle(j)
 	w.leave()
-	w.calm++
-	if w.calm == calmForks {
-		w.extra, w.calm = max(0, w.extra-1), 0
+	w.unstolenForks++
+	if w.unstolenForks == unstolenPerDecrease {
+		w.extraOffers = max(0, w.extraOffers-1)
+		w.unstolenForks = 0
 	}
 	task.Run(w, span)
 	return nil
 }
 
-// joinStolen is the rest of joinNewest for a fork that a thief has. The caller has entered.
+// joinStolen waits for the thief of j, the newest fork, and returns j's failure. The caller has entered the guard, and
+// joinStolen leaves it.
 func (w *Worker) joinStolen(j *job) *fault.Panic {
-	w.mustHaveLost(j)
+	w.mustBeStolen(j)
 	w.leave()
-	w.extra, w.calm = min(w.extra+1, maxExtra), 0
+	w.extraOffers = min(w.extraOffers+1, maxExtraOffers)
+	w.unstolenForks = 0
 	ended := false
 	defer func() {
 		if !ended {
-			j.stolen = true // after a Goexit, the join waits again
+			// A job that w ran while it waited has called Goexit. finish will join j again, and mustBeStolen must then
+			// find the flag set.
+			j.stolen = true
 		}
 	}()
 	w.await(j)
@@ -237,7 +292,7 @@ func (w *Worker) joinStolen(j *job) *fault.Panic {
 	w.enter()
 	defer w.leave()
 	if w.newest() != j {
-		w.abandon()
+		w.panicMisused()
 	}
 	failure := j.failure
 	j.failure = nil
@@ -245,18 +300,19 @@ func (w *Worker) joinStolen(j *job) *fault.Panic {
 	return failure
 }
 
-// recycle frees j, the newest fork.
+// recycle moves j, which must be the newest fork, from w.forks to the free list.
 func (w *Worker) recycle(j *job) {
 	w.forks = w.forks[:len(w.forks)-1]
 	j.task, j.parent, j.next = nil, nil, w.free
 	w.free = j
 }
 
-// runStolen runs j and reports its end, even on a Goexit. It returns true if that woke a joiner, which is now
-// waiting for this worker's core.
+// runStolen runs j, which is another worker's fork or a group's task. It then reports the end of j to the owner or the
+// group, even if the task calls Goexit. It returns true if that woke a joiner. Go queues a woken goroutine on the
+// waker's core, so the caller should then not spin.
 func (w *Worker) runStolen(j *job) (woke bool) {
 	if w.slot == nil {
-		w.list(w.pool)
+		w.addToRoster(w.pool)
 	}
 	outer := w.current
 	w.setCurrent(j)
@@ -277,8 +333,9 @@ func (w *Worker) runStolen(j *job) (woke bool) {
 	return false
 }
 
-// work is runStolen for a job that a search has found. It also returns how long the job kept w busy.
-func (w *Worker) work(j *job) (busy time.Duration, woke bool) {
+// runTimed calls runStolen for a job that w has just stolen, and counts the steal. It also returns how long the job
+// took, less the time that w waited in the job's joins.
+func (w *Worker) runTimed(j *job) (busy time.Duration, woke bool) {
 	start, waited := wait.Now(), w.waited
 	hw.RefreshProcs(start)
 	j.stolenAt.Store(int64(start))
