@@ -24,7 +24,7 @@ type ReadOptimized[T any] struct {
 func NewReadOptimized[T any](structure T) *ReadOptimized[T] {
 	r := &ReadOptimized[T]{structure: structure}
 	r.lock.Init(lock.Size{})
-	r.gathering = policy.NewGathering(policy.Batches) // it cannot disperse updates, which each need the lock
+	r.gathering = policy.NewGathering() // it cannot disperse updates, which each need the lock
 	return r
 }
 

@@ -1,83 +1,116 @@
 package policy
 
-// The ways of serving are compared by calls a second, from combiner to combiner, so that gathering, waking and
-// the callers' own work all count.
+// A Gathering compares the ways by calls per second of elapsed time. A window runs from the start of one combiner to
+// the start of a later one, so it includes gathering the calls, waking the callers, and the callers' own work.
 //
-// That says little when callers come in bursts, and a wrong choice is ruinous if the apply has a fixed cost,
-// such as a flush. So the apply's own times come first: while a call alone takes far longer than its share
-// of a batch, every waiting call is gathered.
+// That rate says little when callers come in bursts, and choosing Turns wrongly is very costly if the apply has a large
+// fixed cost. So the apply's own times overrule the tuner: while a lone call is slow, and takes clearly longer than a
+// call in a larger batch, the way is Batches.
 
 import (
 	"cmp"
 	"math"
+	"slices"
 	"time"
 )
 
 const (
-	// wakingACaller is about the most that it takes to park and wake a caller. A window has time for all.
-	wakingACaller = time.Microsecond
-	// A window that lasts this many times its plan, apart from its applies, held a pause.
-	overrun = 4
-	// A caller's first turn is slow, since its stack must grow or come from another core. So turns are not
-	// judged until each has had one.
-	firstTurn  = 15 * time.Microsecond
-	firstRound = 15 * time.Millisecond
-	// heavyCall is a call beside which the cost of gathering it does not matter.
+	// wakeTimePerCaller is about the most that it takes to park and wake one caller. A window is planned to last at
+	// least this long for each caller. If it is smaller, a window can end before every caller has run. If it is larger,
+	// trials with many callers last longer.
+	wakeTimePerCaller = time.Microsecond
+	// If a window's time outside the apply exceeds pauseFactor times its planned length, the excess counts as a pause
+	// in the calls. If it is smaller, ordinary work counts as pauses, which slows the tuner's clock. If it is larger, a
+	// pause makes a trial look long, which puts off the next one.
+	pauseFactor = 4
+	// A caller's first turn is slow, because its stack must grow or move from another core. So a trial of Turns cannot
+	// lose until it has lasted coldTimePerCaller for each caller. If it is smaller, Turns loses because of those first
+	// turns. If it is larger, a trial of Turns that is bound to lose lasts longer.
+	coldTimePerCaller = 15 * time.Microsecond
+	// maxColdTime bounds that time. If it is smaller, Turns loses unfairly when there are very many callers. If it is
+	// larger, each trial of Turns with that many callers can waste more.
+	maxColdTime = 15 * time.Millisecond
+	// heavyCall is the time above which a lone call is so slow that the cost of gathering it does not matter. If it is
+	// smaller, cheap calls are forced into batches where turns are faster. If it is larger, more applies with a fixed
+	// cost are exposed to trials of Turns.
 	heavyCall = 20 * time.Microsecond
-	// clearSaving is a ratio of two timings that is not noise.
+	// clearSaving is the factor by which a lone call must be slower than a call in a batch, for Batches to be forced.
+	// If it is smaller, noise overrules the tuner. If it is larger, the tuner tries Turns where batches clearly save.
 	clearSaving = 1.5
-	// The time of a lone call is trusted for batches that take this many times as long. Measuring it again
-	// then costs little.
-	loneLife = 64
+	// The time of a lone call is trusted until the batches after it have taken loneTrustFactor times as long. The tuner
+	// may then try Turns, which measures it again. If it is smaller, those slow lone calls cost more throughput. If it
+	// is larger, an outdated time forces Batches for longer.
+	loneTrustFactor = 64
 )
 
-// Way is how a combiner serves the waiting callers.
-type Way option
+// Way is how a combiner serves the waiting callers. The numeric values of the ways have no meaning.
+type Way int
 
 const (
-	// Turns has it apply its own call, and running callers go ahead for a turn. That suits calls that are cheaper
-	// than parking a goroutine.
+	// Turns means that the combiner applies only its own call, and that running callers may then go ahead of the queue
+	// for a short time. That suits calls that are cheaper than parking a goroutine.
 	Turns Way = iota
-	// Batches has it apply all the calls, and their callers come back for the next batch.
+	// Batches means that the combiner applies the waiting calls together. Their callers are then woken one by one, and
+	// come back for the next batch.
 	Batches
-	// Disperse has it apply all the calls, and wake their callers at once. That suits callers with work of their
-	// own, who then seldom collide. The other ways would keep them all on one core.
+	// Disperse means that the combiner applies the waiting calls together, and wakes all their callers at once. That
+	// suits callers with work of their own between calls, who then seldom collide. The other ways would keep them all
+	// on one core.
 	Disperse
 )
 
 // Gathering chooses a Way. Create one with [NewGathering].
 type Gathering struct {
+	// ways holds the way that each of the tuner's options stands for.
+	ways  []Way
 	tuner tuner
 
-	// The window in progress.
-	open     bool
-	began    time.Duration
-	calls    uint64 // the running total when it began
-	length   time.Duration
+	// These fields describe the current window. open is false if there is none, or if it is not to be judged.
+	open  bool
+	began time.Duration
+	calls uint64 // the running total when it began
+	// planned is the length at which the window is due to end.
+	planned time.Duration
+	// applying is the time spent in applies during the window.
 	applying time.Duration
 
-	lone     time.Duration // what a call takes alone, or 0 if that is not known
-	lastLone time.Duration // the last batch of one call
-	loneAge  time.Duration // about how long batches have taken since
-	share    time.Duration // a call's share of the last larger batch
+	// lone estimates how long a lone call takes. It is 0 if that is not known.
+	lone time.Duration
+	// lastLone is how long the latest lone call took.
+	lastLone time.Duration
+	// loneAge estimates how long the batches since that call have taken, including the waking of their callers.
+	loneAge time.Duration
+	// perCall is the time per call in the latest batch of more than one.
+	perCall time.Duration
 
 	limit limit
 }
 
-// NewGathering returns a Gathering that starts with Batches, and chooses among the ways up to last.
-func NewGathering(last Way) *Gathering { return &Gathering{tuner: newTuner(int(last) + 1)} }
+// NewGathering returns a Gathering that chooses among Turns, Batches and the given other ways. It starts with Batches.
+// Naming a way that is already included has no effect.
+func NewGathering(others ...Way) *Gathering {
+	ways := []Way{plain: Turns, first: Batches}
+	for _, way := range others {
+		if !slices.Contains(ways, way) {
+			ways = append(ways, way)
+		}
+	}
+	return &Gathering{ways: ways, tuner: newTuner(len(ways))}
+}
 
 // Way returns the way for the next combiner.
 func (g *Gathering) Way() Way {
-	if g.batchesSave() {
+	if g.mustBatch() {
 		return Batches
 	}
-	return Way(g.tuner.current)
+	return g.ways[g.tuner.current]
 }
 
-func (g *Gathering) batchesSave() bool {
-	trusted := g.loneAge/loneLife < g.lone
-	return trusted && g.lone > heavyCall && float64(g.lone) > clearSaving*float64(g.share)
+// mustBatch reports whether the apply's own times overrule the tuner. They do when a recent lone call was slow, and
+// clearly slower than a call in a larger batch.
+func (g *Gathering) mustBatch() bool {
+	trusted := g.loneAge/loneTrustFactor < g.lone
+	return trusted && g.lone > heavyCall && float64(g.lone) > clearSaving*float64(g.perCall)
 }
 
 // Limit returns the most calls for the next batch. A nil Gathering sets no limit.
@@ -90,10 +123,11 @@ func (g *Gathering) Limit() int {
 
 // Due reports whether it is time to call Measure.
 func (g *Gathering) Due(now time.Duration) bool {
-	return !g.open || now-g.began >= g.length || now < g.began
+	return !g.open || now-g.began >= g.planned || now < g.began
 }
 
-// Measure ends a window and begins the next. calls is a running total, and callers is how many there are.
+// Measure ends the current window, reports it to the tuner, and begins the next. calls is the number of calls that the
+// structure has completed since it was made, and callers is the number that are waiting now.
 func (g *Gathering) Measure(now time.Duration, calls uint64, callers int) {
 	if g.open {
 		length := now - g.began
@@ -101,32 +135,38 @@ func (g *Gathering) Measure(now time.Duration, calls uint64, callers int) {
 		turns := g.Way() == Turns
 		g.tuner.observe(window{
 			length:    length,
-			idle:      max(0, length-g.applying-overrun*g.length),
+			idle:      max(0, length-g.applying-pauseFactor*g.planned),
 			done:      calls - g.calls,
 			saturated: busy && !turns,
-			// Turns are the fairest way, if there is a queue to be fair to.
+			// Turns is the fairest way, which matters only when there are enough callers to form a queue.
 			winsTies: turns && callers > 2,
-			cold:     turns && g.tuner.age()+length < min(time.Duration(callers)*firstTurn, firstRound),
+			cold:     turns && g.tuner.age()+length < min(time.Duration(callers)*coldTimePerCaller, maxColdTime),
 		})
 	}
-	g.open, g.began, g.calls, g.applying = true, now, calls, 0
-	g.length = max(minWindow, time.Duration(callers)*wakingACaller)
+	g.open = true
+	g.began = now
+	g.calls = calls
+	g.applying = 0
+	g.planned = max(minWindow, time.Duration(callers)*wakeTimePerCaller)
 }
 
-// Applied takes in a batch of the given number of calls. work is the sum over its team, if it was parallel.
+// Applied records that a batch of the given number of calls was applied in the time took. If the apply was parallel,
+// work is the sum of the times that its goroutines worked. Otherwise it is 0.
 func (g *Gathering) Applied(calls int, took, work time.Duration) {
-	if g.batchesSave() {
-		g.open = false // the tuner did not choose this batch, and must not be judged by it
+	if g.mustBatch() {
+		// The tuner did not choose the way for this batch, so discard the window.
+		g.open = false
 	}
 	g.applying += took
 	if calls == 1 {
-		// One slow call may have been preempted, so it takes two.
+		// One slow call may have been preempted, so use the faster of the last two.
 		g.lone = min(took, cmp.Or(g.lastLone, took))
 		g.lastLone, g.loneAge = took, 0
 	} else {
+		// A lone call takes no longer than a whole batch does.
 		g.lone = min(g.lone, took)
-		g.loneAge += took + time.Duration(calls)*wakingACaller
-		g.share = took / time.Duration(calls)
+		g.loneAge += took + time.Duration(calls)*wakeTimePerCaller
+		g.perCall = took / time.Duration(calls)
 	}
 	if refuted := g.limit.observe(calls, max(took, work), g.lone); refuted {
 		g.lone = 0

@@ -137,7 +137,7 @@ func TestPolicy_FollowsAChangingWorkload(t *testing.T) {
 func TestPolicy_DoesNotStickToItsChoice(t *testing.T) {
 	s := simulate(working)
 	s.run(working, 2*time.Second)
-	require.EqualValues(t, Disperse, s.gathering.tuner.best)
+	require.Equal(t, Disperse, s.gathering.ways[s.gathering.tuner.best])
 	require.Greater(t, s.run(parallel, 4*time.Second), 0.85)
 }
 
@@ -186,6 +186,22 @@ func TestPolicy_RecoversFromIdlenessAndClockJumps(t *testing.T) {
 	}
 }
 
+func TestGathering_StartsWithBatchesAndTriesOnlyItsWays(t *testing.T) {
+	tried := func(others ...Way) map[Way]bool {
+		g := NewGathering(others...)
+		require.Equal(t, Batches, g.Way())
+		ways := map[Way]bool{}
+		for i := range 1000 {
+			g.Measure(time.Duration(i)*ms, uint64(i), 1)
+			ways[g.Way()] = true
+		}
+		return ways
+	}
+	require.Equal(t, map[Way]bool{Turns: true, Batches: true}, tried())
+	require.Equal(t, map[Way]bool{Turns: true, Batches: true, Disperse: true}, tried(Disperse))
+	require.Equal(t, tried(Disperse), tried(Disperse, Batches, Turns, Disperse))
+}
+
 func TestGathering_OneSlowCallDoesNotEndTurns(t *testing.T) {
 	s := simulate(cheap)
 	for s.run(cheap, time.Second); s.gathering.Way() != Turns; {
@@ -197,21 +213,21 @@ func TestGathering_OneSlowCallDoesNotEndTurns(t *testing.T) {
 	require.False(t, s.gathering.Way() == Turns)
 }
 
-func TestApplies_BulkBorrowsOnlyForEnoughWork(t *testing.T) {
+func TestApplies_BulkStartsHelpersOnlyForEnoughWork(t *testing.T) {
 	a := NewApplies(sequential, dynamic)
-	borrowed := map[int64]int{}
+	helped := map[int64]int{}
 	for range 1000 {
 		for _, weight := range []int64{10, 100_000} {
 			shape, took := Batch{Weight: weight, Team: 2, Borrows: true}, time.Duration(10*weight)
 			if a.Choose(shape) == dynamic {
 				took = took/2 + 50*us
-				borrowed[weight]++
+				helped[weight]++
 			}
 			a.Applied(shape, took, time.Duration(10*weight))
 		}
 	}
-	require.Less(t, borrowed[10], 100)
-	require.Greater(t, borrowed[100_000], 950)
+	require.Less(t, helped[10], 100)
+	require.Greater(t, helped[100_000], 950)
 }
 
 func TestLimit_CutsBatchesOnlyWhereThatIsFree(t *testing.T) {
