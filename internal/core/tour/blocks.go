@@ -1,22 +1,26 @@
 package tour
 
-// A tour is a sequence of items kept in a B-tree without keys. Blocks live in arrays and refer
-// to each other by index, so the collector has nothing to trace. Every block but a root has at
-// least minFill slots in use, and an inner root has at least two.
+// A tour is stored in a B-tree that has no keys: the order of the slots is the order of the items. Blocks are elements
+// of arrays, and refer to each other by index, so the garbage collector has no pointers to trace. Every block but a
+// root has at least minFill slots in use, and a root that is not a leaf has at least two.
 
 const (
-	// width makes a block two cache lines, and a tour of 10^5 vertices four levels deep.
-	width   = 32
+	// width is the number of slots in a block. It makes the slots two cache lines, and the B-tree of 10^5 vertices
+	// about four blocks deep. If it is larger, each change scans and copies more slots. If it is smaller, each query
+	// follows more parents.
+	width = 32
+	// minFill is the fewest slots in use in a block that is not a root. If it is larger, cuts and joins have to move
+	// slots between blocks more often. If it is smaller, B-trees can be deeper and take more memory.
 	minFill = width / 4
 )
 
 // block is an index into the Forest's arrays. Block 0 is the empty tour, and its own parent.
 type block = uint32
 
-// summary is what a block knows of everything under it.
+// summary describes all the items under a block.
 type summary struct {
-	items uint32
-	marks uint8 // the union of the items' marks
+	items uint32 // the number of items
+	marks uint8  // the union of the items' marks
 }
 
 type header struct {
@@ -26,6 +30,7 @@ type header struct {
 
 func (f *Forest) slotsOf(b block) []uint32 { return f.slots[b][:f.headers[b].used] }
 
+// newBlock returns an empty root of the given height. It may reallocate the arrays of blocks.
 func (f *Forest) newBlock(height uint8) (b block) {
 	if last := len(f.free) - 1; last >= 0 {
 		b, f.free = f.free[last], f.free[:last]
@@ -40,8 +45,8 @@ func (f *Forest) newBlock(height uint8) (b block) {
 
 func (f *Forest) release(b block) { f.free = append(f.free, b) }
 
-// root follows parents to the top. A root is its own parent, so the first steps need no test,
-// which would be mispredicted whenever tours differ in depth.
+// root returns the root above b. A root is its own parent, so it is safe to take the first three steps without testing
+// for the root. Such tests would be mispredicted whenever B-trees differ in depth.
 func (f *Forest) root(b block) block {
 	p := f.parent
 	b = p[p[p[b]]]
@@ -68,8 +73,8 @@ func (f *Forest) summarize(height uint8, slots []uint32) (s summary) {
 	return s
 }
 
-// adopt points the items or children in slots back at b.
-func (f *Forest) adopt(b block, slots []uint32) {
+// pointBack records b as the leaf of each item in slots, or as the parent of each child.
+func (f *Forest) pointBack(b block, slots []uint32) {
 	if f.headers[b].height == 0 {
 		for _, it := range slots {
 			*f.leaf(it) = b
@@ -81,7 +86,8 @@ func (f *Forest) adopt(b block, slots []uint32) {
 	}
 }
 
-// set makes slots, which b has adopted, its contents. They may overlap its own.
+// set makes slots the contents of b, and recomputes b's summary. They must already point back at b. slots may overlap
+// b's present contents.
 func (f *Forest) set(b block, slots []uint32) {
 	h := &f.headers[b]
 	h.summary = f.summarize(h.height, slots)
@@ -91,12 +97,13 @@ func (f *Forest) set(b block, slots []uint32) {
 // newRoot returns a new block that holds slots.
 func (f *Forest) newRoot(height uint8, slots []uint32) block {
 	b := f.newBlock(height)
-	f.adopt(b, slots)
+	f.pointBack(b, slots)
 	f.set(b, slots)
 	return b
 }
 
-// position returns the index of slot in b, disregarding the ignored bits.
+// position returns the index in b of the first slot that equals slot, apart from the bits that are set in ignored. b
+// must hold such a slot. The loop then finds it before any stale slot, so it need not read how many are in use.
 func (f *Forest) position(b block, slot, ignored uint32) int {
 	for i, s := range &f.slots[b] {
 		if s|ignored == slot|ignored {
@@ -106,7 +113,7 @@ func (f *Forest) position(b block, slot, ignored uint32) int {
 	panic("tour: a block does not hold what points to it")
 }
 
-// insert puts at most width slots into b before index at.
+// insert puts at most width slots into b before index at, and adds them to the summaries of b and its ancestors.
 func (f *Forest) insert(b block, at int, slots []uint32) {
 	added := f.summarize(f.headers[b].height, slots)
 	for up := b; ; up = f.parent[up] {
@@ -119,9 +126,10 @@ func (f *Forest) insert(b block, at int, slots []uint32) {
 	f.place(b, at, slots)
 }
 
-// place is insert for slots that the summaries already count.
+// place is like insert, for slots that the summaries already count. If they do not fit, it splits b in two, and places
+// the new block in b's parent, or under a new root.
 func (f *Forest) place(b block, at int, slots []uint32) {
-	f.adopt(b, slots)
+	f.pointBack(b, slots)
 	old := f.slotsOf(b)
 	n := len(old) + len(slots)
 	if n <= width {
@@ -130,8 +138,8 @@ func (f *Forest) place(b block, at int, slots []uint32) {
 		f.headers[b].used = uint8(n)
 		return
 	}
-	var room [2 * width]uint32
-	all := append(append(append(room[:0], old[:at]...), slots...), old[at:]...)
+	var scratch [2 * width]uint32
+	all := append(append(append(scratch[:0], old[:at]...), slots...), old[at:]...)
 	f.set(b, all[:n/2])
 	height := f.headers[b].height
 	sibling := f.newRoot(height, all[n/2:])
@@ -142,7 +150,8 @@ func (f *Forest) place(b block, at int, slots []uint32) {
 	}
 }
 
-// resummarize updates the summaries from b upward, after a change to b's slots.
+// resummarize recomputes the summaries from b upward, after a change to b's slots. It stops at the first that is
+// unchanged. A root is its own parent, so at the latest that is the root, on its second visit.
 func (f *Forest) resummarize(b block) {
 	for {
 		h := &f.headers[b]
@@ -154,40 +163,46 @@ func (f *Forest) resummarize(b block) {
 	}
 }
 
-// join concatenates two tours, by emptying the root of the lower into the other's near edge. A root that would not fit
-// there is hung beside it instead, so that none of its slots moves.
+// join concatenates the tours with the roots left and right, either of which may be 0, and returns the new root.
+//
+// It takes the root of the shorter B-tree, and finds the block of the same height at the near end of the other. It
+// moves the root's slots into that block if they fit, or if either block has fewer than minFill. Otherwise the root
+// becomes that block's sibling, so that none of its slots has to move.
 func (f *Forest) join(left, right block) block {
 	if left == 0 || right == 0 {
-		return left | right
+		return left | right // the one that is not 0, if any
 	}
 	l, r := f.headers[left], f.headers[right]
 	from, into := right, left
 	if l.height < r.height || l.height == r.height && l.used < r.used {
 		from, into = left, right
 	}
-	edge := func(b block) int {
+	// nearEnd returns the index in b at which the slots of from belong: its start or its end.
+	nearEnd := func(b block) int {
 		if from == left {
 			return 0
 		}
 		return int(f.headers[b].used)
 	}
 	for f.headers[into].height > f.headers[from].height {
-		into = f.slots[into][max(0, edge(into)-1)]
+		into = f.slots[into][max(0, nearEnd(into)-1)]
 	}
 	a, b := f.headers[into].used, f.headers[from].used
 	switch p := f.parent[into]; {
 	case a+b <= width || min(a, b) < minFill:
-		f.insert(into, edge(into), f.slotsOf(from))
+		f.insert(into, nearEnd(into), f.slotsOf(from))
 		f.release(from)
 	case p == into:
 		f.newRoot(l.height+1, []block{left, right})
 	default:
-		f.insert(p, edge(p), []block{from})
+		f.insert(p, nearEnd(p), []block{from})
 	}
 	return f.root(into)
 }
 
-// split cuts the tour that holds leaf b into what is before slot i and what is from slot j on.
+// split divides the tour that contains the leaf b, and returns the roots of two tours: the items before slot i of b,
+// and the items from slot j on. It drops the slots in between. It divides each block from b up to the root, and joins
+// the pieces on each side.
 func (f *Forest) split(b block, i, j int) (left, right block) {
 	for {
 		p, at := f.parent[b], 0
@@ -203,7 +218,8 @@ func (f *Forest) split(b block, i, j int) (left, right block) {
 	}
 }
 
-// divide makes tours of b's slots before i and from j on. The longer part stays in b.
+// divide makes one tour of b's slots before i, and another of those from j on, and returns their roots. The longer
+// piece stays in b, so that fewer slots have to point back at a new block.
 func (f *Forest) divide(b block, i, j int) (left, right block) {
 	slots, height := f.slotsOf(b), f.headers[b].height
 	moved, kept := slots[:i], slots[j:]
@@ -221,7 +237,8 @@ func (f *Forest) divide(b block, i, j int) (left, right block) {
 	return left, right
 }
 
-// collapse removes the root b if it is empty or has a single child.
+// collapse frees the root b if it is empty or has a single child. It returns the root that remains: 0, that child, or
+// b.
 func (f *Forest) collapse(b block) (root block) {
 	switch h := f.headers[b]; {
 	case h.used == 1 && h.height > 0:

@@ -1,12 +1,20 @@
-// Package tour keeps a forest as Euler tours, under links and cuts in O(log n) time. Queries
-// write nothing, so any number may run at once.
+// Package tour keeps a forest as Euler tours, and links and cuts its trees in O(log n) time. Queries write nothing, so
+// any number of them may run at once.
 //
-// A tree's tour is a cyclic sequence with one item for each vertex and two, its arcs, for each
-// edge. What lies between an edge's arcs is the tour of one side of it. An isolated vertex has
-// no tour, and costs five bytes.
+// The package uses these words:
+//   - A tree is a component of the forest. The structure that stores its tour is always called a B-tree.
+//   - An arc is an edge taken in one direction, so each edge has two.
+//   - A tour is a cyclic sequence of items: one for each vertex of a tree, and one for each arc.
+//   - A block is a node of a B-tree. Its slots hold items if it is a leaf, and child blocks otherwise. A root is the
+//     top block of a B-tree.
+//   - A mark is a flag that the caller sets on a vertex or an edge, in order to find it again within its tree.
+//
+// The items between an edge's two arcs are the tour of the subtree on one side of that edge. So Link and Cut only have
+// to split and join sequences. An isolated vertex has no tour, and takes five bytes.
 package tour
 
-// An item is id<<3 | kind<<2 | marks. The arcs of edge e have the ids 2e and 2e+1.
+// An item is a uint32 that holds id<<3 | kind<<2 | marks. The kind is 0 for a vertex, whose id is its number, and 1 for
+// an arc. The arcs of edge e have the ids 2e and 2e+1.
 const (
 	vertexMark = 1
 	edgeMark   = 2 // on the first arc only
@@ -15,7 +23,7 @@ const (
 	idShift    = 3
 )
 
-// MaxVertices is the most vertices whose arcs have room for their ids.
+// MaxVertices is the most vertices that a forest may have. With more, the id of an arc might not fit in an item.
 const MaxVertices = 1 << (32 - idShift - 1)
 
 func vertexItem(v int32) uint32 { return uint32(v) << idShift }
@@ -25,14 +33,16 @@ func arcItem(e int32, side uint32) uint32 { return (uint32(e)<<1|side)<<idShift 
 // Forest is a forest on the vertices 0 to n-1. The caller numbers the edges, densely from 0, and
 // may mark vertices and edges in order to find them again within a tree.
 type Forest struct {
-	leaves [2][]block // the leaf that holds each vertex, or 0, and each arc
+	leaves [2][]block // by kind and id: the leaf that holds the item, or 0 for an isolated vertex
 	marked []bool     // by vertex
 
-	// By block. parent is apart because it is all that a query reads.
+	// These three are indexed by block. parent is a separate array because Tree and Connected read nothing else of a
+	// block, so more of it stays in the cache.
 	parent  []block
 	headers []header
 	slots   [][width]uint32 // items in a leaf, children otherwise
-	free    []block
+
+	free []block // the blocks that newBlock may reuse
 }
 
 // New returns a forest of n isolated vertices.
@@ -47,19 +57,23 @@ func (f *Forest) AddVertex() {
 	f.leaves[0], f.marked = append(f.leaves[0], 0), append(f.marked, false)
 }
 
+// leaf returns the entry of f.leaves for item. item/arcKind&1 extracts its kind.
 func (f *Forest) leaf(item uint32) *block { return &f.leaves[item/arcKind&1][item>>idShift] }
 
+// locate returns the leaf and the slot that hold item, whatever its marks.
 func (f *Forest) locate(item uint32) (leaf block, at int) {
 	leaf = *f.leaf(item)
 	return leaf, f.position(leaf, item, markBits)
 }
 
-// Tree returns a small number that names v's tree until the next Link or Cut in it. It is 0 if v is isolated.
+// Tree returns a small number that identifies v's tree until the next Link or Cut in that tree. It returns 0 if v is
+// isolated.
 func (f *Forest) Tree(v int32) uint32 { return f.root(f.leaves[0][v]) }
 
-// Separates reports whether the edge e lies between u and v. All three are in one tree.
+// Separates reports whether the edge e lies on the path between u and v. All three must be in one tree.
 func (f *Forest) Separates(e, u, v int32) bool {
 	first, second := f.order(arcItem(e, 0)), f.order(arcItem(e, 1))
+	// A vertex lies between the two arcs if exactly one of them comes before it.
 	inside := func(v int32) bool {
 		at := f.order(vertexItem(v))
 		return first < at != (second < at)
@@ -67,7 +81,8 @@ func (f *Forest) Separates(e, u, v int32) bool {
 	return inside(u) != inside(v)
 }
 
-// order returns a number that grows along item's tour: its slot at each height.
+// order returns a number that is greater for items that are stored later in the same tour. Its digits, in base width,
+// are the indices of the slots on the path from the root down to item.
 func (f *Forest) order(item uint32) uint64 {
 	b, at := f.locate(item)
 	order := uint64(at)
@@ -90,7 +105,8 @@ func (f *Forest) Connected(u, v int32) bool {
 // Size returns the number of vertices in v's tree.
 func (f *Forest) Size(v int32) int { return f.TreeSize(f.Tree(v)) }
 
-// TreeSize is Size for what Tree returns.
+// TreeSize returns the number of vertices in the tree whose number Tree returned. A tour of k vertices has 3k-2 items.
+// Tree 0 has no items, which gives 1 for an isolated vertex.
 func (f *Forest) TreeSize(tree uint32) int { return int(f.headers[tree].items)/3 + 1 }
 
 // item returns v's item, with its mark.
@@ -101,7 +117,7 @@ func (f *Forest) item(v int32) uint32 {
 	return vertexItem(v)
 }
 
-// arcs returns the items of a new edge.
+// arcs returns the two items of a new edge e, and extends f.leaves to cover them.
 func (f *Forest) arcs(e int32, marked bool) (first, second uint32) {
 	for len(f.leaves[1]) < 2*int(e)+2 {
 		f.leaves[1] = append(f.leaves[1], 0)
@@ -113,8 +129,9 @@ func (f *Forest) arcs(e int32, marked bool) (first, second uint32) {
 	return first, arcItem(e, 1)
 }
 
-// Link joins the trees of u and v, which must differ, by the edge e.
+// Link joins the trees of u and v, which must differ, by the edge e. It marks e if marked is set.
 func (f *Forest) Link(u, v, e int32, marked bool) {
+	// Let v be in the smaller tree. Its tour is rotated to start at v, enclosed in e's arcs, and inserted before u.
 	small, large := f.Tree(v), f.Tree(u)
 	if f.headers[small].items > f.headers[large].items {
 		u, v, small, large = v, u, large, small
@@ -124,21 +141,23 @@ func (f *Forest) Link(u, v, e int32, marked bool) {
 	}
 	down, up := f.arcs(e, marked)
 	if f.headers[small].items <= width-2 && f.headers[small].height == 0 {
-		// Most links bring a small tree, whose tour is copied into u's leaf.
-		var room [width]uint32
-		detour := append(room[:0], down)
+		// In most links the smaller tour and both arcs fit in one block. Copying them into u's leaf avoids the splits
+		// and joins below.
+		var scratch [width]uint32
+		inserted := append(scratch[:0], down)
 		if small == 0 {
-			detour = append(detour, f.item(v))
+			inserted = append(inserted, f.item(v))
 		} else {
 			_, at := f.locate(vertexItem(v))
 			items := f.slotsOf(small)
-			detour = append(append(detour, items[at:]...), items[:at]...)
+			inserted = append(append(inserted, items[at:]...), items[:at]...)
 			f.release(small)
 		}
 		leaf, at := f.locate(vertexItem(u))
-		f.insert(leaf, at, append(detour, up))
+		f.insert(leaf, at, append(inserted, up))
 		return
 	}
+	// Insert both arcs before v, and split between them. head then starts with down, and tail ends with up.
 	leaf, at := f.locate(vertexItem(v))
 	f.insert(leaf, at, []uint32{up, down})
 	leaf, at = f.locate(down)
@@ -148,7 +167,7 @@ func (f *Forest) Link(u, v, e int32, marked bool) {
 	f.join(f.join(before, f.join(head, tail)), after)
 }
 
-// Cut removes the edge e.
+// Cut removes the edge e. The items between its arcs become one tour, and those before and after them the other.
 func (f *Forest) Cut(e int32) {
 	leaf, i := f.locate(arcItem(e, 0))
 	if other, j := f.locate(arcItem(e, 1)); other == leaf && f.cutWithin(leaf, min(i, j), max(i, j)) {
@@ -166,7 +185,8 @@ func (f *Forest) Cut(e int32) {
 	f.dropIfIsolated(f.join(before, after))
 }
 
-// cutWithin is Cut for arcs in the slots i and j of one leaf, unless that would leave it too empty.
+// cutWithin is a faster Cut for an edge whose arcs are in the slots i < j of one leaf. If the cut would leave fewer
+// than minFill items in a leaf that is not a root, it changes nothing and returns false.
 func (f *Forest) cutWithin(leaf block, i, j int) bool {
 	items := f.slotsOf(leaf)
 	if len(items)-(j-i+1) < minFill && f.parent[leaf] != leaf {
@@ -180,6 +200,7 @@ func (f *Forest) cutWithin(leaf block, i, j int) bool {
 	return true
 }
 
+// dropIfIsolated frees the root b if its tour is a single vertex, because an isolated vertex has no tour.
 func (f *Forest) dropIfIsolated(b block) {
 	if f.headers[b].items == 1 {
 		*f.leaf(f.slots[b][0]) = 0

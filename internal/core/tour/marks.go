@@ -13,14 +13,15 @@ func (f *Forest) MarkVertex(v int32, marked bool) {
 // UnmarkEdge clears e's mark.
 func (f *Forest) UnmarkEdge(e int32) { f.replace(arcItem(e, 0)) }
 
-// replace gives an item the marks that it has in the argument.
+// replace overwrites the stored item that has the same kind and id as item, in order to change its marks.
 func (f *Forest) replace(item uint32) {
 	leaf, at := f.locate(item)
 	f.slots[leaf][at] = item
 	f.resummarize(leaf)
 }
 
-// walk yields the items under b that have all the given marks.
+// walk yields the items under b that have all the given marks, and skips any block whose summary lacks one. It returns
+// false if yield stopped it.
 func (f *Forest) walk(b block, marks uint8, yield func(item uint32) bool) bool {
 	h := f.headers[b]
 	if h.marks&marks != marks {
@@ -45,13 +46,16 @@ func (f *Forest) walk(b block, marks uint8, yield func(item uint32) bool) bool {
 func (f *Forest) Vertices(v int32, onlyMarked bool) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
 		if f.Isolated(v) {
-			_ = onlyMarked && !f.marked[v] || yield(v)
+			if !onlyMarked || f.marked[v] {
+				yield(v)
+			}
 			return
 		}
 		var marks uint8
 		if onlyMarked {
 			marks = vertexMark
 		}
+		// Skip the arcs, and yield the id of each vertex.
 		f.walk(f.Tree(v), marks, func(it uint32) bool { return it&arcKind != 0 || yield(int32(it>>idShift)) })
 	}
 }
@@ -67,6 +71,7 @@ func (f *Forest) MarkedVertex(v int32) (marked int32, found bool) {
 // MarkedEdge returns a marked edge of v's tree, if there is one.
 func (f *Forest) MarkedEdge(v int32) (e int32, found bool) {
 	f.walk(f.Tree(v), edgeMark, func(it uint32) bool {
+		// The edge's number is its arc's id without the low bit.
 		e, found = int32(it>>idShift>>1), true
 		return false
 	})
