@@ -1,10 +1,19 @@
-// Package hdt is what bounds the graph's updates: the fully dynamic connectivity structure of Holm, de
-// Lichtenberg and Thorup. It is not safe for concurrent use, except that queries write nothing.
+// Package hdt is the fully dynamic connectivity structure of Holm, de Lichtenberg and Thorup, which bounds the cost of
+// the graph's updates. It is not safe for concurrent use, except that queries write nothing, so any number of them may
+// run at once.
 //
-// Every edge has a level, from 0, that only rises. Forest i spans the edges of level i and above,
-// so forest 0 answers queries, and each forest is part of the one below. A tree of forest i has at
-// most n/2^i vertices, so there are at most log n levels. The search for a replacement edge pays
-// for each edge that it rejects by raising it, which gives O(log² n) amortized time an update.
+// The package uses these words:
+//   - Every edge has a level, which starts at 0. To raise an edge is to add one to its level. Levels never fall.
+//   - Forest i is a spanning forest of the edges of level i and above. Each forest is a subset of the one below it,
+//     and forest 0 answers the queries.
+//   - A tree edge is an edge of forest 0. Every other edge is a non-tree edge.
+//   - A node is a vertex's entry in one forest, and a branch is a tree edge's entry in one forest.
+//   - A half is an edge's entry in a list at one of its ends.
+//   - A replacement is a non-tree edge that reconnects the two trees that removing a tree edge leaves.
+//
+// A tree of forest i has at most n/2^i vertices, so no level exceeds log n. The search for a replacement raises every
+// edge that it rejects, apart from a sample of constant size at each level. An edge can be raised at most log n times,
+// at O(log n) each, which gives O(log² n) amortized time per update.
 package hdt
 
 import (
@@ -27,8 +36,7 @@ type Graph struct {
 	treeEdges       []half   // by vertex: the head of its list of tree edges
 	edges           edgeSet
 	components      int
-	representatives []int32 // by tree of level 0; see roots.go
-
+	representatives []int32 // by tree of forest 0; see roots.go
 }
 
 // New returns a graph of n isolated vertices.
@@ -84,6 +92,7 @@ func (g *Graph) Neighbors(neighbors []int, v int) []int {
 		}
 	}
 	collect(g.treeEdges[v])
+	// Each level where v has a node has its own list of v's non-tree edges.
 	for i, x := 0, int32(v); x != none; i, x = i+1, g.levels[i].nodes.all[x].up {
 		collect(g.levels[i].nodes.all[x].nonTree)
 	}
@@ -96,16 +105,19 @@ func (g *Graph) AddEdge(u, v int) bool {
 	if at.edge != none || u == v {
 		return false
 	}
-	e, forest := g.edges.add(at), &g.ground.forest
+	e := g.edges.add(at)
+	forest := &g.ground.forest
 	if a, b := forest.Tree(int32(u)), forest.Tree(int32(v)); a == b && a != 0 {
 		g.listNonTree(e)
 	} else {
+		// The merged component keeps the representative of the larger tree, or the lesser representative if the sizes
+		// are equal.
 		kept, other := g.representativeOf(a, u), g.representativeOf(b, v)
 		if more := forest.TreeSize(b) - forest.TreeSize(a); more > 0 || more == 0 && other < kept {
 			kept = other
 		}
 		g.link(e)
-		g.appoint(u, kept)
+		g.setRepresentative(u, kept)
 		g.components--
 	}
 	return true
@@ -125,13 +137,14 @@ func (g *Graph) RemoveEdge(u, v int) bool {
 		g.cut(at.edge)
 		if !g.reconnect(e.ends, e.level) {
 			g.components++
-			g.appoint(u, u)
-			g.appoint(v, v)
+			g.setRepresentative(u, u)
+			g.setRepresentative(v, v)
 		}
-		g.appoint(kept, kept)
+		// The cut may have renumbered the trees. Whichever contains the old representative keeps it.
+		g.setRepresentative(kept, kept)
 		if e.level > 0 {
-			g.prune(e.ends[0])
-			g.prune(e.ends[1])
+			g.freeIsolatedNodes(e.ends[0])
+			g.freeIsolatedNodes(e.ends[1])
 		}
 	}
 	g.edges.remove(at)

@@ -2,9 +2,11 @@ package hdt
 
 import "github.com/forkbatch/forkbatch/internal/core/tour"
 
-// level is one forest. Above level 0 it has nodes only for the vertices that have an edge there,
-// so a level costs nothing until it is used. In the forest, a node is marked if it has non-tree
-// edges of this level, and a branch is marked if its edge has exactly this level.
+// level holds forest i, and the lists of the non-tree edges of level i. Above level 0, it has nodes only for the
+// vertices that have an edge in its forest, so its memory grows only as it is used.
+//
+// The search for a replacement finds edges by the forest's marks. A node is marked if it has non-tree edges of this
+// level. A branch is marked if its edge has exactly this level.
 type level struct {
 	forest   tour.Forest
 	nodes    arena[node]
@@ -25,6 +27,8 @@ type branch struct {
 
 var isolated = node{up: none, nonTree: none}
 
+// addNode returns an isolated node. A freed node is still a vertex of the forest, so the forest grows only if there is
+// none to reuse.
 func (l *level) addNode() int32 {
 	if len(l.nodes.free) == 0 {
 		l.forest.AddVertex()
@@ -40,8 +44,8 @@ func (g *Graph) nodeAt(v, i int32) int32 {
 	return v
 }
 
-// prune frees v's nodes in the upper levels where it has become isolated.
-func (g *Graph) prune(v int32) {
+// freeIsolatedNodes frees v's nodes in those levels above 0 where v no longer has a branch.
+func (g *Graph) freeIsolatedNodes(v int32) {
 	for i, x := 1, v; g.levels[i-1].nodes.all[x].up != none; i++ {
 		below, l := &g.levels[i-1].nodes.all[x], g.levels[i]
 		x = below.up
@@ -52,7 +56,7 @@ func (g *Graph) prune(v int32) {
 	}
 }
 
-// listNonTree enters e in the lists of its level.
+// listNonTree adds the non-tree edge e to the lists at both its ends, in its level, and marks those nodes.
 func (g *Graph) listNonTree(e int32) {
 	rec := &g.edges.all[e]
 	l := g.levels[rec.level]
@@ -66,19 +70,22 @@ func (g *Graph) listNonTree(e int32) {
 	}
 }
 
+// unlistNonTree undoes listNonTree. It unmarks a node whose list becomes empty.
 func (g *Graph) unlistNonTree(e int32) {
 	rec := &g.edges.all[e]
 	l := g.levels[rec.level]
 	for side, v := range rec.ends {
 		x := g.nodeAt(v, rec.level)
 		head := &l.nodes.all[x].nonTree
-		if g.edges.unlink(head, halfOf(e, side)); *head == none {
+		g.edges.unlink(head, halfOf(e, side))
+		if *head == none {
 			l.forest.MarkVertex(x, false)
 		}
 	}
 }
 
-// listTree makes e a branch of level 0, but does not link it in the forest.
+// listTree gives e a branch in level 0, and adds it to the lists of tree edges at both its ends. It does not link the
+// branch in the forest.
 func (g *Graph) listTree(e int32) {
 	rec := &g.edges.all[e]
 	rec.branch = g.ground.branches.put(branch{e, none})
@@ -98,8 +105,8 @@ func (g *Graph) link(e int32) {
 	}
 }
 
-// linkAbove repeats the branch b between x and y of level i in the next level, and returns what
-// the three are there.
+// linkAbove takes the branch b between the nodes x and y of level i, and links the same edge in forest i+1. It creates
+// that level and its nodes if they are missing. It returns the two nodes and the branch in level i+1.
 func (g *Graph) linkAbove(i, x, y, b int32, marked bool) (_, _, _ int32) {
 	if int(i)+1 == len(g.levels) {
 		g.levels = append(g.levels, &level{forest: tour.New(0)})

@@ -2,9 +2,11 @@ package hdt
 
 import "github.com/forkbatch/forkbatch/internal/core/tour"
 
-// Load returns a graph of n vertices with the given edges, less loops and repeats. It finds a
-// spanning forest by union-find and lays out each tour once, in near-linear time. representatives has one vertex
-// of each component that has an edge.
+// Load returns a graph of n vertices with the given edges. It ignores self-loops and repeated edges. representatives
+// must hold one vertex of each component that has an edge.
+//
+// Load takes near-linear time, because it does not link the edges one by one. It finds a spanning forest by union-find,
+// and then builds each tree's tour once.
 func Load[E ~struct{ U, V int }](n int, edges []E, representatives []int) *Graph {
 	g := New(n)
 	g.edges.all = make([]edge, 0, len(edges))
@@ -27,18 +29,20 @@ func Load[E ~struct{ U, V int }](n int, edges []E, representatives []int) *Graph
 	}
 	b := g.ground.forest.Builder(g.ground.branches.len())
 	for v, first := range g.treeEdges {
+		// Each tree has one root in the union-find, so this builds each tour once.
 		if first != none && sets[v] < 0 {
 			g.walkTour(b, first)
 		}
 	}
 	for _, v := range representatives {
-		g.appoint(v, v)
+		g.setRepresentative(v, v)
 	}
 	return g
 }
 
-// walkTour goes round a tree. From each edge it takes the next in the list of the vertex that it
-// arrives at, and it visits that vertex where the list wraps round.
+// walkTour gives b the Euler tour of the tree that contains first. When the walk arrives at a vertex by some edge, it
+// leaves by the next edge in that vertex's list. At the end of the list it starts again from the head, and appends the
+// vertex itself. That happens once for each vertex.
 func (g *Graph) walkTour(b *tour.Builder, first half) {
 	for h := first; ; {
 		b.Arc(g.edges.all[h.edge()].branch, h.side())
@@ -66,6 +70,8 @@ func newUnionFind(n int) unionFind {
 	return sets
 }
 
+// find returns the root of v's set. It halves the path as it goes, by pointing each vertex that it visits at its
+// grandparent.
 func (s unionFind) find(v int32) int32 {
 	for s[v] >= 0 {
 		if up := s[s[v]]; up >= 0 {
@@ -76,7 +82,7 @@ func (s unionFind) find(v int32) int32 {
 	return v
 }
 
-// union reports whether u and v were in different sets.
+// union merges the sets of u and v, the smaller into the larger, and reports whether they were different.
 func (s unionFind) union(u, v int32) bool {
 	u, v = s.find(u), s.find(v)
 	if u == v {

@@ -1,12 +1,14 @@
 package hdt
 
-// sampleSize is how many non-tree edges a search tries before it raises any, after Iyer, Karger,
-// Rahul and Thorup. A constant number keeps the amortized bound. On random graphs at least half
-// of the smaller side's edges leave it, so the sample nearly always ends the search.
+// sampleSize is the number of non-tree edges that the search tries at each level before it raises any, after Iyer,
+// Karger, Rahul and Thorup. Any constant keeps the amortized bound. In a random graph, about half or more of the
+// smaller tree's non-tree edges are replacements, so the sample nearly always finds one. If it is smaller, more
+// searches go on to raise a whole tree. If it is larger, a sample that fails wastes more time.
 const sampleSize = 64
 
-// reconnect looks for an edge to replace the tree edge between ends, which had the given level and
-// has been cut. It reports whether it found one.
+// reconnect looks for a replacement for the tree edge between ends, which had the level top and has been cut. It
+// searches the smaller of the two trees at each level, from top down to 0. If it finds a replacement, it makes that a
+// tree edge and returns true.
 func (g *Graph) reconnect(ends [2]int32, top int32) bool {
 	for i := top; i >= 0; i-- {
 		forest := &g.levels[i].forest
@@ -33,17 +35,17 @@ func (g *Graph) crosses(i, x int32, h half) bool {
 	return !g.levels[i].forest.Connected(x, g.nodeAt(g.edges.target(h), i))
 }
 
-// sample returns an edge that leaves small's tree, if one is among the first few non-tree edges of
-// level i. Otherwise it reports whether those were all.
+// sample tries up to sampleSize non-tree edges of level i in small's tree, and returns the first that leaves the tree.
+// If none does, it returns none, and complete reports whether it is certain that it tried them all.
 func (g *Graph) sample(i, small int32) (e int32, complete bool) {
-	l, budget := g.levels[i], sampleSize
+	l, remaining := g.levels[i], sampleSize
 	for x := range l.forest.Vertices(small, true) {
 		for h := l.nodes.all[x].nonTree; h != none; h = g.edges.next(h) {
 			if g.crosses(i, x, h) {
 				return h.edge(), false
 			}
-			budget--
-			if budget == 0 {
+			remaining--
+			if remaining == 0 {
 				return none, false
 			}
 		}
@@ -51,8 +53,8 @@ func (g *Graph) sample(i, small int32) (e int32, complete bool) {
 	return none, true
 }
 
-// raiseTree raises the tree edges of level i in small's tree. That has at most half the vertices of
-// the tree that was cut, so it fits the next level.
+// raiseTree raises the tree edges of level i in small's tree. That tree has at most half the vertices of the tree that
+// was cut, so it is within the limit on size for level i+1.
 func (g *Graph) raiseTree(i, small int32) {
 	l := g.levels[i]
 	for b, found := l.forest.MarkedEdge(small); found; b, found = l.forest.MarkedEdge(small) {
@@ -63,8 +65,9 @@ func (g *Graph) raiseTree(i, small int32) {
 	}
 }
 
-// raiseUntilCrossing raises the non-tree edges of level i in small's tree until it meets one that
-// leaves the tree, and returns that, or none.
+// raiseUntilCrossing raises the non-tree edges of level i in small's tree until it meets one that leaves the tree. It
+// returns that edge, or none. The caller must call raiseTree first, so that forest i+1 connects the ends of each raised
+// edge.
 func (g *Graph) raiseUntilCrossing(i, small int32) int32 {
 	l := g.levels[i]
 	for x, found := l.forest.MarkedVertex(small); found; x, found = l.forest.MarkedVertex(small) {

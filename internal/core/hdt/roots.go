@@ -1,13 +1,16 @@
 package hdt
 
-// Each component has a representative, which changes only when the component does. It is noted under the name of the
-// component's tour, which any link or cut may change.
+// Each component has a representative, which changes only when the component merges or splits. g.representatives holds
+// it under the number that tour.Forest.Tree gives the component's tree. A link or a cut may change that number, so
+// AddEdge and RemoveEdge record the representative again after each.
 
 // Representative returns the vertex that stands for v's component.
 func (g *Graph) Representative(v int) int {
 	return g.representativeOf(g.ground.forest.Tree(int32(v)), v)
 }
 
+// representativeOf returns the representative of v, whose tree has the given number. An isolated vertex has the number
+// 0, and represents itself.
 func (g *Graph) representativeOf(tree uint32, v int) int {
 	if tree == 0 {
 		return v
@@ -15,8 +18,9 @@ func (g *Graph) representativeOf(tree uint32, v int) int {
 	return int(g.representatives[tree])
 }
 
-// appoint gives v's component a representative.
-func (g *Graph) appoint(v, representative int) {
+// setRepresentative records the representative of v's component. If v is isolated it writes entry 0, which is never
+// read.
+func (g *Graph) setRepresentative(v, representative int) {
 	tree := int(g.ground.forest.Tree(int32(v)))
 	for len(g.representatives) <= tree {
 		g.representatives = append(g.representatives, none)
@@ -24,11 +28,12 @@ func (g *Graph) appoint(v, representative int) {
 	g.representatives[tree] = int32(representative)
 }
 
-// Path returns the path in the forest from u to v, which must be connected, as its two ends: from u and from v. Only
-// the first has the vertex where they meet.
+// Path returns the path in forest 0 between u and v, which must be connected, in two pieces. fromU starts at u and ends
+// at the vertex where the pieces meet. fromV starts at v and ends just before that vertex.
 //
-// Each end tries its tree edges until one leads to the other. They take turns, so that the edges of a hub are tried
-// only if there is one at the other end too.
+// Each piece grows by trying the tree edges of its last vertex until one leads towards the other piece. The pieces
+// alternate, one edge each. So all the edges of a vertex of high degree are tried only if the other piece needs as many
+// tries.
 func (g *Graph) Path(u, v int) (fromU, fromV []int) {
 	ends := [2][]int{{u}, {v}}
 	at := [2]int32{int32(u), int32(v)}
