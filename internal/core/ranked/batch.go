@@ -1,9 +1,12 @@
 package ranked
 
-// A batch first changes the neighbours, in parallel, and then mends the components once, for its net effect.
+// Apply first changes the vertices' storage, in parallel. It then mends the components: it brings labels, parents and
+// ranks up to date once, for the net effect of the batch.
 //
-// If it has queries among its updates, the components are mended for the edges that are there throughout. Each is then
-// one vertex of a much smaller graph, whose edges come and go. Package offline answers the queries on that.
+// If the batch has OpConnected queries, Apply first makes only the removals, and mends the components for the edges
+// that exist throughout the batch. Each of those components is then one vertex of a much smaller graph, whose edges are
+// the ones that the batch adds or removes. Package offline answers the queries on that graph. Last, Apply makes the
+// additions that outlast the batch, and merges the components that they join.
 
 import (
 	"slices"
@@ -12,8 +15,9 @@ import (
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
-// scanBlock is the operations that one task looks through.
-const scanBlock = 2048
+// opsPerBlock is the number of operations that one task scans. If it is smaller, scheduling the tasks costs more. If it
+// is larger, a batch has fewer tasks to share between cores.
+const opsPerBlock = 2048
 
 // Apply applies ops, and sets out to the answers that they would give one by one. A component that has the same
 // vertices afterwards has the same root.
@@ -21,22 +25,27 @@ func (f *Forest) Apply(loop par.Loop, ops []Op, out []bool) {
 	m := mending{Forest: f, loop: loop, limit: f.Work + 2*f.RebuildWork()}
 	e := f.sort(loop, ops)
 	if slices.ContainsFunc(ops, func(op Op) bool { return op.Kind == OpConnected }) {
-		m.adoptAll(f.eachPart(loop, e, f.postponeHalves))
+		orphans := f.eachPart(loop, e, f.postponeHalves)
+		m.adoptAll(orphans)
 		changes := f.collect(loop, ops, e, out)
 		f.answerQueries(loop, ops, changes, out)
 		f.eachPart(loop, e, f.finishHalves)
-		m.mergeAll(ops, slices.DeleteFunc(changes, func(edge offline.Edge) bool { return edge.Until != offline.Forever }))
+		lasting := slices.DeleteFunc(changes, func(edge offline.Edge) bool { return edge.Until != offline.Forever })
+		m.mergeAll(ops, lasting)
 	} else {
-		m.adoptAll(f.eachPart(loop, e, f.applyHalves))
-		m.mergeAll(ops, f.collect(loop, ops, e, out))
+		orphans := f.eachPart(loop, e, f.applyHalves)
+		m.adoptAll(orphans)
+		additions := f.collect(loop, ops, e, out)
+		m.mergeAll(ops, additions)
 	}
 	m.restoreRoots()
 }
 
-// collect sets out for the operations on edges. It returns the edges between two labels that the batch adds or
-// retires, with those labels as their ends.
+// collect sets out for every operation but OpConnected. It returns the changed edges whose ends now have different
+// labels, with those labels as U and V. After postponeHalves, those are the edges that the batch adds or removes. After
+// applyHalves, they are only the added edges that still exist.
 func (f *Forest) collect(loop par.Loop, ops []Op, e *edits, out []bool) []offline.Edge {
-	return par.Gather(loop, len(ops), scanBlock, func(lo, hi int, edges []offline.Edge) []offline.Edge {
+	return par.Gather(loop, len(ops), opsPerBlock, func(lo, hi int, edges []offline.Edge) []offline.Edge {
 		eachIf(ops, lo, hi, func(op Op) bool { return op.Kind != OpConnected }, func(indices []int32) {
 			for _, i := range indices {
 				op, result := ops[i], e.result(int(i))
@@ -44,10 +53,13 @@ func (f *Forest) collect(loop par.Loop, ops []Op, e *edits, out []bool) []offlin
 				out[i] = result != refused
 				switch {
 				case one(u != v)&one(out[i]) == 0:
-				case result == retired:
+					// The ends have the same label, or the answer is false. The & tests both with one branch.
+				case result == removedOld:
 					edges = append(edges, offline.Edge{From: -1, Until: i, U: u, V: v})
 				case op.Kind != OpAddEdge:
+				// A query changes no edge, and any other removal is accounted for by its edge's addition or by adoptAll.
 				case result != accepted:
+					// The addition is postponed, and its result is the time when the edge is removed.
 					edges = append(edges, offline.Edge{From: i, Until: result, U: u, V: v})
 				case f.HasEdge(int(op.U), int(op.V)): // a later operation may have removed it again
 					edges = append(edges, offline.Edge{From: i, Until: offline.Forever, U: u, V: v})
@@ -58,10 +70,13 @@ func (f *Forest) collect(loop par.Loop, ops []Op, e *edits, out []bool) []offlin
 	})
 }
 
-// answerQueries answers the operations of the kind OpConnected. The labels are those of the edges that no update
-// touches, so a query needs more thought only if it joins two labels that the changing edges touch.
+// answerQueries answers the OpConnected operations. The labels must be those of the edges that exist throughout the
+// batch. Two vertices with the same label are then always connected. Two with different labels can be connected only if
+// both labels are ends of edges in changes, and only those queries go to package offline. answerQueries overwrites the
+// ends of changes with their numbers in the smaller graph.
 func (f *Forest) answerQueries(loop par.Loop, ops []Op, changes []offline.Edge, out []bool) {
-	// For now, such a component holds its number in the smaller graph, complemented, as its size.
+	// Number the components that changes mentions from 0. To avoid a map, each one temporarily holds the complement of
+	// its number in its size field. That is negative, unlike a real size. touched saves the real sizes.
 	type saved struct {
 		label
 		size int32
@@ -79,7 +94,7 @@ func (f *Forest) answerQueries(loop par.Loop, ops []Op, changes []offline.Edge, 
 		edge := &changes[i]
 		edge.U, edge.V = number(edge.U), number(edge.V)
 	}
-	queries := par.Gather(loop, len(ops), scanBlock, func(lo, hi int, queries []offline.Query) []offline.Query {
+	queries := par.Gather(loop, len(ops), opsPerBlock, func(lo, hi int, queries []offline.Query) []offline.Query {
 		eachIf(ops, lo, hi, func(op Op) bool { return op.Kind == OpConnected }, func(indices []int32) {
 			n := len(queries)
 			queries = slices.Grow(queries, len(indices))[:n+len(indices)]
@@ -87,6 +102,7 @@ func (f *Forest) answerQueries(loop par.Loop, ops []Op, changes []offline.Edge, 
 				a, b := f.labels[ops[i].U+1], f.labels[ops[i].V+1]
 				u, v := ^f.components[a].size, ^f.components[b].size
 				out[i], queries[n] = a == b, offline.Query{Time: i, U: u, V: v}
+				// Keep the query only if the labels differ and both have numbers. u|v is negative if either u or v is.
 				n += one(a != b) & one(u|v >= 0)
 			}
 			queries = queries[:n]

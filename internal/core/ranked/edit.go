@@ -1,7 +1,10 @@
 package ranked
 
-// An operation on an edge is two halves, one at each end. Each end knows the answer by itself. So a batch's halves are
-// sorted by vertex into parts, and the parts are applied in parallel, each in order.
+// This file applies a batch's operations to the vertices' storage.
+//
+// An update has two halves, one for the storage at each end of its edge. Each half can work out the update's answer
+// from its own end alone, and OpHasEdge needs only one half. A part is all the halves at some subset of the vertices,
+// in the batch's order. No two parts share a vertex, so they are applied in parallel.
 
 import (
 	"math/bits"
@@ -28,16 +31,17 @@ type Op struct {
 	U, V int32
 }
 
-// half is an operation at one end. Its kind is in the low bits of the other end.
+// half is an operation as applied to the storage of one end of its edge.
 type half struct {
-	at    vertex
-	other uint32
-	// time is the operation's index, until the half has been applied. Then it is its result.
+	at    vertex // the end whose storage it reads or changes
+	other uint32 // the other end, shifted left by kindBits, with the operation's Kind in the low bits
+	// time is the operation's index in the batch until the half has been applied. After that it is the half's result.
 	time int32
 }
 
 const kindBits = 2
 
+// halfOf returns the half at the end at. Both ends are given as the caller's numbers.
 func halfOf(k Kind, at, other int32, time int) half {
 	return half{vertex(at + 1), uint32(other+1)<<kindBits | uint32(k), int32(time)}
 }
@@ -45,36 +49,42 @@ func halfOf(k Kind, at, other int32, time int) half {
 func (h half) kind() Kind  { return Kind(h.other % (1 << kindBits)) }
 func (h half) far() vertex { return vertex(h.other >> kindBits) }
 
-// The results of a half. That of a postponed addition is the time when its edge goes again, or offline.Forever.
+// These are the results of a half. They are negative because an addition that postponeHalves accepts has a time as its
+// result: the index of the operation that removes its edge again, or offline.Forever if none does.
 const (
-	refused  = -1 // the answer is false
-	accepted = -2
-	retired  = -3 // it removed an edge that was there before the batch
+	refused    = -1 // the answer is false
+	accepted   = -2 // the answer is true
+	removedOld = -3 // the answer is true, and postponeHalves removed an edge that existed before the batch
 )
 
 // edits is a batch's halves, sorted into parts.
 type edits struct {
 	halves []half
-	starts []int   // of each part, and then the end
-	first  []int32 // by operation: its first half, unless it is of the kind OpConnected
+	starts []int   // the index in halves where each part starts, and then where the last one ends
+	first  []int32 // by operation: the index of its half at U; not set for OpConnected, which has no half
 }
 
+// result returns the result of the operation with the given index, once its halves have been applied.
 func (e *edits) result(op int) int32 { return e.halves[e.first[op]].time }
 
 const (
-	// partHalves is the least work that is worth a part.
-	partHalves = 512
-	// lookAhead is the halves whose cache misses are taken together.
-	lookAhead = 32
+	// sort doubles the number of parts, up to par.MaxParts, until there are at most opsPerPart operations per part. If
+	// it is smaller, scheduling a part costs more than it gains. If it is larger, a small batch uses fewer cores.
+	opsPerPart = 512
+	// halvesPerTouch is the most halves whose memory touch loads at once. If it is smaller, fewer cache misses overlap.
+	// If it is larger, the loads exceed what a core can have in flight, and gain nothing more.
+	halvesPerTouch = 32
 )
 
-// sort returns the halves of ops.
+// sort returns the halves of ops, sorted into parts. The result is scratch, which the next call reuses.
 func (f *Forest) sort(loop par.Loop, ops []Op) *edits {
 	e, parts := f.edits.Get(), 1
-	for parts < par.MaxParts && parts*partHalves < len(ops) {
+	for parts < par.MaxParts && parts*opsPerPart < len(ops) {
 		parts *= 2
 	}
-	// Vertices go to parts in runs, so that no two parts share a cache line of pointers.
+	// Each run of 16 consecutive vertices goes to one part, so that parts do not write to the same cache lines of
+	// f.many. parts is a power of two, so the & takes a remainder. The % changes no value, but lets the compiler omit
+	// the bounds check on par.Counts.
 	partOf := func(v int32) uint32 { return uint32(v+1) / 16 & uint32(parts-1) % par.MaxParts }
 	e.halves, e.first = par.Resize(e.halves, 2*len(ops)), par.Resize(e.first, len(ops))
 	count := func(lo, hi int, counts *par.Counts) {
@@ -101,8 +111,11 @@ func (f *Forest) sort(loop par.Loop, ops []Op) *edits {
 	return e
 }
 
-// eachIf calls f with the indices from lo to hi of the operations that are wanted, some at a time. Kinds come in no
-// order, so it picks them without a branch.
+// eachIf calls f with the indices in [lo, hi) of the wanted operations, in order and up to 256 at a time.
+//
+// Kinds come in no predictable order, so a branch on wanted would often be mispredicted. Instead eachIf writes every
+// index, and advances n only past those that are wanted. The % changes no value, but shows the compiler that the index
+// is below the array's length.
 func eachIf(ops []Op, lo, hi int, wanted func(Op) bool, f func(indices []int32)) {
 	var indices [256]int32
 	for ; lo < hi; lo += len(indices) {
@@ -115,8 +128,9 @@ func eachIf(ops []Op, lo, hi int, wanted func(Op) bool, f func(indices []int32))
 	}
 }
 
-// eachPart has apply change the neighbours by each part's halves, and return how many it added less how many it
-// removed. It returns the vertices that lost their parents, and now have none.
+// eachPart calls apply on each part's halves, in parallel, and updates the number of edges. apply changes the storage,
+// appends any new orphans, and returns the number of neighbours that it added minus the number that it removed.
+// eachPart returns all the orphans.
 func (f *Forest) eachPart(loop par.Loop, e *edits, apply func(halves []half, orphans *[]vertex) int) []vertex {
 	var growth par.Counts
 	orphans := par.Gather(loop, len(e.starts)-1, 1, func(lo, hi int, orphans []vertex) []vertex {
@@ -133,7 +147,7 @@ func (f *Forest) eachPart(loop par.Loop, e *edits, apply func(halves []half, orp
 	return orphans
 }
 
-// applyHalves applies a part.
+// applyHalves applies the halves of one part in order, and records the result of each. It is an apply for eachPart.
 func (f *Forest) applyHalves(halves []half, orphans *[]vertex) (growth int) {
 	for i, h := range halves {
 		f.touchAhead(halves, i)
@@ -151,11 +165,13 @@ func (f *Forest) applyHalves(halves []half, orphans *[]vertex) (growth int) {
 			done = f.removeHalf(v, w, orphans)
 			growth -= one(done)
 		}
+		// This is accepted if done and refused otherwise, computed without a branch.
 		halves[i].time = refused + (accepted-refused)*int32(one(done))
 	}
 	return growth
 }
 
+// removeHalf removes w from v's neighbours, and reports whether it was one. If w was v's parent, v becomes an orphan.
 func (f *Forest) removeHalf(v, w vertex, orphans *[]vertex) bool {
 	if n := &f.nodes[v]; n.parent == w {
 		n.parent = 0
@@ -164,10 +180,11 @@ func (f *Forest) removeHalf(v, w vertex, orphans *[]vertex) bool {
 	return f.remove(v, w)
 }
 
-// postponeHalves is applyHalves that leaves additions for finishHalves. So the edges that remain are those that
-// are there throughout the batch.
+// postponeHalves is like applyHalves, but only records the additions, for finishHalves to make later. So when it
+// returns, the storage holds exactly the edges that exist throughout the batch.
 func (f *Forest) postponeHalves(halves []half, orphans *[]vertex) (growth int) {
-	// A hash table of each edge's latest addition, by its index plus one.
+	// latest is a hash table with linear probing, under half full. For each pair of ends, it holds the index plus one
+	// of the latest postponed addition. That edge exists for as long as the addition's result is offline.Forever.
 	latest := make([]int32, 2<<bits.Len(uint(len(halves))))
 	for i, h := range halves {
 		f.touchAhead(halves, i)
@@ -180,10 +197,11 @@ func (f *Forest) postponeHalves(halves []half, orphans *[]vertex) (growth int) {
 		result := int32(refused)
 		switch kind := h.kind(); {
 		case kind == OpRemoveEdge && postponed:
-			halves[latest[cell]-1].time, result = h.time, accepted
+			halves[latest[cell]-1].time = h.time
+			result = accepted
 		case kind == OpRemoveEdge:
 			if f.removeHalf(v, w, orphans) {
-				result = retired
+				result = removedOld
 				growth--
 			}
 		case postponed || f.find(v, w) >= 0:
@@ -191,19 +209,21 @@ func (f *Forest) postponeHalves(halves []half, orphans *[]vertex) (growth int) {
 				result = accepted
 			}
 		case kind == OpAddEdge && v != w:
-			latest[cell], result = int32(i+1), offline.Forever
+			latest[cell] = int32(i + 1)
+			result = offline.Forever
 		}
 		halves[i].time = result
 	}
 	return growth
 }
 
-// finishHalves makes the additions that postponeHalves left, and whose edges last.
+// finishHalves makes the additions that postponeHalves recorded, except those whose edges the batch removes again. It
+// selects them without a branch, as eachIf does.
 func (f *Forest) finishHalves(halves []half, _ *[]vertex) (growth int) {
-	var group [lookAhead]half
+	var group [halvesPerTouch]half
 	for len(halves) > 0 {
 		n := 0
-		for ; n < lookAhead && len(halves) > 0; halves = halves[1:] {
+		for ; n < halvesPerTouch && len(halves) > 0; halves = halves[1:] {
 			group[n] = halves[0]
 			n += one(halves[0].time == offline.Forever)
 		}
@@ -216,34 +236,39 @@ func (f *Forest) finishHalves(halves []half, _ *[]vertex) (growth int) {
 	return growth
 }
 
+// touchAhead touches the next halvesPerTouch halves, whenever i is at the start of such a group.
 func (f *Forest) touchAhead(halves []half, i int) {
-	if i%lookAhead == 0 {
-		f.touch(halves[i:min(i+lookAhead, len(halves))])
+	if i%halvesPerTouch == 0 {
+		f.touch(halves[i:min(i+halvesPerTouch, len(halves))])
 	}
 }
 
-// touch reads what the halves will need. Go has no prefetch, but loads that do not depend on each other miss the
-// cache together.
+// touch loads into the cache the node and the start of the storage of each half's vertex. It takes at most
+// halvesPerTouch halves.
+//
+// Go has no prefetch instruction, but the processor overlaps the cache misses of loads that do not depend on each
+// other. So each loop makes only independent loads. Passing their sum to KeepAlive stops the compiler from removing
+// them, and a uint8 becomes an interface value without allocating.
 func (f *Forest) touch(halves []half) {
 	var sum vertex
-	var rooms [lookAhead]*vertex
+	var storages [halvesPerTouch]*vertex
 	n := 0
 	for _, h := range halves {
 		sum += f.nodes[h.at].few[0]
 	}
 	for _, h := range halves {
 		if f.nodes[h.at].few[0] < 0 {
-			rooms[n] = f.many[h.at]
+			storages[n] = f.many[h.at]
 			n++
 		}
 	}
-	for _, room := range rooms[:n] {
-		sum += *room
+	for _, storage := range storages[:n] {
+		sum += *storage
 	}
 	runtime.KeepAlive(uint8(sum))
 }
 
-// touchEnds is touch for one update.
+// touchEnds is like touch, for the two ends of one update.
 func (f *Forest) touchEnds(a, b vertex) {
 	x, y := f.many[a], f.many[b]
 	sum := f.nodes[a].few[0] + f.nodes[b].few[0]
@@ -253,12 +278,13 @@ func (f *Forest) touchEnds(a, b vertex) {
 	runtime.KeepAlive(uint8(sum))
 }
 
-// Touch brings in what a few updates will need, ahead of making them one by one.
+// Touch loads into the cache the memory that ops will need, so that their cache misses overlap. The caller then applies
+// them one by one. It changes nothing.
 func (f *Forest) Touch(ops []Op) {
-	var halves [lookAhead]half
-	for ; len(ops) > 0; ops = ops[min(lookAhead/2, len(ops)):] {
+	var halves [halvesPerTouch]half
+	for ; len(ops) > 0; ops = ops[min(halvesPerTouch/2, len(ops)):] {
 		n := 0
-		for _, op := range ops[:min(lookAhead/2, len(ops))] {
+		for _, op := range ops[:min(halvesPerTouch/2, len(ops))] {
 			halves[n].at, halves[n+1].at = vertex(op.U+1), vertex(op.V+1)
 			n += 2 * one(op.Kind != OpConnected)
 		}
@@ -266,6 +292,8 @@ func (f *Forest) Touch(ops []Op) {
 	}
 }
 
+// one returns 1 if b is true, and 0 otherwise. The compiler does this without a branch, so callers use it to count on
+// conditions that the processor could not predict.
 func one(b bool) int {
 	if b {
 		return 1

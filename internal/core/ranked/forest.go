@@ -1,13 +1,24 @@
-// Package ranked keeps the components of a graph by the simplest means that is fast on real networks. It has no bound
-// of its own, but it counts its work. It is not safe for concurrent use, except that queries write nothing.
+// Package ranked maintains the components of a graph by the simplest method that is fast on real networks. An update
+// can take linear time, so the package counts its work, and the caller can change to another method. It is not safe for
+// concurrent use, except that queries write nothing, so any number of them may run at once.
 //
-// Each vertex has its component's label, so a query is two loads. Each also has a rank, and a parent: a neighbour of
-// lower rank. Only one vertex of a component, its root, has none. Ranks fall along every chain of parents, so the
-// parents form a spanning forest, and a vertex of lower rank than v is certainly not below v.
+// The package uses these words:
+//   - A label is a number that all the vertices of one component share, so a query compares two labels.
+//   - A rank is a number that each vertex has. A vertex's parent is one of its neighbours of lower rank.
+//   - The root is the one vertex of a component that has no parent. It is the component's representative.
+//   - An orphan is a vertex whose edge to its parent has been removed, and that has no new parent yet.
+//   - A vertex's storage is the array of slots that holds its neighbours. Its capacity is the number of slots.
+//   - Work is the count of steps in Forest.Work.
+//   - Scratch is memory whose contents matter only during one call.
 //
-// An edge between two components relabels the smaller. Removing an edge matters only if it led to a parent. The
-// orphan then searches for any vertex of lower rank, which is usually a neighbour. Lowering the ranks along the way
-// there makes that a chain of parents, and harms no child. So no subtree is ever visited unless it really comes off.
+// Ranks fall along every chain of parents, so the parents form a spanning forest, and a vertex of lower rank than v
+// cannot be a descendant of v.
+//
+// Adding an edge between two components relabels the smaller one. Removing an edge affects the forest only if it makes
+// an orphan. The orphan then searches for any vertex of lower rank, which is usually a neighbour. The path to that
+// vertex becomes a chain of parents, once the ranks along it have been lowered. A vertex whose rank is lowered still
+// has a lower rank than its children, so the rest of the orphan's subtree needs no change. If the search finds no such
+// vertex, the component has split.
 package ranked
 
 import (
@@ -16,28 +27,34 @@ import (
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
-// vertex is a caller's number plus one. Vertex 0 is a vacant slot, or no parent. It has a label of its own.
+// vertex is the caller's number for a vertex, plus one. That leaves 0 to mean a vacant slot, or no parent. Vertex 0 has
+// a node and a label of its own, so a loop over slots can compare labels without first testing for a vacant slot.
 type vertex int32
 
+// inner converts the caller's number to a vertex.
 func inner(v int) vertex { return vertex(v + 1) }
 
+// outer converts a vertex to the caller's number.
 func (v vertex) outer() int { return int(v - 1) }
 
-// label names a component. During a search, a negative one marks a vertex as visited.
+// label identifies a component. During a search, a visited vertex has a negative label instead; see mark.
 type label int32
 
-// rankGap is the room between two new ranks, into which a search may lower others.
+// rankGap is the difference between two consecutive new ranks. It leaves unused ranks for chain to give to the vertices
+// of a path. If it is smaller, chain more often has to lower the ranks of ancestors too. If it is larger, ranks
+// overflow after less work.
 const rankGap = 1 << 8
 
-// node is half a cache line.
+// node is the state of one vertex. It is 32 bytes, so that two fit in a cache line.
 type node struct {
 	rank   int64
 	parent vertex
 	degree int32
-	few    [inline]vertex // its neighbours, unless few[0] is negative; see neighbors.go
+	few    [inlineCapacity]vertex // its neighbours, unless few[0] is negative; see neighbors.go
 }
 
-// component is free if its size is 0, and root is then the next free label.
+// component describes the component that has some label. If size is 0, the label is free, and root holds the next free
+// label instead of a vertex.
 type component struct {
 	size int32
 	root vertex
@@ -45,33 +62,39 @@ type component struct {
 
 // Forest is an undirected simple graph. Its methods expect vertices that are in range.
 type Forest struct {
-	labels []label
-	nodes  []node
-	many   []*vertex // the neighbours that do not fit a node
-	seed   uint32    // of their hash, so that no input is reliably slow
+	labels []label   // by vertex
+	nodes  []node    // by vertex
+	many   []*vertex // by vertex: the first slot of its storage, or nil if that is in its node
+	seed   uint32    // randomizes the hash of neighbours, so that no input is reliably slow
 
 	components []component // by label; there are as many as vertices
-	free       label
-	count      int // of components
+	free       label       // the first free label, or 0
+	count      int         // the number of components
 	edges      int
 	lastRank   int64 // no rank is greater
 
-	// Work counts the steps of searches, each about the time to look at one neighbour.
+	// Work counts the steps of searching and relabelling. A step takes about as long as looking at one neighbour.
 	Work int64
 
+	// The remaining fields are scratch, kept between calls to avoid allocation.
 	sides [2]side
 	path  []vertex
 	edits par.Room[edits]
 }
 
-// visitWork is what it costs to take up a vertex, beside looking at its neighbours.
-const visitWork = 4
+// workPerVisit is the work that is counted for visiting a vertex, in addition to one step for each of its slots. If it
+// is smaller, Work understates the time of searches in sparse graphs. If it is larger, Work overstates it.
+const workPerVisit = 4
 
 // New returns a graph of n isolated vertices.
 func New(n int) *Forest {
 	f := &Forest{
-		labels: make([]label, n+1), nodes: make([]node, n+1), many: make([]*vertex, n+1), components: make([]component, n+1),
-		seed: rand.Uint32(), count: n,
+		labels:     make([]label, n+1),
+		nodes:      make([]node, n+1),
+		many:       make([]*vertex, n+1),
+		components: make([]component, n+1),
+		seed:       rand.Uint32(),
+		count:      n,
 	}
 	for v := range vertex(n + 1) {
 		f.labels[v], f.components[v] = label(v), component{1, v}
@@ -133,11 +156,12 @@ func (f *Forest) Component(v int) []int {
 	return members
 }
 
-// Path returns the path in the forest from u to v, which must be connected, as its two ends: from u and from v. Only
-// the first has the vertex where they meet.
+// Path returns the path in the forest between u and v, which must be connected, in two pieces. fromU starts at u and
+// ends at the vertex where the pieces meet. fromV starts at v and ends just before that vertex.
 func (f *Forest) Path(u, v int) (fromU, fromV []int) {
 	a, b := inner(u), inner(v)
 	for a != b {
+		// The vertex of higher rank cannot be an ancestor of the other, so it is the one that moves to its parent.
 		if f.nodes[a].rank > f.nodes[b].rank {
 			fromU, a = append(fromU, a.outer()), f.nodes[a].parent
 		} else {
@@ -152,6 +176,7 @@ func (f *Forest) AddEdge(u, v int) bool {
 	a, b := inner(u), inner(v)
 	apart := f.labels[a] != f.labels[b]
 	f.touchEnds(a, b)
+	// Look for the edge at the end that has fewer neighbours. Two different components have no edge between them.
 	if f.nodes[a].degree > f.nodes[b].degree {
 		a, b = b, a
 	}
@@ -171,6 +196,7 @@ func (f *Forest) AddEdge(u, v int) bool {
 func (f *Forest) RemoveEdge(u, v int) bool {
 	a, b := inner(u), inner(v)
 	f.touchEnds(a, b)
+	// If one end is the child of the other, let a be the child.
 	if f.nodes[b].parent == a {
 		a, b = b, a
 	}
@@ -186,6 +212,7 @@ func (f *Forest) RemoveEdge(u, v int) bool {
 	return true
 }
 
+// newLabel takes a label from the free list, and gives it to c.
 func (f *Forest) newLabel(c component) label {
 	l := f.free
 	f.free = label(f.components[l].root)
@@ -200,14 +227,15 @@ func (f *Forest) freeLabel(l label) {
 	f.count--
 }
 
-// hang makes v the child of parent, with the greatest rank.
-func (f *Forest) hang(v, parent vertex) {
+// attach makes v a child of parent, and gives v a rank greater than every other.
+func (f *Forest) attach(v, parent vertex) {
 	f.lastRank += rankGap
 	f.nodes[v].parent, f.nodes[v].rank = parent, f.lastRank
 }
 
-// merge hangs the smaller of the components of a and b, which are adjacent, from the other. Of two of one size, the
-// one with the lesser root keeps it.
+// merge joins the components of a and b, between which an edge has been added. It searches the smaller component
+// breadth first from its end of that edge, and gives each vertex the other component's label, a new parent and a new
+// rank. If the sizes are equal, the component with the lesser root counts as the larger, and so keeps its root.
 func (f *Forest) merge(a, b vertex) {
 	small, large := f.labels[a], f.labels[b]
 	if x, y := f.components[small], f.components[large]; x.size > y.size || x.size == y.size && x.root < y.root {
@@ -217,16 +245,16 @@ func (f *Forest) merge(a, b vertex) {
 	f.components[large].size += int32(size)
 	f.freeLabel(small)
 	f.labels[a] = large
-	f.hang(a, b)
+	f.attach(a, b)
 
 	queue := append(f.path[:0], a)
 	for i := 0; len(queue) < size; i++ {
 		slots := f.slots(queue[i])
-		f.Work += int64(visitWork + len(slots))
+		f.Work += int64(workPerVisit + len(slots))
 		for _, w := range slots {
 			if f.labels[w] == small {
 				f.labels[w] = large
-				f.hang(w, queue[i])
+				f.attach(w, queue[i])
 				queue = append(queue, w)
 			}
 		}

@@ -4,19 +4,20 @@ import (
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
-// loadWindow is the edges that are sorted at once. Their scratch memory is 40 bytes each.
-const loadWindow = 1 << 19
+// edgesPerWindow is the most edges that Load sorts at once. If it is larger, so is the scratch, at 40 bytes per edge.
+// If it is smaller, Load makes more passes over the vertices' storage.
+const edgesPerWindow = 1 << 19
 
-// Load returns a graph of n vertices with the given edges, less loops and repeats. Of the given vertices, the first in
-// each component is its root.
+// Load returns a graph of n vertices with the given edges. It ignores self-loops and repeated edges. If a component
+// contains any vertices of roots, the first of them becomes its root.
 func Load[E ~struct{ U, V int }](loop par.Loop, n int, edges []E, roots []int) *Forest {
-	f, room := New(n), make([]Op, min(len(edges), loadWindow))
+	f, scratch := New(n), make([]Op, min(len(edges), edgesPerWindow))
 	if len(edges) == 0 {
 		return f
 	}
-	for ; len(edges) > 0; edges = edges[min(loadWindow, len(edges)):] {
-		ops := room[:min(loadWindow, len(edges))]
-		par.Blocks(loop, len(ops), scanBlock, func(_, lo, hi int) {
+	for ; len(edges) > 0; edges = edges[min(edgesPerWindow, len(edges)):] {
+		ops := scratch[:min(edgesPerWindow, len(edges))]
+		par.Blocks(loop, len(ops), opsPerBlock, func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
 				e := struct{ U, V int }(edges[i])
 				ops[i] = Op{OpAddEdge, int32(e.U), int32(e.V)}
@@ -32,13 +33,15 @@ func Load[E ~struct{ U, V int }](loop par.Loop, n int, edges []E, roots []int) *
 	return f
 }
 
-// RebuildWork returns about the work of finding all the components afresh.
-func (f *Forest) RebuildWork() int64 { return visitWork*int64(len(f.nodes)) + 2*int64(f.edges) }
+// RebuildWork estimates the work of finding all the components from the edges alone.
+func (f *Forest) RebuildWork() int64 { return workPerVisit*int64(len(f.nodes)) + 2*int64(f.edges) }
 
-// unlabelled is the label of no component, and not that of a vacant slot.
+// unlabelled is the label of a vertex that relabel has not reached yet. Vertex 0 never has it, so relabel skips vacant
+// slots without testing for them.
 const unlabelled label = -1
 
-// relabel finds the components by breadth-first search, from the given roots first.
+// relabel discards all the labels, parents and ranks, and computes them again by breadth-first search. It searches from
+// the given roots first, so the first of them in each component becomes its root.
 func (f *Forest) relabel(loop par.Loop, roots []vertex) {
 	f.Work += f.RebuildWork()
 	f.count, f.free = len(f.nodes)-1, 0
@@ -48,18 +51,20 @@ func (f *Forest) relabel(loop par.Loop, roots []vertex) {
 	}
 	queue := make([]vertex, 0, len(f.nodes))
 	for _, root := range roots {
-		f.spread(loop, root, queue)
+		f.labelComponent(loop, root, queue)
 	}
 	for v := range vertex(len(f.nodes)) {
-		f.spread(loop, v, queue)
+		f.labelComponent(loop, v, queue)
 	}
 }
 
-// wideFront is the vertices whose neighbours are worth looking through in parallel.
-const wideFront = 1024
+// minParallelFrontier is the least number of queued vertices whose neighbours labelComponent examines in parallel. If
+// it is smaller, starting the tasks costs more than it gains. If it is larger, more of the search runs on one core.
+const minParallelFrontier = 1024
 
-// spread labels root's component, unless that has been done.
-func (f *Forest) spread(loop par.Loop, root vertex, queue []vertex) {
+// labelComponent gives a new label to root's component, and parents and ranks to its vertices, unless root already has
+// a label. queue is empty scratch with capacity for every vertex.
+func (f *Forest) labelComponent(loop par.Loop, root vertex, queue []vertex) {
 	if f.labels[root] != unlabelled {
 		return
 	}
@@ -67,18 +72,20 @@ func (f *Forest) spread(loop par.Loop, root vertex, queue []vertex) {
 	claim := func(v, parent vertex) {
 		if f.labels[v] == unlabelled {
 			f.labels[v] = l
-			f.hang(v, parent)
+			f.attach(v, parent)
 			queue = append(queue, v)
 		}
 	}
 	claim(root, 0)
 	for next := 0; next < len(queue); next++ {
-		if front := queue[next:]; len(front) >= wideFront {
-			front = front[:min(len(front), 16*wideFront)]
-			for _, found := range f.unlabelledNeighbors(loop, front) {
+		if frontier := queue[next:]; len(frontier) >= minParallelFrontier {
+			// Tasks only find the neighbours, and this goroutine claims them. Limiting the vertices in one round bounds
+			// the scratch, and the number of times that a neighbour is found before it is claimed.
+			frontier = frontier[:min(len(frontier), 16*minParallelFrontier)]
+			for _, found := range f.unlabelledNeighbors(loop, frontier) {
 				claim(found.vertex, found.parent)
 			}
-			next += len(front) - 1
+			next += len(frontier) - 1
 			continue
 		}
 		for _, w := range f.slots(queue[next]) {
@@ -88,13 +95,16 @@ func (f *Forest) spread(loop par.Loop, root vertex, queue []vertex) {
 	f.components[l].size = int32(len(queue))
 }
 
+// finding is an unlabelled vertex, and the neighbour from which it was found.
 type finding struct{ vertex, parent vertex }
 
-func (f *Forest) unlabelledNeighbors(loop par.Loop, front []vertex) []finding {
-	return par.Gather(loop, len(front), wideFront/4, func(lo, hi int, found []finding) []finding {
-		var halves [lookAhead]half
-		for ; lo < hi; lo += lookAhead {
-			group := front[lo:min(lo+lookAhead, hi)]
+// unlabelledNeighbors finds the unlabelled neighbours of the frontier, in parallel, and does not change the forest. It
+// returns a vertex once for each of its neighbours in the frontier. It selects them without a branch, as eachIf does.
+func (f *Forest) unlabelledNeighbors(loop par.Loop, frontier []vertex) []finding {
+	return par.Gather(loop, len(frontier), minParallelFrontier/4, func(lo, hi int, found []finding) []finding {
+		var halves [halvesPerTouch]half
+		for ; lo < hi; lo += halvesPerTouch {
+			group := frontier[lo:min(lo+halvesPerTouch, hi)]
 			for i, v := range group {
 				halves[i].at = v
 			}

@@ -1,7 +1,8 @@
 package ranked
 
-// A vertex's neighbours are a list in its node, or a longer list apart, or else a hash table with linear probing.
-// There is no table of edges, so an update touches nothing but what belongs to its two ends.
+// A vertex's storage takes one of three layouts, according to its capacity: a list inside the node, a separately
+// allocated list, or, above longestList, a hash table with linear probing. There is no table of all the edges, so
+// changing an edge's entries reads and writes only the memory of its two ends.
 
 import (
 	"math/bits"
@@ -9,15 +10,21 @@ import (
 )
 
 const (
-	// inline is enough for nearly every vertex of a road network or a grid.
-	inline = 4
-	// A list that is apart is one cache line or two.
+	// inlineCapacity is the capacity of the list inside a node, which is enough for nearly every vertex of a road
+	// network or a grid. If it is larger, a node exceeds half a cache line. If it is smaller, more vertices need an
+	// allocation, and a second cache miss to reach their neighbours.
+	inlineCapacity = 4
+	// shortestList is the least capacity of a separate list: one cache line. If it is smaller, a growing vertex is
+	// reallocated more often. If it is larger, a vertex with few neighbours wastes more memory.
 	shortestList = 16
-	longestList  = 32
+	// longestList is the greatest capacity of a list: two cache lines. If it is larger, find scans more slots. If it is
+	// smaller, more vertices have hash tables, whose vacant slots every search has to read.
+	longestList = 32
 )
 
-// room returns all the memory for v's neighbours. If that is apart, few[0] is its length, negated.
-func (f *Forest) room(v vertex) []vertex {
+// storage returns all of v's slots, used or not. If they are outside the node, few[0] holds their number, negated, and
+// many[v] points to the first. That takes a third of the memory of a slice header.
+func (f *Forest) storage(v vertex) []vertex {
 	n := &f.nodes[v]
 	if n.few[0] >= 0 {
 		return n.few[:]
@@ -25,36 +32,40 @@ func (f *Forest) room(v vertex) []vertex {
 	return unsafe.Slice(f.many[v], -n.few[0])
 }
 
-// slots returns v's neighbours, and perhaps vacant slots among them.
+// slots returns the slots that hold v's neighbours. If the storage is a hash table, they include its vacant slots.
 func (f *Forest) slots(v vertex) []vertex {
-	room := f.room(v)
-	if len(room) > longestList {
-		return room
+	storage := f.storage(v)
+	if len(storage) > longestList {
+		return storage
 	}
-	return room[:f.nodes[v].degree]
+	return storage[:f.nodes[v].degree]
 }
 
-// holds returns the most neighbours for the given room.
-func holds(room int) int32 {
-	if room > longestList {
-		return int32(room / 4 * 3)
+// maxDegree returns the most neighbours that storage of the given capacity may hold. A list may be full, but a hash
+// table only three quarters full, which keeps its runs of occupied slots short.
+func maxDegree(capacity int) int32 {
+	if capacity > longestList {
+		return int32(capacity / 4 * 3)
 	}
-	return int32(room)
+	return int32(capacity)
 }
 
-// hashOf returns a slot of a table of the given size, which is a power of two.
-func hashOf(key uint32, size int) int {
+// hashOf maps key to a slot of a table whose capacity is a power of two. It mixes the key with two multiplications, and
+// keeps the top log2(capacity) bits, which are the best mixed. The &31 lets the compiler omit its handling of shifts by
+// 32 or more.
+func hashOf(key uint32, capacity int) int {
 	h := key * 0x9e3779b1
-	return int((h ^ h>>15) * 0x85ebca6b >> (bits.LeadingZeros32(uint32(size-1)) & 31))
+	return int((h ^ h>>15) * 0x85ebca6b >> (bits.LeadingZeros32(uint32(capacity-1)) & 31))
 }
 
+// home returns the slot of a hash table at which the search for w starts.
 func (f *Forest) home(w vertex, table []vertex) int { return hashOf(uint32(w)^f.seed, len(table)) }
 
 // find returns the slot of w among v's neighbours, or -1.
 func (f *Forest) find(v, w vertex) int {
 	slots := f.slots(v)
 	if len(slots) > longestList {
-		if i := f.probe(slots, w); slots[i] != 0 {
+		if i := f.slotFor(slots, w); slots[i] != 0 {
 			return i
 		}
 		return -1
@@ -67,8 +78,8 @@ func (f *Forest) find(v, w vertex) int {
 	return -1
 }
 
-// probe returns the slot of a table where w is, or would go.
-func (f *Forest) probe(table []vertex, w vertex) int {
+// slotFor returns the slot of a hash table that holds w, or else the vacant slot where w would be inserted.
+func (f *Forest) slotFor(table []vertex, w vertex) int {
 	i := f.home(w, table)
 	for table[i] != w && table[i] != 0 {
 		i = (i + 1) & (len(table) - 1)
@@ -78,43 +89,44 @@ func (f *Forest) probe(table []vertex, w vertex) int {
 
 // insert makes w a neighbour of v. It must not be one yet.
 func (f *Forest) insert(v, w vertex) {
-	n, room := &f.nodes[v], f.room(v)
-	if n.degree == holds(len(room)) {
-		room = f.move(v, max(shortestList, 2*len(room)))
+	n, storage := &f.nodes[v], f.storage(v)
+	if n.degree == maxDegree(len(storage)) {
+		storage = f.move(v, max(shortestList, 2*len(storage)))
 	}
-	f.place(room, n.degree, w)
+	f.place(storage, n.degree, w)
 	n.degree++
 }
 
-// place adds w to a room that has the given number of neighbours.
-func (f *Forest) place(room []vertex, count int32, w vertex) {
-	if len(room) > longestList {
-		room[f.probe(room, w)] = w
+// place adds w to storage, which holds count neighbours and has capacity for another.
+func (f *Forest) place(storage []vertex, count int32, w vertex) {
+	if len(storage) > longestList {
+		storage[f.slotFor(storage, w)] = w
 	} else {
-		room[count] = w
+		storage[count] = w
 	}
 }
 
-// move gives v's neighbours a room of the given size, and returns it.
-func (f *Forest) move(v vertex, size int) []vertex {
+// move copies v's neighbours to storage of the given capacity, and returns that storage.
+func (f *Forest) move(v vertex, capacity int) []vertex {
 	n, old := &f.nodes[v], f.slots(v)
-	room := n.few[:]
-	if size > inline {
-		room = make([]vertex, size)
+	storage := n.few[:]
+	if capacity > inlineCapacity {
+		storage = make([]vertex, capacity)
 	}
+	// Clear a negated capacity, which would otherwise remain if a vertex with no neighbours moved back into its node.
 	n.few[0] = max(n.few[0], 0)
 	count := int32(0)
 	for _, w := range old {
 		if w != 0 {
-			f.place(room, count, w)
+			f.place(storage, count, w)
 			count++
 		}
 	}
 	f.many[v] = nil
-	if size > inline {
-		f.many[v], n.few[0] = &room[0], vertex(-size)
+	if capacity > inlineCapacity {
+		f.many[v], n.few[0] = &storage[0], vertex(-capacity)
 	}
-	return room
+	return storage
 }
 
 // remove takes w out of v's neighbours, and reports whether it was there.
@@ -123,32 +135,36 @@ func (f *Forest) remove(v, w vertex) bool {
 	if gap < 0 {
 		return false
 	}
-	n, room := &f.nodes[v], f.room(v)
+	n, storage := &f.nodes[v], f.storage(v)
 	n.degree--
-	if len(room) <= longestList {
-		room[gap] = room[n.degree]
+	if len(storage) <= longestList {
+		storage[gap] = storage[n.degree]
 	} else {
-		f.closeGap(room, gap)
+		f.closeGap(storage, gap)
 	}
-	// A degree that wavers must not allocate each time.
-	if len(room) > inline && int(n.degree) <= len(room)/6 {
-		f.move(v, smaller(len(room)))
+	// Shrink only when the storage is at most a sixth full, so that a degree that goes up and down by a little does not
+	// cause an allocation each time.
+	if len(storage) > inlineCapacity && int(n.degree) <= len(storage)/6 {
+		f.move(v, shrunkCapacity(len(storage)))
 	}
 	return true
 }
 
-// smaller returns the room for neighbours that fill a sixth of the given one.
-func smaller(room int) int {
-	if room == shortestList {
-		return inline
+// shrunkCapacity returns the capacity to move to when storage of the given capacity is at most a sixth full.
+func shrunkCapacity(capacity int) int {
+	if capacity == shortestList {
+		return inlineCapacity
 	}
-	return max(shortestList, room/4)
+	return max(shortestList, capacity/4)
 }
 
-// closeGap empties a slot of a table, and leaves no tombstone.
+// closeGap empties the slot gap of a hash table. It leaves no tombstone: it moves back each later entry of the run that
+// a search could otherwise no longer reach.
 func (f *Forest) closeGap(table []vertex, gap int) {
 	mask := len(table) - 1
 	for i := (gap + 1) & mask; table[i] != 0; i = (i + 1) & mask {
+		// The entry may move if the gap lies between its home and i. The mask makes both distances wrap around the
+		// table.
 		if (i-f.home(table[i], table))&mask >= (i-gap)&mask {
 			table[gap], gap = table[i], i
 		}
