@@ -7,31 +7,38 @@ import (
 )
 
 const (
-	// allowance is the work that an update earns the fast form: about what a link or a cut costs the bounded one.
-	allowance = 400
-	// savings is how much allowance can be saved for a bad spell, in rebuildings of the fast form. Converting the
-	// graph costs about as much.
-	savings = 8
-	// lifetime is the work after which the fast form's ranks could overflow.
-	lifetime = 1 << 53
-	// The bounded form lasts for firstStay times as many updates as it has vertices and edges. That doubles, up to
-	// longestStay, for as long as the fast form does not last as many.
+	// allowancePerUpdate is the work that each update adds to the allowance. It is about what a link or a cut costs in
+	// the bounded form. If it is larger, a graph remains in the fast form where that is the slower one. If it is
+	// smaller, a graph leaves the fast form where that is the faster one.
+	allowancePerUpdate = 400
+	// maxSavedRebuilds caps the unused allowance, in multiples of the fast form's RebuildWork. A conversion costs about
+	// as much as the cap. If it is larger, costly updates that follow many cheap ones run for longer before the graph
+	// converts. If it is smaller, a few costly updates cause a conversion that costs more than they do.
+	maxSavedRebuilds = 8
+	// maxLifetimeWork is the work after which the graph leaves the fast form whatever its allowance. Ranks drift in
+	// proportion to work, so with a much larger value they could overflow. A much smaller one causes needless
+	// conversions.
+	maxLifetimeWork = 1 << 53
+	// firstStay and longestStay are the least and the greatest value of budget.stay. If they are smaller, a graph that
+	// is always costly in the fast form spends more of its time on conversions. If they are larger, a graph whose
+	// updates have become cheap waits longer in the slower, bounded form.
 	firstStay   = 2
 	longestStay = 32
 )
 
 // budget decides when the graph changes its form.
 type budget struct {
-	allowed  int64 // in the fast form: the work that it may have done by now
-	updates  int64 // since the form changed
-	reviewAt int64
-	stay     int64
-	peak     int // in the bounded form: the most edges so far, whose memory it still holds
+	allowed  int64 // the value that the fast form's Work may reach, as of the last review
+	updates  int64 // the updates since the last conversion
+	reviewAt int64 // the value of updates at which the next review is due
+	stay     int64 // the bounded form lasts for stay*size updates; 0 until the graph first takes that form
+	peak     int   // the most edges that a review has seen in this bounded form, which still holds their memory
 }
 
 func (g *Graph) size() int64 { return int64(g.NumVertices()) + int64(g.NumEdges()) }
 
-// account follows some updates. Most have no more to do than to be counted.
+// account counts updates that have just been applied. It calls review if one is due, or if the fast form's work has
+// exceeded what the last review allowed. Most calls only count.
 func (g *Graph) account(loop par.Loop, updates int) {
 	g.updates += int64(updates)
 	if g.updates >= g.reviewAt || g.fast != nil && g.fast.Work > g.allowed {
@@ -39,15 +46,23 @@ func (g *Graph) account(loop par.Loop, updates int) {
 	}
 }
 
-// reviewGap is the updates between two reviews, unless the fast form seems to have overspent.
-const reviewGap = 16
+// updatesPerReview is the number of updates between two regular reviews. If it is smaller, more updates bear the cost
+// of a review. If it is larger, the bounded form notices later that it should convert.
+const updatesPerReview = 16
 
+// review converts the graph if its present form should end.
+//
+// In the fast form, it adds the allowance for the updates since the last review, and converts if the work still exceeds
+// what is allowed. In the bounded form, it converts when the stay is over. It also converts when the graph has shrunk
+// to under half of its peak, because the bounded form reuses the memory of removed edges but never frees it.
 func (g *Graph) review(loop par.Loop) {
-	earned := allowance * (g.updates - g.reviewAt + reviewGap)
-	g.reviewAt = g.updates + reviewGap
+	sinceReview := g.updates - g.reviewAt + updatesPerReview
+	earned := allowancePerUpdate * sinceReview
+	g.reviewAt = g.updates + updatesPerReview
 	if f := g.fast; f != nil {
-		g.allowed = min(g.allowed+earned, f.Work+savings*f.RebuildWork())
-		if f.Work > min(g.allowed, lifetime) {
+		// The cap bounds the work of any run of updates, however many cheap updates came before it.
+		g.allowed = min(g.allowed+earned, f.Work+maxSavedRebuilds*f.RebuildWork())
+		if f.Work > min(g.allowed, maxLifetimeWork) {
 			g.becomeBounded()
 		}
 		return
@@ -58,21 +73,28 @@ func (g *Graph) review(loop par.Loop) {
 	}
 }
 
+// becomeBounded converts the graph to the bounded form, and chooses how long it stays there. If the fast form lasted
+// for no more updates than the last stay, trying it again was not worth the conversions, so the stay doubles, up to
+// longestStay. Otherwise the stay starts again from firstStay.
 func (g *Graph) becomeBounded() {
 	if g.stay == 0 || g.updates > g.stay*g.size() {
 		g.stay = firstStay
 	} else {
 		g.stay = min(2*g.stay, longestStay)
 	}
-	g.form, g.fast = hdt.Load(g.NumVertices(), g.Edges(), g.roots()), nil
-	g.updates, g.reviewAt, g.peak = 0, reviewGap, 0
+	g.form = hdt.Load(g.NumVertices(), g.Edges(), g.roots())
+	g.fast = nil
+	g.updates, g.reviewAt, g.peak = 0, updatesPerReview, 0
 }
 
+// becomeFast converts the graph to the fast form.
 func (g *Graph) becomeFast(loop par.Loop) {
 	g.useFast(ranked.Load(loop, g.NumVertices(), g.Edges(), g.roots()))
 }
 
+// useFast makes f the graph's form, and gives it the largest allowance that can be saved.
 func (g *Graph) useFast(f *ranked.Forest) {
 	g.form, g.fast = f, f
-	g.updates, g.reviewAt, g.allowed = 0, reviewGap, f.Work+savings*f.RebuildWork()
+	g.updates, g.reviewAt = 0, updatesPerReview
+	g.allowed = f.Work + maxSavedRebuilds*f.RebuildWork()
 }

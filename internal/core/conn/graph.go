@@ -1,12 +1,24 @@
-// Package conn is the core of the graph: dynamic connectivity that is as fast as a heuristic where one works, and takes
-// O(log² n) amortized time an update everywhere. It is not safe for concurrent use, except that queries write nothing.
+// Package conn is the core of the graph. It maintains connected components under updates, as fast as a heuristic where
+// the heuristic works, and in O(log² n) amortized time per update on every input. It is not safe for concurrent use,
+// except that queries write nothing, so any number of them may run at once.
 //
-// A graph is in one of two forms. It starts as a ranked forest, which is several times the faster on real networks,
-// and may take linear time an update on a long path. Each update earns that a fixed allowance of work. When it has
-// overspent, the graph turns into the structure of Holm, de Lichtenberg and Thorup.
+// The package uses these words:
+//   - An update adds or removes an edge. A query changes nothing. An operation is either.
+//   - The form is the data structure that holds the graph now. The fast form is a ranked.Forest. The bounded form is
+//     an hdt.Graph. A conversion builds one form from the other.
+//   - Work is the steps that the fast form has counted in ranked.Forest.Work.
+//   - The allowance is the work that the fast form may still do. Each update adds a fixed amount to it.
+//   - The size of a graph is the number of its vertices plus the number of its edges.
+//   - The representative of a component is the one vertex that identifies it.
 //
-// It turns back only after updates in proportion to its size. Those pay for both conversions, for what the ranked
-// forest may overspend next time, and for raising every edge through the levels again. So the bound holds throughout.
+// A graph starts in the fast form, which is several times faster on real networks, but can take linear time per update
+// on a long path. When the fast form's work exceeds its allowance, the update that notices converts the graph to the
+// bounded form.
+//
+// The graph converts back only after a number of updates in proportion to its size, or for a batch that has that many.
+// Three costs are amortized over those updates: the two conversions, the work that the fast form may do before it next
+// exceeds its allowance, and raising every edge through the bounded form's levels again. So the bound holds for any
+// sequence of updates.
 package conn
 
 import (
@@ -24,8 +36,12 @@ const (
 	MaxEdges    = hdt.MaxEdges
 )
 
-// form is what both forms can do. In both, a merge keeps the representative of the larger component, or else the
-// lesser of the two. After a split, the part without it is represented by its end of the edge.
+// form is the methods that both forms have.
+//
+// Both forms choose representatives by the same rules. When AddEdge merges two components, the larger one's
+// representative remains; if their sizes are equal, the lesser representative does. When RemoveEdge splits a component,
+// the piece that contains the representative keeps it, and the other piece is represented by its end of the removed
+// edge.
 type form interface {
 	NumVertices() int
 	NumEdges() int
@@ -45,9 +61,9 @@ type form interface {
 // Graph is an undirected simple graph. Its methods expect vertices that are in range.
 type Graph struct {
 	form
-	fast *ranked.Forest // the form, or nil if that is the bounded one
+	fast *ranked.Forest // the same value as form in the fast form, and nil in the bounded form
 	budget
-	// EdgeLimit is MaxEdges, but for tests.
+	// EdgeLimit is the most edges that the graph may have. It is MaxEdges unless a test lowers it.
 	EdgeLimit int
 	room      par.Room[[]ranked.Op]
 }
@@ -58,7 +74,7 @@ type Edge struct{ U, V int }
 // New returns a graph of n isolated vertices.
 func New(n int) *Graph { return Load[Edge](par.Serial, n, nil) }
 
-// Load returns a graph of n vertices with the given edges, less loops and repeats.
+// Load returns a graph of n vertices with the given edges. It ignores self-loops and repeated edges.
 func Load[E ~struct{ U, V int }](loop par.Loop, n int, edges []E) *Graph {
 	g := &Graph{EdgeLimit: MaxEdges}
 	g.useFast(ranked.Load(loop, n, edges, nil))
@@ -67,13 +83,14 @@ func Load[E ~struct{ U, V int }](loop par.Loop, n int, edges []E) *Graph {
 
 // Connected reports whether there is a path from u to v.
 func (g *Graph) Connected(u, v int) bool {
+	// Calling the fast form directly lets the compiler inline its two loads, which a call through form does not.
 	if g.fast != nil {
 		return g.fast.Connected(u, v)
 	}
 	return g.form.Connected(u, v)
 }
 
-// Full reports whether adding the edge between u and v would pass the limit.
+// Full reports whether adding the edge between u and v would exceed EdgeLimit.
 func (g *Graph) Full(u, v int) bool { return g.NumEdges() >= g.EdgeLimit && u != v && !g.HasEdge(u, v) }
 
 // AddEdge adds the edge between u and v, and reports whether it is new and not a loop. The graph must not be Full.
@@ -94,7 +111,8 @@ func (g *Graph) RemoveEdge(u, v int) bool {
 	return changed
 }
 
-// Isolate removes v's edges. It returns the representatives of the components that its neighbours are then in.
+// Isolate removes all of v's edges. It returns the representatives of the components that v's former neighbours are
+// then in, in ascending order and without repeats.
 func (g *Graph) Isolate(loop par.Loop, v int) []int {
 	parts := g.Neighbors(nil, v)
 	removals := make([]ranked.Op, len(parts))
@@ -143,8 +161,8 @@ func (g *Graph) Representatives() []int {
 	return all
 }
 
-// Renumbered returns the graph in which each vertex v is number[v], of n in all. Those that are dropped must be
-// isolated. Components keep their representatives.
+// Renumbered returns a new graph of n vertices, in which each vertex v of g has become number[v]. A vertex that the
+// caller leaves out must be isolated, and its entry in number is not read. Components keep their representatives.
 func (g *Graph) Renumbered(n int, number []int) *Graph {
 	edges, roots := g.Edges(), g.roots()
 	for i, e := range edges {
@@ -158,7 +176,8 @@ func (g *Graph) Renumbered(n int, number []int) *Graph {
 	return fresh
 }
 
-// roots returns the representatives of the components that have an edge.
+// roots returns the representatives of the components that have an edge. A new form is loaded with them, so that a
+// conversion changes no representative.
 func (g *Graph) roots() (roots []int) {
 	for v := range g.NumVertices() {
 		if g.Representative(v) == v && g.ComponentSize(v) > 1 {

@@ -234,7 +234,7 @@ func TestGraph_WorkOutsideTheBoundedFormIsConstantAmortized(t *testing.T) {
 				}
 			}
 		}
-		require.Less(t, work, int64(allowance*updates), name)
+		require.Less(t, work, int64(allowancePerUpdate*updates), name)
 		require.NotZero(t, changes, name)
 		require.LessOrEqual(t, float64(changes), 2*math.Log2(float64(updates)/n)+1, name)
 	}
@@ -243,7 +243,7 @@ func TestGraph_WorkOutsideTheBoundedFormIsConstantAmortized(t *testing.T) {
 func TestGraph_TurnsFastAgainOnceItCan(t *testing.T) {
 	g := Load(par.Serial, 10, cycle(10))
 	g.becomeBounded()
-	for range firstStay*10 + reviewGap {
+	for range firstStay*10 + updatesPerReview {
 		require.True(t, g.RemoveEdge(0, 1) && g.AddEdge(0, 1))
 	}
 	require.NotNil(t, g.fast)
