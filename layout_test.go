@@ -30,7 +30,7 @@ var layers = [][]string{
 	{"wsruntime", "staticpram"},
 	{"internal/sched", "internal/pram", "internal/quick", "internal/radix", "internal/lock", "internal/policy"},
 	{"deque", "internal/wait"},
-	{"internal/perturb", "internal/fault", "internal/cost"},
+	{"internal/perturb", "internal/fault", "internal/cost", "internal/scratch"},
 	{"internal/hw"},
 }
 

@@ -1,0 +1,61 @@
+// Package scratch is the one way to keep temporary memory between calls.
+//
+// Touching fresh memory can cost as much as the work that needs it. So a call borrows its memory from a pool, and puts
+// it back when it ends. There is one pool for each type, which the whole program shares. So an idle structure holds no
+// scratch memory, and the collector frees what two collections in a row have found unused.
+package scratch
+
+import (
+	"reflect"
+	"sync"
+)
+
+// Pool lends values of type T. Get one from [PoolOf].
+type Pool[T any] struct{ idle sync.Pool }
+
+// PoolOf returns the pool for T. That takes about as long as a small allocation, so a hot path keeps the result.
+func PoolOf[T any]() *Pool[T] {
+	return lookUp(reflect.TypeFor[*T](), func() any { return new(Pool[T]) }).(*Pool[T])
+}
+
+// pools holds a *Pool[T] for each type *T, because Go has no generic variables.
+var pools sync.Map
+
+func lookUp(t reflect.Type, newPool func() any) any {
+	pool, found := pools.Load(t)
+	if !found {
+		pool, _ = pools.LoadOrStore(t, newPool())
+	}
+	return pool
+}
+
+// Get returns a value as its last borrower left it, or else a zero one.
+func (p *Pool[T]) Get() *T {
+	if value, found := p.idle.Get().(*T); found {
+		return value
+	}
+	return new(T)
+}
+
+// Put takes back a value from Get. The borrower must first clear every pointer in it that leads to a user's data, so
+// that the pool keeps none of that alive. A borrower that panics may simply drop the value.
+func (p *Pool[T]) Put(value *T) { p.idle.Put(value) }
+
+const (
+	// Resize gives up a slice that is over mostExcess times too long, so that small calls cannot keep the memory of
+	// one large call in use for ever.
+	mostExcess = 16
+	// A slice of up to alwaysKept items is too small for that to matter.
+	alwaysKept = 1 << 16
+)
+
+// Resize returns n items of unspecified value, in the memory of s if that suits them.
+func Resize[T any](s []T, n int) []T {
+	switch {
+	case n > cap(s):
+		return make([]T, n, n+min(n, cap(s))/4) // A size that creeps up must not allocate each time.
+	case cap(s) > alwaysKept && cap(s)/mostExcess > n:
+		return make([]T, n)
+	}
+	return s[:n]
+}
