@@ -1,164 +1,121 @@
 package batch
 
+// The holder of the lock chooses a mode for each batch here, hands the batch to that mode's back end, and records how
+// it went.
+
 import (
+	"sync/atomic"
 	"time"
 
-	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/lock"
 	"github.com/forkbatch/forkbatch/internal/policy"
-	"github.com/forkbatch/forkbatch/internal/pram"
-	"github.com/forkbatch/forkbatch/internal/sched"
 	"github.com/forkbatch/forkbatch/internal/wait"
-	"github.com/forkbatch/forkbatch/staticpram"
-	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
-// heavyBatch is the parallel work that pays for the cache misses of keeping a client ready on another core.
+// batches is the state that a Combiner needs once it has had a batch other than an ordinary lone call.
+type batches struct {
+	// helpers serves the parallel batch in progress, and is otherwise nil. The combiner writes it, and clients read it.
+	helpers atomic.Pointer[helpers]
+	applies *policy.Applies // the holder's; nil until Auto first has a choice
+	tally   tally
+}
+
+// record returns p.batches, and makes that if it is nil. The caller holds the lock.
+func (p *protocol) record() *batches {
+	if p.batches.Load() == nil {
+		p.batches.Store(new(batches))
+	}
+	return p.batches.Load()
+}
+
+// heavyBatch is the least parallel work that pays for the cache misses of keeping a client spinning on another core.
 // Below it, the helpers of a batch run wherever Go puts them, which is mostly on the combiner's core.
 const heavyBatch = 10 * time.Microsecond
 
-// applyLone applies one ordinary call, for the holder of the lock, and unlocks.
-func (c *Combiner[In, Out]) applyLone(in In) Out {
-	applied := false
-	defer func() {
-		if !applied {
-			c.fail(recover(), requests[In, Out]{})
-		}
-	}()
-	c.lock.Exclude()
-	c.loneIn[0] = in
-	c.alone(c.loneIn[:], c.loneOut[:])
-	out := c.loneOut[0]
-	c.loneIn, c.loneOut = [1]In{}, [1]Out{}
-	applied = true
-	c.lock.Unlock()
-	return out
-}
-
-// applyLoneBulk is applyLone for a bulk call.
-func (c *Combiner[In, Out]) applyLoneBulk(all load[In, Out]) {
-	applied := false
-	defer func() {
-		if !applied {
-			c.fail(recover(), requests[In, Out]{})
-		}
-	}()
-	c.applyBatch(all, requests[In, Out]{}, nil)
-	applied = true
-	c.lock.UnlockUncounted()
-}
-
-// fail breaks the combiner because the apply of batch did not return, and carries on with the panic or
-// Goexit that was in progress.
-func (c *Combiner[In, Out]) fail(recovered any, batch requests[In, Out]) {
-	failure := fault.Capture(recovered)
-	c.lock.Break(failure, batch)
-	if recovered != nil || fault.IsPanic(failure) {
-		panic(failure)
-	}
-}
-
-// applyBatch applies all, and returns how long that took. batch is the requests that all
-// came from, own among them, or is empty for a lone call.
-func (c *Combiner[In, Out]) applyBatch(all load[In, Out], batch requests[In, Out], own *request[In, Out]) time.Duration {
-	c.lock.Exclude()
-	mode, shape := c.choose(all.weight, max(1, batch.Len()))
-	stats := Stats{Calls: uint64(len(all.in)), Batches: 1, LargestBatch: len(all.in), LargestTeam: 1}
+// applyBatch applies all, and returns how long that took. batch is the requests that all came from, and own is the
+// combiner's among them. For a bulk call that did not queue, batch is empty and own is nil.
+func (p *protocol) applyBatch(all load, total size, batch lock.List, own *lock.Request) time.Duration {
+	p.guard.lock.Exclude()
+	shape := p.shapeOf(total.weight, max(1, batch.Len()))
+	mode := p.chooseMode(shape)
+	stats := Stats{Calls: uint64(total.requests), Batches: 1, LargestBatch: int(total.requests), LargestTeam: 1}
 	start := wait.Now()
 	if mode == Sequential {
-		c.alone(all.in, all.out)
+		all.applySequential()
 		stats.Sequential = 1
 	} else {
-		c.helpers.open(shape, c.heavy.Load(), batch, own)
-		c.applyParallel(mode, shape.Team, all, &stats)
+		h := borrowHelpers(all)
+		h.open(shape, p.heavy.Load(), batch, own)
+		p.record().helpers.Store(h)
+		h.apply(mode, shape.Team, &stats)
+		p.record().helpers.Store(nil)
+		h.recycle()
 	}
 	took := wait.Now() - start
 
 	work := stats.CombinerWork + stats.ClientWork
-	if batch.Len() > 1 && c.heavy.Load() != (work >= heavyBatch) {
-		c.heavy.Toggle()
+	if batch.Len() > 1 && p.heavy.Load() != (work >= heavyBatch) {
+		p.heavy.Toggle()
 	}
-	if c.applies != nil {
-		c.applies.Applied(shape, took, work)
+	if applies := p.record().applies; applies != nil {
+		applies.Applied(shape, took, work)
 	}
-	if c.gathering != nil && own != nil {
-		c.gathering.Applied(batch.Len(), took, work)
+	if c := p.guard.chooser; c != nil {
+		c.served += uint64(total.weight)
+		if own != nil {
+			c.Applied(batch.Len(), took, work)
+		}
 	}
-	c.served += uint64(all.weight)
-	c.count(&stats)
+	p.count(&stats)
 	return took
 }
 
-// choose returns the mode, other than Auto, for a batch.
-func (c *Combiner[In, Out]) choose(weight int64, calls int) (Mode, policy.Batch) {
-	shape := policy.Batch{Weight: weight, Team: 1}
-	if weight == 1 || c.mode == Sequential {
-		return Sequential, shape
+// shapeOf describes a batch of the given weight and number of callers.
+func (p *protocol) shapeOf(weight int64, callers int) policy.Batch {
+	if weight == 1 || p.mode == Sequential {
+		return policy.Batch{Weight: weight, Team: 1}
 	}
-	shape.Team = int(min(int64(c.maxTeam), int64(hw.Procs()), weight))
-	shape.Borrows = shape.Team > calls
-	if c.mode == Auto {
-		return c.applies.Choose(shape), shape
-	}
-	return c.mode, shape
+	team := int(min(int64(p.maxTeam), int64(hw.Procs()), weight))
+	return policy.Batch{Weight: weight, Team: team, NeedsGoroutines: team > callers}
 }
 
-// timeFirstCall tells Auto what a call alone takes, before a burst of others makes it choose.
-func (c *Combiner[In, Out]) timeFirstCall() {
-	alone := c.alone
-	c.alone = func(in []In, out []Out) {
-		c.alone = alone
-		start := wait.Now()
-		alone(in, out)
-		c.gathering.Applied(1, wait.Now()-start, 0)
+// chooseMode returns the mode, other than Auto, for a batch.
+func (p *protocol) chooseMode(shape policy.Batch) Mode {
+	switch {
+	case shape.Weight == 1 || !p.forms.static && !p.forms.dynamic:
+		return Sequential
+	case p.mode != Auto:
+		return p.mode
 	}
+	modes, b := p.forms.modes(), p.record()
+	if b.applies == nil {
+		b.applies = policy.NewApplies(len(modes))
+	}
+	return modes[b.applies.Choose(shape)]
 }
 
-// applyUnhelped stands in for a missing Apply.Sequential.
-func (c *Combiner[In, Out]) applyUnhelped(in []In, out []Out) {
-	mode := Static
-	if c.apply.Dynamic != nil {
-		mode = Dynamic
-	}
-	c.applyParallel(mode, 1, load[In, Out]{in: in, out: out}, new(Stats))
-}
+var (
+	withBoth    = []Mode{Sequential, Dynamic, Static}
+	withDynamic = []Mode{Sequential, Dynamic}
+	withStatic  = []Mode{Sequential, Static}
+)
 
-// applyParallel hands a batch to a back end, with a team of at most the given size.
-func (c *Combiner[In, Out]) applyParallel(mode Mode, team int, all load[In, Out], stats *Stats) {
-	c.current = all
-	defer func() { c.current = load[In, Out]{} }()
-	stats.ParallelCalls = stats.Calls
-	if mode == Static {
-		c.applyStatic(team, stats)
-	} else {
-		c.applyDynamic(team, stats)
+// modes returns the modes of an apply that has a parallel form: Sequential, and then the others, the likelier first.
+func (f forms) modes() []Mode {
+	switch {
+	case f.static && f.dynamic:
+		return withBoth
+	case f.dynamic:
+		return withDynamic
+	default:
+		return withStatic
 	}
 }
 
-// process is the program of a Static team's member.
-func (c *Combiner[In, Out]) process(m *pram.Member) {
-	c.apply.Static((*staticpram.Proc)(m), c.current.in, c.current.out)
-}
-
-func (c *Combiner[In, Out]) applyStatic(size int, stats *Stats) {
-	defer c.helpers.dismiss()
-	team := c.helpers.runTeam(size)
-	stats.Static, stats.LargestTeam = 1, size
-	stats.CombinerWork, stats.ClientWork, stats.BarrierWait = team.Times()
-}
-
-func (c *Combiner[In, Out]) applyDynamic(size int, stats *Stats) {
-	pool := c.helpers.pool
-	pool.SetHelpers(size - 1)
-	stealsBefore, workBefore := pool.Totals()
-	defer func() {
-		c.helpers.dismiss()
-		steals, work := pool.Totals()
-		stats.Dynamic, stats.Steals, stats.ClientWork = 1, steals-stealsBefore, work-workBefore
-	}()
-	pool.Run(func(w *sched.Worker) {
-		start := wait.Now()
-		c.apply.Dynamic((*wsruntime.Worker)(w), c.current.in, c.current.out)
-		stats.CombinerWork = wait.Now() - start - w.Waited()
-	})
+// applyUnhelped stands in for a missing Apply.Sequential. It runs a parallel form on the caller alone.
+func (p *protocol) applyUnhelped(all load) {
+	h := borrowHelpers(all)
+	h.apply(p.forms.modes()[1], 1, new(Stats))
+	h.recycle()
 }

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/forkbatch/forkbatch/internal/lock"
+	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
@@ -35,31 +35,41 @@ var (
 // the handler gets its request, and the handler's end happens before Do returns its answer. The handler runs
 // on a goroutine that lasts for one batch, so an idle Batcher has none, and need not be closed.
 type Batcher[In, Out any] struct {
-	lock   lock.Lock[delivery[In, Out]] // queues the calls, as a Combiner's does
 	handle func(ctx context.Context, in []In, out []Out, errs []error)
 	size   func(In) int // nil without WithMaxBytes
 	cfg    config
 
-	mu      sync.Mutex
-	closed  bool // under mu
-	waiting int  // under mu: accepted calls that are in no batch yet
-	busy    int  // under mu: accepted calls that have not returned, and batches that have not ended
+	// mu guards the fields from here to the next gap, and those of every delivery and trip.
+	mu           sync.Mutex
+	first, last  *delivery[In, Out] // the calls that wait for a batch, oldest first
+	waiting      int                // how many those are
+	waitingBytes int64              // the sum of their sizes
+	sending      bool               // A goroutine is serving a batch.
+	returning    int                // the calls that have their answers, and whose callers have not yet run
+	returnBy     time.Duration      // After this time, the next batch does not wait for those.
+	timer        *time.Timer        // nil unless a batch is being held open
+	closed       bool
 
-	ready   wait.Event // a combiner that holds its batch open waits here
-	drained wait.Event // Close waits here
+	drained wait.Event // Close waits here.
 }
 
 // delivery is a call of a Batcher.
 type delivery[In, Out any] struct {
+	// These never change.
 	ctx     context.Context
 	in      In
+	bytes   int64
 	arrived time.Duration
+	ready   chan struct{} // closed when answered is set
 
-	trip *trip // under Batcher.mu: set when it is handed over
-	left bool  // under Batcher.mu: it will never be handed over
+	prev, next *delivery[In, Out] // while it waits for a batch
+	trip       *trip              // nil until it is handed over
+	answered   bool
+	abandoned  bool // Its caller has left since it was handed over.
 
-	out Out   // written before trip.ended, or before the request is Finished
-	err error // likewise
+	// The sending goroutine writes these without the mutex, before it sets answered.
+	out Out
+	err error
 }
 
 // NewBatcher returns a Batcher that passes its batches to handle.
@@ -82,10 +92,7 @@ func NewBatcher[In, Out any](handle func(ctx context.Context, in []In, out []Out
 	case cfg.size != nil && !fits:
 		panic(fmt.Sprintf("batch: NewBatcher: WithMaxBytes got a %T, and needs a %T", cfg.size, size))
 	}
-	b := &Batcher[In, Out]{handle: handle, size: size, cfg: cfg}
-	// No batch can grow beyond the calls that may wait, so it is full then.
-	b.lock.Init(lock.Size{Count: int64(min(cfg.maxBatch, cfg.maxWaiting)), Bytes: int64(cfg.maxBytes)})
-	return b
+	return &Batcher[In, Out]{handle: handle, size: size, cfg: cfg}
 }
 
 func (b *Batcher[In, Out]) check(ctx context.Context) {
@@ -104,31 +111,25 @@ func (b *Batcher[In, Out]) check(ctx context.Context) {
 // is negative.
 func (b *Batcher[In, Out]) Do(ctx context.Context, in In) (out Out, err error) {
 	b.check(ctx)
-	size, err := b.measure(in)
-	if err == nil {
-		err = b.accept(ctx)
-	}
+	bytes, err := b.measure(in)
 	if err != nil {
 		return out, err
 	}
-	defer b.done()
-
-	r := b.lock.NewRequest(size)
-	r.Call.ctx, r.Call.in, r.Call.arrived = ctx, in, wait.Now()
-	r.CancelOn(ctx.Done())
-	if finished := b.execute(r); !finished {
-		// Its batch may still hold r, which is therefore not recycled.
-		return b.leave(&r.Call)
+	d := &delivery[In, Out]{ctx: ctx, in: in, bytes: bytes, arrived: wait.Now(), ready: make(chan struct{})}
+	if err := b.accept(d); err != nil {
+		return out, err
 	}
-	out, err = r.Call.out, r.Call.err
-	b.lock.Recycle(r)
-	return out, err
+	select {
+	case <-d.ready:
+	case <-ctx.Done():
+	}
+	return b.leave(d)
 }
 
 // maxRequestBytes keeps sums of sizes from overflowing.
 const maxRequestBytes = math.MaxInt64 >> 23
 
-func (b *Batcher[In, Out]) measure(in In) (lock.Size, error) {
+func (b *Batcher[In, Out]) measure(in In) (int64, error) {
 	bytes := 0
 	if b.size != nil {
 		bytes = b.size(in)
@@ -137,26 +138,26 @@ func (b *Batcher[In, Out]) measure(in In) (lock.Size, error) {
 		panic(fmt.Sprintf("batch: the function given to WithMaxBytes returned a negative size, %d", bytes))
 	}
 	if limit := min(int64(b.cfg.maxBytes), maxRequestBytes); int64(bytes) > limit {
-		return lock.Size{}, fmt.Errorf("%w: %d bytes, and the limit is %d", ErrTooLarge, bytes, limit)
+		return 0, fmt.Errorf("%w: %d bytes, and the limit is %d", ErrTooLarge, bytes, limit)
 	}
-	return lock.Size{Count: 1, Bytes: int64(bytes)}, nil
+	return int64(bytes), nil
 }
 
-// accept counts a new call, or says why not.
-func (b *Batcher[In, Out]) accept(ctx context.Context) error {
-	ended := ctx.Err() != nil
+// accept queues a new call, or says why not.
+func (b *Batcher[In, Out]) accept(d *delivery[In, Out]) error {
+	ended := d.ctx.Err() != nil
 	wait.Lock(&b.mu)
 	defer b.mu.Unlock()
 	switch {
 	case b.closed:
 		return ErrClosed
 	case ended:
-		return leftWith(ctx, ErrWithdrawn)
+		return leftWith(d.ctx, ErrWithdrawn)
 	case b.waiting >= b.cfg.maxWaiting:
 		return ErrOverloaded
 	}
-	b.waiting++
-	b.busy++
+	b.enqueue(d)
+	b.dispatch()
 	return nil
 }
 
@@ -164,20 +165,25 @@ func leftWith(ctx context.Context, outcome error) error {
 	return fmt.Errorf("%w: %w", outcome, ctx.Err())
 }
 
-// done ends a call.
-func (b *Batcher[In, Out]) done() {
+// leave ends a call that has its answer, or whose context has ended. If both are so, the answer counts.
+func (b *Batcher[In, Out]) leave(d *delivery[In, Out]) (out Out, err error) {
+	perturb.Point()
 	wait.Lock(&b.mu)
-	b.doneAndUnlock()
-}
-
-// doneAndUnlock ends a call or a batch, and unlocks mu.
-func (b *Batcher[In, Out]) doneAndUnlock() {
-	b.busy--
-	idle := b.busy == 0
-	b.mu.Unlock()
-	if idle {
-		b.drained.Notify()
+	defer b.dispatchAndUnlock()
+	switch {
+	case d.answered:
+		b.returning--
+		return d.out, d.err
+	case d.trip == nil:
+		b.dequeue(d)
+		return out, leftWith(d.ctx, ErrWithdrawn)
 	}
+	d.abandoned = true
+	d.trip.callers--
+	if d.trip.callers == 0 {
+		d.trip.cancel()
+	}
+	return out, leftWith(d.ctx, ErrAbandoned)
 }
 
 // Close refuses new calls, sends a batch that is being held open, and waits until every accepted call has
@@ -187,14 +193,13 @@ func (b *Batcher[In, Out]) Close(ctx context.Context) error {
 	b.check(ctx)
 	wait.Lock(&b.mu)
 	b.closed = true
-	b.mu.Unlock()
-	b.ready.Notify()
+	b.dispatchAndUnlock()
 
 	defer context.AfterFunc(ctx, func() { b.drained.Notify() })()
 	var err error
 	b.drained.Park(func(int) bool {
 		wait.Lock(&b.mu)
-		idle := b.busy == 0
+		idle := b.idle()
 		b.mu.Unlock()
 		if !idle {
 			err = ctx.Err()

@@ -2,15 +2,9 @@ package batch
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"sync"
-
-	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/internal/lock"
-	"github.com/forkbatch/forkbatch/internal/policy"
-	"github.com/forkbatch/forkbatch/internal/sched"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // Combiner makes a batched structure concurrent. Any number of goroutines may call it at
@@ -24,103 +18,75 @@ import (
 // call in that batch, and every later call, then panics with a [*PanicError] that holds
 // the cause. The caller on whose goroutine a Goexit ran exits instead.
 type Combiner[In, Out any] struct {
-	// The lone call in progress. These belong to the holder of the lock, and come first
-	// so as to share its cache line.
+	// The lone call in progress belongs to the holder of the lock. It comes first, to share the lock's cache line.
 	loneIn  [1]In
 	loneOut [1]Out
 
-	guard[call[In, Out]]
-
-	apply   Apply[In, Out]
-	mode    Mode
-	maxTeam int
-	// heavy says that the last batch was parallel, and worth other cores. Combiners write it.
-	heavy atomic.Bool
-
-	// These belong to the holder of the lock.
-	alone   func(in []In, out []Out) // applies a batch on the caller alone
-	applies *policy.Applies[Mode]    // nil unless the mode is Auto
-	space   space[In, Out]
-	current load[In, Out] // of a parallel batch, whose helpers read it
-	helpers helpers[In, Out]
-
-	statsMu sync.Mutex
-	stats   Stats // under statsMu; the lock counts ordinary lone calls and reads
+	protocol protocol
+	packed   *arguments[In, Out] // of the batch in progress, if that has several calls; the combiner's
+	apply    Apply[In, Out]      // whose Sequential is never nil
+	calls    *scratch.Pool[call[In, Out]]
 }
-
-// maxWeight keeps sums of weights from overflowing.
-const maxWeight = 1 << 30
 
 // New returns a Combiner for apply. It panics if apply has no function at all, or lacks
 // the one that [WithMode] names as Static or Dynamic, or if an option is for a Batcher alone.
 func New[In, Out any](apply Apply[In, Out], opts ...Option) *Combiner[In, Out] {
-	cfg := configure(opts)
-	switch {
-	case apply.Sequential == nil && apply.Static == nil && apply.Dynamic == nil:
-		panic("batch: New: Apply needs at least one of Sequential, Static and Dynamic")
-	case cfg.mode == Static && apply.Static == nil, cfg.mode == Dynamic && apply.Dynamic == nil:
-		panic(fmt.Sprintf("batch: New: mode %v needs Apply.%[1]v", cfg.mode))
-	case cfg.forBatcher != "":
-		panic(fmt.Sprintf("batch: New: %s is an option of NewBatcher", cfg.forBatcher))
-	}
-	c := &Combiner[In, Out]{apply: apply, alone: apply.Sequential, mode: cfg.mode, maxTeam: cfg.maxTeam}
-	c.lock.Init(lock.Size{Count: int64(cfg.maxBatch), Bytes: math.MaxInt64})
-	if c.alone == nil {
-		c.alone = c.applyUnhelped
-	}
-	var parallel []Mode
-	if apply.Dynamic != nil {
-		c.helpers.pool = sched.NewPoolFunc(c.helpers.recruitThief)
-		parallel = append(parallel, Dynamic)
-	}
-	if apply.Static != nil {
-		c.helpers.process = c.process
-		parallel = append(parallel, Static)
-	}
-	if cfg.mode == Auto {
-		c.gathering, c.applies = policy.NewGathering(policy.Disperse), policy.NewApplies(Sequential, parallel...)
-		c.timeFirstCall()
+	c := &Combiner[In, Out]{apply: apply, calls: scratch.PoolOf[call[In, Out]]()}
+	c.protocol.configure(forms{apply.Sequential != nil, apply.Static != nil, apply.Dynamic != nil}, opts)
+	if apply.Sequential == nil {
+		c.apply.Sequential = func(in []In, out []Out) {
+			r := c.calls.Get()
+			r.args = arguments[In, Out]{combiner: c, in: in, out: out}
+			c.protocol.applyUnhelped(&r.args)
+			c.endCall(r)
+		}
 	}
 	return c
 }
 
-func (c *Combiner[In, Out]) mustBeMade() {
-	if c.maxTeam == 0 {
-		panic("batch: zero Combiner; create one with New")
-	}
-}
-
 // Do applies the request in, and returns its answer.
 func (c *Combiner[In, Out]) Do(in In) Out {
-	c.mustBeMade()
-	if c.lock.TryLock() || c.retry() {
+	if c.protocol.beginLone() {
 		return c.applyLone(in)
 	}
-	r := c.newRequest(in, 1)
-	c.execute(r)
-	return c.answer(r)
+	r := c.newCall(in, 1)
+	c.protocol.execute(&r.request, &r.args)
+	return c.endCall(r)
+}
+
+// applyLone applies an ordinary call for which beginLone has taken the lock.
+func (c *Combiner[In, Out]) applyLone(in In) Out {
+	applied := false
+	defer func() {
+		if !applied {
+			c.protocol.fail(recover(), lock.List{})
+		}
+	}()
+	c.loneIn[0] = in
+	c.apply.Sequential(c.loneIn[:], c.loneOut[:])
+	out := c.loneOut[0]
+	c.loneIn, c.loneOut = [1]In{}, [1]Out{}
+	applied = true
+	c.protocol.endLone()
+	return out
 }
 
 // DoContext is Do for a call that may be given up. Either it is applied, and returns its
 // answer and nil, or it is withdrawn, is never applied, and returns ctx's error. A call
 // that a combiner has taken can no longer be withdrawn.
 func (c *Combiner[In, Out]) DoContext(ctx context.Context, in In) (out Out, err error) {
-	c.mustBeMade()
-	if ctx == nil {
-		panic("batch: DoContext with a nil context")
-	}
-	if err := ctx.Err(); err != nil {
+	if err := c.protocol.checkContext(ctx); err != nil {
 		return out, err
 	}
-	if c.lock.TryLock() || c.retry() {
+	if c.protocol.beginLone() {
 		return c.applyLone(in), nil
 	}
-	r := c.newRequest(in, 1)
-	r.CancelOn(ctx.Done())
-	if !c.execute(r) {
+	r := c.newCall(in, 1)
+	r.request.Done = ctx.Done()
+	if applied := c.protocol.execute(&r.request, &r.args); !applied {
 		return out, ctx.Err()
 	}
-	return c.answer(r), nil
+	return c.endCall(r), nil
 }
 
 // DoAll applies all of in within one batch, where they are adjacent and in order, and sets
@@ -128,41 +94,28 @@ func (c *Combiner[In, Out]) DoContext(ctx context.Context, in In) (out Out, err 
 // it borrows helper goroutines. It panics unless the slices have the same length. They must
 // not overlap.
 func (c *Combiner[In, Out]) DoAll(in []In, out []Out) {
-	c.mustBeMade()
-	if len(in) != len(out) {
-		panic(fmt.Sprintf("batch: DoAll with %d requests and room for %d answers", len(in), len(out)))
-	}
+	c.protocol.checkLengths(len(in), len(out))
 	if len(in) == 0 {
 		return
 	}
 	clear(out)
-	all := load[In, Out]{in, out, int64(min(len(in), maxWeight))}
-	if c.lock.TryLock() || c.retry() {
-		c.applyLoneBulk(all)
-		return
-	}
-	r := c.lock.NewRequest(lock.Size{Count: int64(len(in))})
-	r.Call.load = all
-	c.execute(r)
-	c.lock.Recycle(r)
+	r := c.newCall(*new(In), len(in))
+	r.args.in, r.args.out, r.request.Size = in, out, int64(len(in))
+	c.protocol.executeBulk(&r.request, &r.args)
+	c.endCall(r)
 }
 
 // DoWeighted is Do for one request that stands for about weight ordinary ones, such as a
 // request that holds a slice. Like DoAll, it may borrow helpers. It panics if weight is less
 // than 1.
 func (c *Combiner[In, Out]) DoWeighted(in In, weight int) Out {
-	mustBePositive("DoWeighted", weight)
-	c.mustBeMade()
 	if weight == 1 {
 		return c.Do(in)
 	}
-	r := c.newRequest(in, min(weight, maxWeight))
-	if c.lock.TryLock() || c.retry() {
-		c.applyLoneBulk(r.Call.load)
-	} else {
-		c.execute(r)
-	}
-	return c.answer(r)
+	c.protocol.checkWeight(weight)
+	r := c.newCall(in, weight)
+	c.protocol.executeBulk(&r.request, &r.args)
+	return c.endCall(r)
 }
 
 // DoRead is Do for a request that changes nothing. In [Auto], the caller answers it with
@@ -173,39 +126,13 @@ func (c *Combiner[In, Out]) DoRead(in In, read func(In) Out) Out {
 	if read == nil {
 		panic("batch: DoRead with a nil function")
 	}
-	if c.gathering == nil {
+	if !c.protocol.guard.auto {
 		return c.Do(in)
 	}
-	counter := c.lock.TryRead()
-	if counter == nil {
-		counter = c.awaitRead()
-	}
-	defer counter.EndRead()
+	defer c.protocol.guard.endRead(c.protocol.guard.beginRead())
 	return read(in)
 }
 
-// retry spins for a caller that found the lock taken, and reports whether it now holds it. Only Auto does
-// so, and not while its callers are wanted in parallel batches.
-func (c *Combiner[In, Out]) retry() bool {
-	return c.gathering != nil && !c.heavy.Load() && c.lock.Spin() && c.lock.TryLock()
-}
-
-func (c *Combiner[In, Out]) newRequest(in In, weight int) *request[In, Out] {
-	r := c.lock.NewRequest(lock.Size{Count: 1})
-	r.Call.oneIn[0] = in
-	r.Call.in, r.Call.out, r.Call.weight = r.Call.oneIn[:], r.Call.oneOut[:], int64(weight)
-	return r
-}
-
-// answer recycles a request from newRequest that has been applied, and returns its answer.
-func (c *Combiner[In, Out]) answer(r *request[In, Out]) Out {
-	out := r.Call.oneOut[0]
-	c.lock.Recycle(r)
-	return out
-}
-
-// This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.
-var (
-	_ Combiner[int, int]
-	_ ReadOptimized[int]
-)
+// Stats returns the counts so far, which include every call that has returned. It does not
+// wait for a batch in progress.
+func (c *Combiner[In, Out]) Stats() Stats { return c.protocol.stats() }

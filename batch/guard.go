@@ -1,49 +1,123 @@
 package batch
 
 import (
+	"time"
+
 	"github.com/forkbatch/forkbatch/internal/lock"
 	"github.com/forkbatch/forkbatch/internal/policy"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// guard is a lock and Auto's choice of how to use it: what a Combiner and a ReadOptimized share.
-type guard[C any] struct {
-	lock lock.Lock[C]
+// guard is what a Combiner and a ReadOptimized share: a lock, and Auto's choice of how to serve its queue.
+type guard struct {
+	lock lock.Lock
 
 	// These belong to the holder of the lock.
-	gathering *policy.Gathering // nil unless the mode is Auto
-	served    uint64            // the weight of all updates but the lock's lone calls
+	chooser   *chooser      // nil until callers first collide, and unless the mode is Auto
+	firstCall time.Duration // how long the first lone call took, or when it began while timing is set
+	timing    bool          // The first lone call has still to end.
+
+	// These never change.
+	auto      bool
+	disperses bool // Auto may choose policy.Disperse, which needs a combiner that applies its clients' calls.
 }
 
-// chooseWay is a new combiner's first step. It returns how to serve the queue, and prepares the lock for that.
-func (g *guard[C]) chooseWay(reads bool) policy.Way {
-	if g.gathering == nil {
-		g.lock.EndTurns()
+// chooser is the state of Auto's choice of a way.
+type chooser struct {
+	*policy.Gathering
+	served uint64 // the weight of all the updates so far that were not the lock's lone calls
+}
+
+// chooseWay is a new combiner's first step. It returns how to serve the queue, and prepares the queue for that.
+func (g *guard) chooseWay(reading bool) policy.Way {
+	q := g.lock.Queue()
+	if !g.auto {
+		q.EndTurns()
 		return policy.Batches
 	}
-	now := wait.Now()
-	if g.gathering.Due(now) && (reads || !g.midCycle()) {
-		g.gathering.Measure(now, g.lock.LoneCalls()+g.lock.Reads()+g.served, g.lock.Waiting())
+	if g.chooser == nil {
+		g.startChoosing()
 	}
-	way := g.gathering.Way()
+	c, now := g.chooser, wait.Now()
+	// Batches of updates alternate with turns of reads. The two run at different rates, so a measurement must hold
+	// both, and does not end between a batch and the reads that follow it.
+	if c.Due(now) && (reading || c.Way() == policy.Turns || !q.ReadsWaiting()) {
+		c.Measure(now, g.lock.LoneCalls()+g.lock.Reads()+c.served, q.Waiting())
+	}
+	way := c.Way()
 	if way == policy.Turns {
-		g.lock.BeginTurn(now)
+		q.BeginTurn(now)
 	} else {
-		g.lock.EndTurns()
+		q.EndTurns()
 	}
 	return way
 }
 
-// midCycle reports whether updates are being served in batches, with reads to follow. The two run at different
-// rates, so a measurement must hold both.
-func (g *guard[C]) midCycle() bool { return g.gathering.Way() != policy.Turns && g.lock.ReadsWaiting() }
+func (g *guard) startChoosing() {
+	var others []policy.Way
+	if g.disperses {
+		others = append(others, policy.Disperse)
+	}
+	g.chooser = &chooser{Gathering: policy.NewGathering(others...)}
+	if g.firstCall > 0 {
+		g.chooser.Applied(1, g.firstCall, 0)
+	}
+}
 
-// awaitRead begins a read that could not go ahead, and returns its counter.
-func (g *guard[C]) awaitRead() *lock.Counter {
+// endTiming notes how long the first lone call took. If callers have collided already, it tells Auto at once.
+func (g *guard) endTiming() {
+	g.timing, g.firstCall = false, wait.Now()-g.firstCall
+	if g.chooser != nil {
+		g.chooser.Applied(1, g.firstCall, 0)
+	}
+}
+
+// beginRead returns once the caller may read, with what it must pass to endRead.
+func (g *guard) beginRead() *lock.Counter {
+	if counter := g.lock.TryRead(); counter != nil {
+		return counter
+	}
+	return g.awaitRead()
+}
+
+// awaitRead begins a read that could not go ahead.
+func (g *guard) awaitRead() *lock.Counter {
 	if g.lock.Spin() {
 		if counter := g.lock.TryRead(); counter != nil {
 			return counter
 		}
 	}
-	return g.lock.AwaitRead(func() bool { return g.chooseWay(true) == policy.Turns })
+	return g.lock.Queue().AwaitRead(func() bool { return g.chooseWay(true) == policy.Turns })
+}
+
+func (g *guard) endRead(counter *lock.Counter) { g.lock.EndRead(counter) }
+
+// beginUpdate returns once the caller may apply an update of its own. It must then call endUpdate.
+func (g *guard) beginUpdate() {
+	if !g.lock.TryLock() {
+		g.awaitLock()
+	}
+	g.lock.Exclude()
+}
+
+func (g *guard) endUpdate() { g.lock.Unlock() }
+
+var updateRequests = scratch.PoolOf[lock.Request]()
+
+// awaitLock takes the lock for an update that could not go ahead. The paper's combiner applies its clients' updates.
+// Here each caller becomes the combiner of its own, so that no function ever runs on another's goroutine.
+func (g *guard) awaitLock() {
+	if g.lock.Spin() && g.lock.TryLock() {
+		return
+	}
+	q, own := g.lock.Queue(), updateRequests.Get()
+	own.Size = 1
+	if q.Add(own, 0) == lock.Initial {
+		q.Await(own)
+	}
+	g.chooseWay(false)
+	q.TakeOwn(own)
+	own.Reset()
+	updateRequests.Put(own)
 }

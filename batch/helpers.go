@@ -1,63 +1,90 @@
 package batch
 
-// A parallel batch posts vacancies: one for each other process of a Static team, or one whenever a Dynamic
-// fork finds nobody searching. For each it calls an idle client or, in a bulk call, starts a goroutine.
-// Whoever comes first fills the vacancy, and is then a helper.
+// A parallel batch wants helpers: one for each other process of a Static team, or one whenever a Dynamic fork finds
+// nobody searching. For each it recruits somebody: it starts an idle client or, if the batch has too few callers, a new
+// goroutine. Whoever arrives while a helper is still wanted becomes that helper.
 //
-// A goroutine that has just been woken or started is in the caller's run-next slot. An idle core is slow to
-// take it from there, but it is the first to run if the caller parks while every core is busy. So two are
-// called: the second pushes the first into the run queue, where an idle core finds it at once.
+// A goroutine that has just been woken or started is in its waker's run-next slot. An idle core is slow to take it from
+// there, but it is the first to run if the waker parks while every core is busy. So a batch that is worth another core
+// recruits two: the second pushes the first into the run queue, where an idle core finds it at once.
 //
-// A batch ends only when its helpers have left. One who comes later finds no vacancy, and touches nothing.
+// A batch ends only when its helpers have left. A recruit that arrives later finds that its batch is over, and touches
+// nothing else.
 
 import (
+	"slices"
 	"sync"
 
 	"go.uber.org/atomic"
 
+	"github.com/forkbatch/forkbatch/internal/lock"
 	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/policy"
 	"github.com/forkbatch/forkbatch/internal/pram"
 	"github.com/forkbatch/forkbatch/internal/sched"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// batchID tells a parallel batch from those before and after it.
+// batchID tells a parallel batch from the others that the same helpers value serves.
 type batchID uint64
 
-// helpers puts the clients of a batch to work in a back end.
-type helpers[In, Out any] struct {
-	process func(*pram.Member)
-	pool    *sched.Pool  // nil without Apply.Dynamic
-	teams   []*pram.Team // by size; the combiner's
+// helpers runs one parallel batch at a time in a back end. A combiner mayStart it for that batch alone.
+type helpers struct {
+	// The combiner writes these before it recruits anybody.
+	load    load
+	pool    *sched.Pool
+	teams   []*pram.Team       // by size; nil where none has been needed
+	process func(*pram.Member) // calls load.applyStatic
 
-	mu        sync.Mutex
-	batch     batchID                           // under mu
-	team      *pram.Team                        // under mu: nil unless the batch is Static
-	urgent    bool                              // under mu: it is worth calling two
-	vacancies int                               // under mu
-	idle      []*request[In, Out]               // under mu: clients to call, the best last
-	loan      *atomic.Pointer[helpers[In, Out]] // under mu: what borrowed goroutines hold; nil if the batch borrows none
+	// mu guards the fields from here to the next gap.
+	mu       sync.Mutex
+	batch    batchID
+	team     *pram.Team      // nil unless the batch is Static
+	wanted   int             // the helpers that have been asked for, and have not arrived
+	clients  []*lock.Request // those that may help
+	idle     []*lock.Request // those of them that can be recruited, the best last
+	mayStart bool            // The batch may start goroutines.
+	urgent   bool            // The batch is worth recruiting two.
 
-	working   atomic.Int32 // helpers that have not left; raised under mu
+	working   atomic.Int32 // the helpers that have not left; written under mu
 	dismissed atomic.Bool
-	left      wait.Event
+	left      wait.Event // The combiner waits here for helpers to leave.
 }
 
-// open prepares for a batch. heavy says that it is probably worth another core.
-func (h *helpers[In, Out]) open(shape policy.Batch, heavy bool, batch requests[In, Out], own *request[In, Out]) {
+var idleHelpers = scratch.PoolOf[helpers]()
+
+// borrowHelpers returns helpers for a batch. If that fails, the caller drops them, since a failed team cannot run again.
+func borrowHelpers(all load) *helpers {
+	h := idleHelpers.Get()
+	if h.pool == nil {
+		h.pool = sched.NewPoolFunc(h.recruitThief)
+		h.process = func(m *pram.Member) { h.load.applyStatic(m) }
+	}
+	h.load = all
+	return h
+}
+
+func (h *helpers) recycle() {
+	h.load = nil
+	idleHelpers.Put(h)
+}
+
+// open chooses the clients that may help with a batch. heavy says that the batch is probably worth another core.
+func (h *helpers) open(shape policy.Batch, heavy bool, batch lock.List, own *lock.Request) {
 	wait.Lock(&h.mu)
 	defer h.mu.Unlock()
 	// The latest arrivals are the likeliest still to be on a core.
 	for r := range batch.Backward() {
-		if len(h.idle) == shape.Team {
+		if len(h.clients) == shape.Team {
 			break
 		}
 		if r != own {
-			r.Call.batch = h.batch
-			h.idle = append(h.idle, r)
+			h.clients = append(h.clients, r)
 		}
 	}
+	// Those that are on a core go to the end, where they are recruited first.
+	h.idle = append(h.idle, h.clients...)
 	end := len(h.idle)
 	for i := end - 1; i >= 0; i-- {
 		if h.idle[i].Awake() {
@@ -65,14 +92,21 @@ func (h *helpers[In, Out]) open(shape policy.Batch, heavy bool, batch requests[I
 			h.idle[i], h.idle[end] = h.idle[end], h.idle[i]
 		}
 	}
-	h.urgent = heavy || shape.Borrows
-	if shape.Borrows {
-		h.loan = atomic.NewPointer(h)
+	h.mayStart, h.urgent = shape.NeedsGoroutines, heavy || shape.NeedsGoroutines
+}
+
+// apply runs the batch in Static or Dynamic, on at most the given number of goroutines, and adds that to stats.
+func (h *helpers) apply(mode Mode, size int, stats *Stats) {
+	stats.ParallelCalls = stats.Calls
+	if mode == Static {
+		h.applyStatic(size, stats)
+	} else {
+		h.applyDynamic(size, stats)
 	}
 }
 
-// runTeam runs the process on a team of the given size, and returns the team.
-func (h *helpers[In, Out]) runTeam(size int) *pram.Team {
+func (h *helpers) applyStatic(size int, stats *Stats) {
+	defer h.dismiss()
 	for len(h.teams) <= size {
 		h.teams = append(h.teams, nil)
 	}
@@ -84,111 +118,138 @@ func (h *helpers[In, Out]) runTeam(size int) *pram.Team {
 		wait.Lock(&h.mu)
 		defer h.mu.Unlock()
 		h.team = team
-		return h.post(size - 1)
+		return h.want(size - 1)
 	})
-	return team
+	stats.Static, stats.LargestTeam = 1, size
+	stats.CombinerWork, stats.ClientWork, stats.BarrierWait = team.Times()
 }
 
-// recruitThief is the pool's way to get a helper. It returns false if there is nobody to call.
-func (h *helpers[In, Out]) recruitThief() bool {
+func (h *helpers) applyDynamic(size int, stats *Stats) {
+	h.pool.SetHelpers(size - 1)
+	stealsBefore, workBefore := h.pool.Totals()
+	defer func() {
+		h.dismiss()
+		steals, work := h.pool.Totals()
+		stats.Dynamic, stats.Steals, stats.ClientWork = 1, steals-stealsBefore, work-workBefore
+	}()
+	h.pool.Run(func(w *sched.Worker) {
+		start := wait.Now()
+		h.load.applyDynamic(w)
+		stats.CombinerWork = wait.Now() - start - w.Waited()
+	})
+}
+
+// recruitThief is how the pool gets a helper. It returns false if there is nobody to recruit.
+func (h *helpers) recruitThief() bool {
 	perturb.Point()
 	wait.Lock(&h.mu)
 	defer h.mu.Unlock()
-	if len(h.idle) == 0 && h.loan == nil {
+	if len(h.idle) == 0 && !h.mayStart {
 		return false
 	}
-	h.post(1)
+	h.want(1)
 	return true
 }
 
-// post posts n vacancies, and reports whether all whom it called were on a core. The caller holds mu.
-func (h *helpers[In, Out]) post(n int) (awake bool) {
-	h.vacancies += n
+// want asks for n more helpers, and reports whether all whom it recruited were on a core. The caller holds mu.
+func (h *helpers) want(n int) (awake bool) {
+	h.wanted += n
 	awake = true
 	for range n {
-		awake = !h.call() && awake
+		awake = h.recruit() && awake
 	}
 	if !awake && h.urgent {
-		h.call()
+		h.recruit()
 	}
 	return awake
 }
 
-// call calls somebody to fill a vacancy, if it can, and reports whether that one was not running. The caller
-// holds mu.
-func (h *helpers[In, Out]) call() (asleep bool) {
+// recruit starts a client or a goroutine, if it can, and reports whether that one was on a core. The caller holds mu.
+func (h *helpers) recruit() (awake bool) {
 	if last := len(h.idle) - 1; last >= 0 {
 		client := h.idle[last]
 		h.idle[last], h.idle = nil, h.idle[:last]
-		return client.Start()
+		return !client.Start()
 	}
-	if h.loan != nil {
-		go borrowed(h.loan, h.batch)
+	if h.mayStart {
+		go h.helpAsGoroutine(h.batch)
 	}
-	return true
+	return false
 }
 
-// borrowed is a goroutine that a bulk call has started. It may get a core only after the call has returned,
-// and must then not keep the structure alive.
-func borrowed[In, Out any](loan *atomic.Pointer[helpers[In, Out]], batch batchID) {
-	if h := loan.Load(); h != nil {
-		h.help(batch, nil)
-	}
-}
-
-// help fills a vacancy of the given batch, if it has one. A client then becomes idle, and may be called again.
-// It reports whether the caller's last act was to wake somebody, who is now waiting for its core.
-func (h *helpers[In, Out]) help(batch batchID, client *request[In, Out]) (woke bool) {
+// helpAsGoroutine is a goroutine that a batch has started. It may get a core only after that batch has ended.
+func (h *helpers) helpAsGoroutine(batch batchID) {
 	wait.Lock(&h.mu)
 	if batch != h.batch {
 		h.mu.Unlock()
+		return
+	}
+	h.unlockAndHelp(nil)
+}
+
+// helpAsClient is for a client that has been Started. Its batch may have ended since, and h may be serving another. It
+// reports whether the client's last act was to wake somebody.
+func (h *helpers) helpAsClient(client *lock.Request) (woke bool) {
+	wait.Lock(&h.mu)
+	if !slices.Contains(h.clients, client) {
+		h.mu.Unlock()
 		return false
 	}
-	team, vacancy := h.team, h.vacancies
-	h.vacancies = max(0, vacancy-1)
+	return h.unlockAndHelp(client)
+}
+
+// unlockAndHelp has a recruit of the batch in progress work as a helper, if one is still wanted. The caller holds mu.
+// A client that has run out of tasks becomes idle, and may be recruited again.
+func (h *helpers) unlockAndHelp(client *lock.Request) (woke bool) {
+	team, member := h.team, h.wanted
+	h.wanted = max(0, h.wanted-1)
 	h.working.Inc()
 	h.mu.Unlock()
-	defer func() {
-		h.working.Dec()
-		woke = h.left.Notify() || woke
-	}()
+	defer func() { woke = h.leave() || woke }()
 
 	switch {
-	case vacancy == 0:
+	case member == 0:
 	case team != nil:
-		woke = team.Play(vacancy, h.process)
+		woke = team.Play(member, h.process)
 	default:
 		woke = h.pool.Help(h.dismissed.Load)
 	}
 	if team == nil && client != nil && !h.dismissed.Load() {
-		h.makeIdle(batch, client)
+		h.makeIdle(client)
 	}
 	return woke
 }
 
-func (h *helpers[In, Out]) makeIdle(batch batchID, client *request[In, Out]) {
+// leave ends a helper's work, and reports whether that woke the combiner. It holds mu throughout, so that it cannot
+// wake the combiner of a later batch, which may be in another synctest bubble.
+func (h *helpers) leave() (woke bool) {
+	wait.Lock(&h.mu)
+	defer h.mu.Unlock()
+	h.working.Dec()
+	return h.left.Notify()
+}
+
+func (h *helpers) makeIdle(client *lock.Request) {
 	perturb.Point()
 	wait.Lock(&h.mu)
-	if batch == h.batch {
+	if !h.dismissed.Load() {
 		h.idle = append(h.idle, client)
 	}
 	h.mu.Unlock()
-	h.pool.RecruitAgain() // a fork may have found nobody to call
+	h.pool.RecruitAgain() // A fork may have found nobody to recruit.
 }
 
 // dismiss ends a batch, and waits for its helpers to leave.
-func (h *helpers[In, Out]) dismiss() {
+func (h *helpers) dismiss() {
 	wait.Lock(&h.mu)
 	h.dismissed.Store(true)
 	h.batch++
-	if h.vacancies > 0 {
-		h.pool.CancelRecruits(h.vacancies) // a team has none left, since it waits for every process
-	}
-	if h.loan != nil {
-		h.loan.Store(nil)
-	}
+	// Only a pool can still want helpers, because a team waits for every process.
+	h.pool.CancelRecruits(h.wanted)
+	clear(h.clients)
 	clear(h.idle)
-	h.team, h.vacancies, h.idle, h.loan = nil, 0, h.idle[:0], nil
+	h.clients, h.idle = h.clients[:0], h.idle[:0]
+	h.team, h.wanted, h.mayStart, h.urgent = nil, 0, false, false
 	h.mu.Unlock()
 	perturb.Point()
 	h.left.Await(func() bool { return h.working.Load() == 0 })

@@ -9,31 +9,37 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/atomic"
 
+	"github.com/forkbatch/forkbatch/internal/lock"
 	"github.com/forkbatch/forkbatch/internal/policy"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/staticpram"
 	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
-func TestHelpers_ALateClientLeavesTheNextBatchAlone(t *testing.T) {
-	var h helpers[int, int]
+func TestHelpers_ALateRecruitLeavesTheNextBatchAlone(t *testing.T) {
+	h, client := borrowHelpers(nil), new(lock.Request)
+	h.clients = append(h.clients, client)
 	late := h.batch
 	h.dismiss()
-	h.vacancies = 1
-	h.help(late, nil)
-	require.Equal(t, 1, h.vacancies)
+	h.wanted = 1
+	h.helpAsGoroutine(late)
+	h.helpAsClient(client)
+	require.Equal(t, 1, h.wanted)
 }
 
 func TestHelpers_HaveAllLeftWhenTheCallReturns(t *testing.T) {
 	testkit.SetProcs(t, 4)
 	var helped atomic.Bool
-	c := New(Apply[int, int]{Dynamic: func(w *wsruntime.Worker, _, _ []int) {
+	var c *Combiner[int, int]
+	var h *helpers
+	c = New(Apply[int, int]{Dynamic: func(w *wsruntime.Worker, _, _ []int) {
+		h = c.protocol.record().helpers.Load()
 		helped.Store(false)
 		w.Join(func(*wsruntime.Worker) { testkit.Until(helped.Load) }, func(*wsruntime.Worker) { helped.Store(true) })
 	}}, WithMode(Dynamic))
 	for range testkit.Scale(500) {
 		c.DoAll(make([]int, 4), make([]int, 4))
-		require.Zero(t, c.helpers.working.Load())
+		require.Zero(t, h.working.Load())
 	}
 }
 
@@ -41,14 +47,14 @@ func TestHelpers_HaveAllLeftWhenTheCallReturns(t *testing.T) {
 func TestCombiner_EveryChangeOfModeExactlyOnce(t *testing.T) {
 	testkit.SetProcs(t, 8)
 	var c *Combiner[int, int]
-	total := 0
+	total, ways := 0, []policy.Way{policy.Turns, policy.Batches, policy.Disperse}
 	count := func(in, _ []int) {
 		total += len(in)
 		if rand.IntN(4) == 0 {
-			*c.gathering = *gatheringIn(policy.Way(rand.IntN(3)))
+			c.protocol.guard.chooser = &chooser{Gathering: gatheringIn(ways[rand.IntN(3)])}
 		}
-		c.applies = policy.NewApplies(Sequential, []Mode{Sequential, Static, Dynamic}[rand.IntN(3)])
-		c.heavy.Store(rand.IntN(2) == 0)
+		c.protocol.record().applies = appliesIn(rand.IntN(3), policy.Batch{Weight: 2 + rand.Int64N(4), Team: 2})
+		c.protocol.heavy.Store(rand.IntN(2) == 0)
 		runtime.Gosched()
 	}
 	c = New(Apply[int, int]{
@@ -71,6 +77,8 @@ func TestCombiner_EveryChangeOfModeExactlyOnce(t *testing.T) {
 		}
 	})
 	require.Equal(t, 5*calls, total)
+	s := c.Stats()
+	require.NotContains(t, []uint64{s.Sequential, s.Static, s.Dynamic}, uint64(0))
 }
 
 // gatheringIn returns one that has just chosen the given way.
@@ -80,4 +88,13 @@ func gatheringIn(way policy.Way) *policy.Gathering {
 		g.Measure(time.Duration(i)*time.Millisecond, i, 1)
 	}
 	return g
+}
+
+// appliesIn returns one that has just chosen the given apply for batches like b.
+func appliesIn(apply int, b policy.Batch) *policy.Applies {
+	a := policy.NewApplies(3)
+	for a.Choose(b) != apply {
+		a.Applied(b, time.Millisecond, 0)
+	}
+	return a
 }

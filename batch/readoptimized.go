@@ -1,10 +1,5 @@
 package batch
 
-import (
-	"github.com/forkbatch/forkbatch/internal/lock"
-	"github.com/forkbatch/forkbatch/internal/policy"
-)
-
 // ReadOptimized makes any sequential structure concurrent, with its read-only calls in
 // parallel. Create one with [NewReadOptimized].
 //
@@ -16,60 +11,35 @@ import (
 // A function must not call the same ReadOptimized. That deadlocks, except that a Read inside
 // a Read does so only if an update is waiting, so it can pass every test and hang under load.
 type ReadOptimized[T any] struct {
-	guard[struct{}]
+	guard     guard
 	structure T
 }
 
 // NewReadOptimized wraps structure, which is usually a pointer or a map.
 func NewReadOptimized[T any](structure T) *ReadOptimized[T] {
-	r := &ReadOptimized[T]{structure: structure}
-	r.lock.Init(lock.Size{})
-	r.gathering = policy.NewGathering() // it cannot disperse updates, which each need the lock
-	return r
-}
-
-func (r *ReadOptimized[T]) check(f func(T)) {
-	if r.gathering == nil {
-		panic("batch: zero ReadOptimized; create one with NewReadOptimized")
-	}
-	if f == nil {
-		panic("batch: ReadOptimized called with a nil function")
-	}
+	return &ReadOptimized[T]{guard: guard{auto: true}, structure: structure}
 }
 
 // Read calls f, which must change nothing, in parallel with other reads.
 func (r *ReadOptimized[T]) Read(f func(T)) {
-	r.check(f)
-	counter := r.lock.TryRead()
-	if counter == nil {
-		counter = r.awaitRead()
-	}
-	defer counter.EndRead()
+	checkReadOptimized(&r.guard, f != nil)
+	defer r.guard.endRead(r.guard.beginRead())
 	f(r.structure)
 }
 
 // Update calls f while no other function runs.
 func (r *ReadOptimized[T]) Update(f func(T)) {
-	r.check(f)
-	if !r.lock.TryLock() {
-		r.awaitLock()
-	}
-	defer r.lock.Unlock()
-	r.lock.Exclude()
+	checkReadOptimized(&r.guard, f != nil)
+	r.guard.beginUpdate()
+	defer r.guard.endUpdate()
 	f(r.structure)
 }
 
-// awaitLock takes the lock for an update that could not go ahead. The paper's combiner applies its clients'
-// updates. Here each is its own combiner, so that no function ever runs on another's goroutine.
-func (r *ReadOptimized[T]) awaitLock() {
-	if r.lock.Spin() && r.lock.TryLock() {
-		return
+func checkReadOptimized(g *guard, hasFunction bool) {
+	if !g.auto {
+		panic("batch: zero ReadOptimized; create one with NewReadOptimized")
 	}
-	own := r.lock.NewRequest(lock.Size{Count: 1})
-	if r.lock.Add(own) == lock.Initial {
-		r.lock.Await(own)
+	if !hasFunction {
+		panic("batch: ReadOptimized called with a nil function")
 	}
-	r.chooseWay(false)
-	r.lock.Take(own, 0)
-	r.lock.Recycle(own)
 }

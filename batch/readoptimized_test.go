@@ -101,6 +101,7 @@ func TestReadOptimized_FailureIsItsCallersAlone(t *testing.T) {
 					})
 				})
 				assert.Equal(t, i%3 != 0, e.Returned)
+				assert.Contains(t, []string{"", failure.Message}, e.Message)
 				assert.Nil(t, e.Panic, "the value is not wrapped")
 			})
 		})

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"sync"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/wait"
@@ -62,24 +63,32 @@ func (s *Stats) add(t *Stats) {
 	s.BarrierWait += t.BarrierWait
 }
 
-func (c *Combiner[In, Out]) count(batch *Stats) {
-	wait.Lock(&c.statsMu)
-	c.stats.add(batch)
-	c.statsMu.Unlock()
+// tally is the Stats of all but ordinary lone calls and reads, which the lock counts.
+type tally struct {
+	mu    sync.Mutex
+	stats Stats
 }
 
-// Stats returns the counts so far, which include every call that has returned. It does not
-// wait for a batch in progress.
-func (c *Combiner[In, Out]) Stats() Stats {
-	c.mustBeMade()
-	wait.Lock(&c.statsMu)
-	s := c.stats
-	c.statsMu.Unlock()
-	lone := c.lock.LoneCalls()
+// count adds a batch to the tally. The caller holds the lock.
+func (p *protocol) count(batch *Stats) {
+	t := &p.record().tally
+	wait.Lock(&t.mu)
+	t.stats.add(batch)
+	t.mu.Unlock()
+}
+
+func (p *protocol) stats() (s Stats) {
+	p.mustBeMade()
+	if b := p.batches.Load(); b != nil {
+		wait.Lock(&b.tally.mu)
+		s = b.tally.stats
+		b.tally.mu.Unlock()
+	}
+	lone := p.guard.lock.LoneCalls()
 	one := int(min(lone, 1))
 	s.add(&Stats{
 		Calls: lone, Batches: lone, Sequential: lone, LargestBatch: one, LargestTeam: one,
-		Reads: c.lock.Reads(),
+		Reads: p.guard.lock.Reads(),
 	})
 	return s
 }

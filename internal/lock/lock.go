@@ -1,132 +1,94 @@
-// Package lock is the paper's combining data structure: a fair reader-writer lock whose holder can
-// take the waiting requests, and serve them as a batch. The paper's three operations are [Lock.Add],
-// [Lock.Take] and [Lock.Release]. A call that meets no other needs only [Lock.TryLock] and [Lock.Unlock].
+// Package lock is the paper's combining data structure: a fair reader-writer lock whose holder can take the waiting
+// requests and serve them as a batch. The paper's three operations are [Queue.Add], [Queue.Take] and
+// [Queue.Release]. A call that meets no other needs only [Lock.TryLock] and [Lock.Unlock].
 //
-// Its words:
+// The package uses these words:
 //
+//   - A lone call is an update that got the lock without queueing.
 //   - A request is a call that could not go ahead. Requests queue in order of arrival.
-//   - The combiner is the caller of a request that has got the lock. The others of its batch are clients.
-//   - The successor is the head of the queue, once it has been woken to become the combiner.
+//   - The combiner is the caller of a request that has got the lock. The other callers of its batch are clients.
+//   - The successor is the caller at the head of the queue, once it has been woken to become the combiner.
 //   - A turn is a bounded number of calls that a combiner allows to go ahead of the queue.
-//   - A released client is returning until it has had a core.
+//   - A client is returning from the end of its batch until it next runs on a core.
 //
 // Unlocking never hands the lock over, since that would leave the structure idle until a parked goroutine
-// ran. It wakes the successor to come and take it. Two simpler designs fail: parking every loser costs a
-// context switch a call, and letting losers back off and retry starves some of them.
+// ran. It wakes the successor to come and take the lock. Two simpler designs fail: parking every caller that finds
+// the lock taken costs a context switch for each call, and letting those callers back off and retry starves some.
 //
-// No wake-up is lost: whenever there are requests, the lock is held, or a successor is awake, or returning
-// clients are awaited. The four facts share one word. Whoever breaks the rule, by unlocking, by queueing, by
-// ceasing to be the successor or by being the last to return, sees that in the word and then takes the lock
-// or wakes a successor. Nobody starves, since a turn is bounded and the next combiner serves the head.
+// No wake-up is lost, because this rule always holds: while there are requests, the lock is held, or a successor is
+// awake, or the next batch is waiting for returning clients. All four facts are in one word. A goroutine can break the
+// rule by unlocking, by queueing, by ceasing to be the successor or by being the last client to return. In each case
+// it reads the word afterwards, sees the break, and either takes the lock or wakes a successor.
+//
+// Nobody starves, because a turn is bounded, and the next combiner serves the head of the queue.
 package lock
 
 import (
-	"sync"
-	"time"
+	"sync/atomic"
 
-	"go.uber.org/atomic"
-
-	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/perturb"
-	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// Lock is a lock whose requests each carry a call of type C. Call [Lock.Init] before use.
-type Lock[C any] struct {
-	word
-	_ hw.Pad
-
-	mu          sync.Mutex
-	queue       List[C]      // under mu
-	size        Size         // under mu: the sum of the queued requests' sizes
-	queuedReads int          // under mu
-	successor   *Request[C]  // under mu
-	loneCalls   uint64       // under mu: see LoneCalls
-	failure     *fault.Panic // under mu: once it is set, the lock is held for good
-	_           hw.Pad
-
-	relays     atomic.Int32 // that are in progress; see Release
-	awaitUntil hw.Int64     // the time after which returning clients are no longer awaited
-	lastBatch  hw.Int64     // how long it took
-	standingBy atomic.Int32
-	_          hw.Pad
-
-	// These belong to the holder of the lock.
-	callTurn, readTurn turn
-	expected           int // the requests that were queued or in the batch when the last one ended
-
-	limit Size
-	// spare is allocated apart, since the runtime keeps a used Pool alive for two collections, and with
-	// it whatever it is a field of.
-	spare *sync.Pool
+// Lock is the few words that a call touches if it meets no other. What callers need in order to wait for each other
+// is allocated when they first do. The zero value is unlocked.
+type Lock struct {
+	state hw.Uint64 // see state.go
+	// firstCounter counts the reads until two of them overlap. From then on, readers does.
+	firstCounter Counter
+	readers      atomic.Pointer[readers]
+	queue        atomic.Pointer[Queue]
 }
 
-// Init sets the limit on the size of a batch. A request that exceeds it is a batch of its own.
-func (l *Lock[C]) Init(limit Size) { l.limit, l.spare = limit, new(sync.Pool) }
+// Queue returns the lock's queue, which the first call makes.
+func (l *Lock) Queue() *Queue {
+	if l.queue.Load() == nil {
+		l.queue.CompareAndSwap(nil, &Queue{lock: l})
+	}
+	return l.queue.Load()
+}
 
 // TryLock takes the lock, if it is free and the caller may go ahead of the queue. Reads may still be in
 // progress until the holder has called Exclude.
-func (l *Lock[C]) TryLock() bool {
-	if l.relays.Load() > 0 && l.state.Load()&awaiting != 0 {
-		return false // a tenth of a gathered call's cost would go on finding that out below
-	}
+func (l *Lock) TryLock() bool {
 	perturb.Point()
-	if l.open(l.state.Add(claim) - claim) {
+	before := l.state.Add(claim) - claim
+	if before&(locked|awaiting|gathering) == 0 && l.passable(before) {
 		return true
 	}
-	l.unlock(0)
+	l.unlock()
 	return false
 }
 
 // Unlock ends a lone call, and counts it.
-func (l *Lock[C]) Unlock() { l.unlock(tick) }
-
-// UnlockUncounted is Unlock for a call that LoneCalls should leave out.
-func (l *Lock[C]) UnlockUncounted() {
-	l.turnEnd.Sub(tick)
-	l.unlock(0)
-}
-
-// unlock gives up a claim on the lock, and adds the given ticks to the state.
-func (l *Lock[C]) unlock(ticks uint64) {
+func (l *Lock) Unlock() {
 	perturb.Point()
-	if s := l.state.Add(ticks - claim); needsSuccessor(s) || s&saveMask == 0 {
-		l.afterUnlock()
+	if s := l.state.Add(tick - claim); needsSuccessor(s) || s&saveMask == 0 {
+		l.Queue().afterUnlock()
 	}
 }
 
-func (l *Lock[C]) afterUnlock() {
-	perturb.Point()
-	wait.Lock(&l.mu)
-	l.saveTicks()
-	l.wakeSuccessor()
-	l.mu.Unlock()
+// UnlockUncounted is Unlock for a call that LoneCalls should leave out. The call still uses up its part of a turn.
+func (l *Lock) UnlockUncounted() {
+	if q := l.queue.Load(); q != nil {
+		q.turnEnd.Sub(tick)
+	}
+	l.unlock()
 }
 
-// saveTicks brings loneCalls up to date. The caller holds mu.
-func (l *Lock[C]) saveTicks() { l.loneCalls += (l.state.Load()/tick - l.loneCalls) & tickMask }
+// unlock gives up a claim on the lock, and counts no call.
+func (l *Lock) unlock() {
+	perturb.Point()
+	if needsSuccessor(l.state.Sub(claim)) {
+		l.Queue().afterUnlock()
+	}
+}
 
 // LoneCalls returns the number of calls of Unlock.
-func (l *Lock[C]) LoneCalls() uint64 {
-	wait.Lock(&l.mu)
-	defer l.mu.Unlock()
-	l.saveTicks()
-	return l.loneCalls
+func (l *Lock) LoneCalls() uint64 {
+	ticks := l.state.Load() / tick
+	if q := l.queue.Load(); q != nil {
+		return q.countLoneCalls()
+	}
+	return ticks // which cannot have wrapped, since saving them makes a queue
 }
-
-// ReadsWaiting reports whether any read is queued.
-func (l *Lock[C]) ReadsWaiting() bool {
-	wait.Lock(&l.mu)
-	defer l.mu.Unlock()
-	return l.queuedReads > 0
-}
-
-// Waiting returns the number of queued requests.
-func (l *Lock[C]) Waiting() int {
-	wait.Lock(&l.mu)
-	defer l.mu.Unlock()
-	return l.queue.len
-}
-
-func after(deadline *hw.Int64, now time.Duration) bool { return int64(now) > deadline.Load() }

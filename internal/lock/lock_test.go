@@ -21,24 +21,30 @@ const (
 	update = 1
 )
 
-func newLock() *Lock[int] {
-	l := new(Lock[int])
-	l.Init(Size{Count: 100, Bytes: 100})
-	l.TryRead().EndRead()
-	return l
+// both has the methods of a lock and of its queue.
+type both struct {
+	*Lock
+	*Queue
 }
 
-func (l *Lock[C]) request(kind int64) *Request[C] { return l.NewRequest(Size{Count: kind}) }
+func newLock() both {
+	l := new(Lock)
+	return both{l, l.Queue()}
+}
 
-func (r *Request[C]) status() Status { return Status(r.mail.Peek()) }
+const limit = 100
 
-func queueBehindAHolder(t *testing.T, kinds ...int64) (*Lock[int], []*Request[int]) {
+func request(kind int64) *Request { return &Request{Size: kind} }
+
+func (r *Request) status() Status { return Status(r.mail.Peek()) }
+
+func queueBehindAHolder(t *testing.T, kinds ...int64) (both, []*Request) {
 	l := newLock()
 	require.True(t, l.TryLock())
-	var rs []*Request[int]
+	var rs []*Request
 	for _, kind := range kinds {
-		rs = append(rs, l.request(kind))
-		require.Equal(t, Initial, l.Add(rs[len(rs)-1]))
+		rs = append(rs, request(kind))
+		require.Equal(t, Initial, l.Add(rs[len(rs)-1], limit))
 	}
 	return l, rs
 }
@@ -47,7 +53,7 @@ func TestWithdraw_ASuccessorWakesTheNext(t *testing.T) {
 	l, rs := queueBehindAHolder(t, update, update)
 	l.Unlock()
 	require.Equal(t, successor, rs[0].status())
-	rs[0].mail.Post(wait.Mail(Cancelled))
+	rs[0].mail.Post(wait.Mail(cancelled))
 	require.Equal(t, Withdrawn, l.Await(rs[0]))
 	require.Equal(t, successor, rs[1].status())
 	require.True(t, l.withdraw(rs[1]))
@@ -67,13 +73,13 @@ func TestSuccessor_ThatStepsBackIsWokenAgain(t *testing.T) {
 func TestTurn_IsBounded(t *testing.T) {
 	// The bound is the one that guarantees.md gives.
 	const bound = 32_768
-	for name, call := range map[string]func(l *Lock[int]) bool{
-		"updates": func(l *Lock[int]) bool { return l.TryLock() && func() bool { l.Unlock(); return true }() },
-		"bulk":    func(l *Lock[int]) bool { return l.TryLock() && func() bool { l.UnlockUncounted(); return true }() },
-		"reads": func(l *Lock[int]) bool {
+	for name, call := range map[string]func(l both) bool{
+		"updates": func(l both) bool { return l.TryLock() && func() bool { l.Unlock(); return true }() },
+		"bulk":    func(l both) bool { return l.TryLock() && func() bool { l.UnlockUncounted(); return true }() },
+		"reads": func(l both) bool {
 			c := l.TryRead()
 			if c != nil {
-				c.EndRead()
+				l.EndRead(c)
 			}
 			return c != nil
 		},
@@ -114,16 +120,16 @@ func TestAdd_UpdatesDoNotPassAWaitingRead(t *testing.T) {
 	l, rs := queueBehindAHolder(t, update, read)
 	l.Unlock()
 	require.False(t, l.TryLock())
-	require.Equal(t, Initial, l.Add(l.request(update)))
+	require.Equal(t, Initial, l.Add(request(update), limit))
 	require.Equal(t, Combiner, l.Await(rs[0]))
-	batch := l.Take(rs[0], math.MaxInt)
+	batch := l.Take(rs[0], math.MaxInt, limit)
 	require.Equal(t, rs[:1], slices.Collect(batch.All()))
 }
 
 func TestTake_HoldsTheCombinersOwnRequestWhateverTheLimit(t *testing.T) {
 	l, rs := queueBehindAHolder(t, update, update, update)
-	batch := l.Take(rs[2], 1)
-	require.Equal(t, []*Request[int]{rs[0], rs[2]}, slices.Collect(batch.All()))
+	batch := l.Take(rs[2], 1, limit)
+	require.Equal(t, []*Request{rs[0], rs[2]}, slices.Collect(batch.All()))
 }
 
 // The holder has unlocked while another's claim was counted, and so has left the wake-up to that caller.
@@ -138,7 +144,7 @@ func TestTryLock_NobodyGoesAheadOfABatchAtAnyCount(t *testing.T) {
 	for _, count := range []uint64{0, 1 << 62, 1 << 63, 3 << 62} {
 		l := newLock()
 		l.state.Store(count + claim)
-		require.Equal(t, Initial, l.Add(l.request(update)))
+		require.Equal(t, Initial, l.Add(request(update), limit))
 		l.Unlock()
 		require.False(t, l.TryLock())
 	}
@@ -156,8 +162,8 @@ func TestLoneCalls_OutlivesItsTicks(t *testing.T) {
 
 func TestAdd_ACombinerIsNotMadeSuccessor(t *testing.T) {
 	l := newLock()
-	r := l.request(update)
-	require.Equal(t, Combiner, l.Add(r))
+	r := request(update)
+	require.Equal(t, Combiner, l.Add(r, limit))
 	l.afterUnlock()
 	require.Zero(t, r.status())
 }
@@ -165,17 +171,17 @@ func TestAdd_ACombinerIsNotMadeSuccessor(t *testing.T) {
 func TestRelease_TheNextBatchWaitsForReturningClientsButNotForLong(t *testing.T) {
 	for _, delay := range []time.Duration{0, time.Second} {
 		synctest.Test(t, func(t *testing.T) {
-			l, rs := queueBehindAHolder(t, update)
+			l, rs := queueBehindAHolder(t, update, update)
 			rs[0].mail.Post(wait.Asleep) // its caller gets no core
-			l.Release(l.Take(nil, 1), nil, time.Second, false)
+			l.Release(l.Take(rs[1], 1, limit), rs[1], time.Second, false)
 			time.Sleep(delay)
 			require.False(t, l.TryLock())
-			next := l.request(update)
+			next := request(update)
 			if delay > 0 {
-				require.Equal(t, Combiner, l.Add(next))
+				require.Equal(t, Combiner, l.Add(next, limit))
 				return
 			}
-			require.Equal(t, Initial, l.Add(next))
+			require.Equal(t, Initial, l.Add(next, limit))
 			require.Zero(t, next.status())
 			require.Equal(t, Finished, l.Await(rs[0]))
 			require.Equal(t, successor, next.status())
@@ -186,11 +192,12 @@ func TestRelease_TheNextBatchWaitsForReturningClientsButNotForLong(t *testing.T)
 func TestRelease_ASlowRelayWakesAllTheRest(t *testing.T) {
 	for delay, steps := range map[time.Duration]int{0: 9, time.Millisecond: 2} {
 		synctest.Test(t, func(t *testing.T) {
-			l, rs := queueBehindAHolder(t, slices.Repeat([]int64{update}, 10)...)
+			l, rs := queueBehindAHolder(t, slices.Repeat([]int64{update}, 11)...)
+			own, rs := rs[10], rs[:10]
 			for _, r := range rs {
 				r.mail.Post(wait.Asleep)
 			}
-			l.Release(l.Take(nil, math.MaxInt), nil, 0, false)
+			l.Release(l.Take(own, math.MaxInt, limit), own, 0, false)
 			for i, r := range rs {
 				require.Equal(t, i >= steps, rs[9].status() == Finished, "before client %d", i)
 				time.Sleep(delay)
@@ -204,7 +211,8 @@ func TestRelease_ASlowRelayWakesAllTheRest(t *testing.T) {
 func TestLock_CountersWrapExactlyOnce(t *testing.T) {
 	l := newLock()
 	l.state.Store(math.MaxUint64&^(tick-1) - 20*tick)
-	counters := l.readers.Load().counters
+	l.firstCounter.word.Store(carry - 5*begun)
+	counters := l.spreadReaders().counters
 	for i := range counters {
 		counters[i].word.Store(carry - 5*begun)
 	}
@@ -219,11 +227,11 @@ func TestLock_CountersWrapExactlyOnce(t *testing.T) {
 	testkit.Together(8, func(int) {
 		for range 200 {
 			if !l.TryLock() {
-				r := l.request(update)
-				if l.Add(r) == Initial {
+				r := request(update)
+				if l.Add(r, limit) == Initial {
 					l.Await(r)
 				}
-				l.Take(r, 0)
+				l.TakeOwn(r)
 			}
 			l.Exclude()
 			runtime.Gosched()
@@ -238,9 +246,39 @@ func TestLock_CountersWrapExactlyOnce(t *testing.T) {
 			if runtime.Gosched(); seen != total {
 				t.Error("an update ran during a read")
 			}
-			c.EndRead()
+			l.EndRead(c)
 		}
 	})
 	require.Equal(t, []int{1600, 1600}, []int{total, int(l.Reads() - before)})
-	require.Positive(t, l.readers.Load().carried)
+	require.Positive(t, l.carriedReads)
+}
+
+func TestLock_AllocatesNothingUntilCallersMeet(t *testing.T) {
+	var l Lock
+	require.True(t, l.TryLock())
+	l.Exclude()
+	l.UnlockUncounted()
+	require.True(t, l.TryLock())
+	l.Unlock()
+	first := l.TryRead()
+	require.Equal(t, []uint64{1, 0}, []uint64{l.LoneCalls(), l.Reads()})
+	require.Nil(t, l.readers.Load())
+
+	l.EndRead(l.TryRead())
+	require.NotNil(t, l.readers.Load(), "two reads have overlapped")
+	l.EndRead(first)
+	require.EqualValues(t, 2, l.Reads())
+	require.Nil(t, l.queue.Load())
+}
+
+func TestExclude_WaitsForAReadThatBeganBeforeTheTableWasMade(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var l Lock
+		first, start := l.TryRead(), time.Now()
+		l.spreadReaders()
+		time.AfterFunc(time.Second, func() { l.EndRead(first) })
+		require.True(t, l.TryLock())
+		l.Exclude()
+		require.Equal(t, time.Second, time.Since(start))
+	})
 }

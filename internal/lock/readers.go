@@ -1,18 +1,17 @@
 package lock
 
-// Readers announce themselves in counters on separate cache lines, so that reads on
-// different cores share no written memory. A reader adds itself to a counter and then
-// checks that the structure is not locked. A writer locks it and then waits for every
-// counter to drain. At least one of them sees the other. A reader never delays the
-// locking itself, so writers cannot starve.
+// A reader adds itself to a counter, and then checks that the lock is free. A writer takes the lock, and then waits
+// for every counter to empty. At least one of the two sees the other. A reader never delays the taking of the lock, so
+// writers cannot starve.
+//
+// At first there is one counter, beside the lock's state. When two reads overlap, the lock gets a table of counters on
+// separate cache lines, so that reads on different cores write to no common memory.
 
 import (
 	"math/bits"
 	"math/rand/v2"
-	"sync"
+	"sync/atomic"
 	"unsafe"
-
-	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/perturb"
@@ -20,152 +19,181 @@ import (
 )
 
 const (
-	maxCounters = 64 // every update scans them all
-	hashBits    = 8
-	moveOneIn   = 16 // a move writes to memory that all readers read
+	// maxCounters bounds the table, because every update reads all of it.
+	maxCounters = 64
+	// hashBits gives enough hashes that two running goroutines seldom have the same.
+	hashBits = 8
+	// A reader that finds another in its counter moves to a random one, once in readsPerMove reads. A move writes to
+	// memory that all readers read, so it must be rare where there are more readers than counters.
+	readsPerMove = 16
 )
 
-// Fields of Counter.word. One word lets a read end with one instruction, and no load after it.
+// The fields of Counter.word. They share a word so that a read can end with one instruction.
 const (
-	active     = 1 // the low bits count the reads in progress
+	// The low bits count the reads in progress.
+	active     = 1
 	activeMask = 1<<26 - 1
-	watched    = 1 << 26 // a writer is parked until they have ended
-	begun      = 1 << 27 // the rest counts the reads that have begun
-	// When this bit is set, half its worth of reads is moved to readers.carried, long before the count can wrap.
+	// watched says that a writer has parked until those reads have ended.
+	watched = 1 << 26
+	// The high bits count the reads that have begun.
+	begun = 1 << 27
+	// Once the bit carry is set, a reader moves half of that count to Queue.carriedReads, long before it can wrap.
 	carry = 1 << 62
 )
 
-// Counter counts some of the reads.
-type Counter struct {
-	word hw.Uint64
-	all  *readers
-	_    hw.Pad
-}
-
-// EndRead ends a read that was counted in c.
-func (c *Counter) EndRead() {
-	if c.word.Add(^uint64(active-1))&(watched|carry) != 0 {
-		c.afterRead()
-	}
-}
-
-func (c *Counter) afterRead() {
-	perturb.Point()
-	c.all.drained.Notify()
-	if c.word.Load()&carry == 0 {
-		return
-	}
-	c.all.mu.Lock()
-	defer c.all.mu.Unlock()
-	if c.word.Load()&carry != 0 {
-		c.word.Sub(carry / 2)
-		c.all.carried += carry / 2 / begun
-	}
-}
+// Counter counts some of a lock's reads.
+type Counter struct{ word hw.Uint64 }
 
 func (c *Counter) empty() bool { return c.word.Load()&activeMask == 0 }
 
-func (c *Counter) awaitEmpty() {
-	if wait.Poll(wait.Long, c.empty) {
-		return
-	}
-	c.word.Add(watched)
-	c.all.drained.Park(func(int) bool { return c.empty() })
-	c.word.Sub(watched)
+// ended returns the reads that have ended, less those that have been carried.
+func (c *Counter) ended() uint64 {
+	word := c.word.Load()
+	return word/begun - word&activeMask
 }
 
+// readers is the table of counters.
 type readers struct {
-	counters []Counter // a power of two of them
-	// byHash maps a hash of a goroutine to its counter. A reader that finds another there
-	// may move, so running goroutines soon have a counter each.
-	byHash  [1 << hashBits]atomic.Pointer[Counter]
-	drained wait.Event
-
-	mu      sync.Mutex
-	carried uint64 // under mu
+	counters []paddedCounter // a power of two of them
+	// byHash maps a hash of a goroutine to its counter. Readers that collide move, so running goroutines soon have a
+	// counter each.
+	byHash [1 << hashBits]atomic.Pointer[Counter]
 }
 
-func newReaders() *readers {
-	r := &readers{counters: make([]Counter, min(maxCounters, 2<<bits.Len(uint(hw.Procs()-1))))}
-	for i := range r.byHash {
-		r.byHash[i].Store(r.at(uint32(i)))
-		r.at(uint32(i)).all = r
+type paddedCounter struct {
+	Counter
+	_ hw.Pad
+}
+
+// spreadReaders returns the table of counters, which the first call makes.
+func (l *Lock) spreadReaders() *readers {
+	if l.readers.Load() == nil {
+		r := &readers{counters: make([]paddedCounter, min(maxCounters, 2<<bits.Len(uint(hw.Procs()-1))))}
+		for i := range r.byHash {
+			r.byHash[i].Store(r.at(uint32(i)))
+		}
+		l.readers.CompareAndSwap(nil, r)
 	}
-	return r
+	return l.readers.Load()
 }
 
-// own picks the caller's entry by the address of its stack, the only thing that tells
-// goroutines apart for free. Any entry is correct, so the stack may move.
+// own returns the caller's entry of byHash. It hashes the address of the caller's stack, which is the only thing that
+// tells goroutines apart for free. Any entry is correct, so the stack may move.
 func (r *readers) own() *atomic.Pointer[Counter] {
 	var local byte
 	return &r.byHash[uint32(uintptr(unsafe.Pointer(&local))>>11)*0x9e3779b1>>(32-hashBits)]
 }
 
-func (r *readers) at(i uint32) *Counter { return &r.counters[i&uint32(len(r.counters)-1)] }
+func (r *readers) at(i uint32) *Counter { return &r.counters[i&uint32(len(r.counters)-1)].Counter }
 
-// Exclude has the holder of the lock wait until no read is in progress.
-func (w *word) Exclude() {
-	if w.readers.Load() != nil {
-		w.drain()
+// TryRead begins a read, if the caller may go ahead. It returns the read's counter, or nil.
+func (l *Lock) TryRead() *Counter {
+	c := &l.firstCounter
+	if r := l.readers.Load(); r != nil {
+		c = r.own().Load()
+	}
+	perturb.Point()
+	word := c.word.Add(begun + active)
+	perturb.Point()
+	s := l.state.Load()
+	alone := word&activeMask == active
+	if s&(locked|queued) == 0 && alone {
+		return c
+	}
+	if s&locked != 0 || !l.passable(s) {
+		if c.word.Sub(begun+active)&watched != 0 {
+			l.afterRead(c)
+		}
+		return nil
+	}
+	count := word / begun
+	if !alone && (c == &l.firstCounter || count%readsPerMove == 0) {
+		r := l.spreadReaders()
+		r.own().Store(r.at(rand.Uint32()))
+	}
+	if s&queued != 0 {
+		l.queue.Load().chargeRead(count)
+	}
+	return c
+}
+
+// chargeRead makes a read that has gone ahead of the queue use up its part of the turn. count is the number of reads
+// that its counter has seen.
+func (q *Queue) chargeRead(count uint64) {
+	if reads := uint64(q.readsPerCharge.Load()); count&(reads-1) == 0 {
+		q.turnEnd.Sub(reads * tick)
 	}
 }
 
-func (w *word) drain() {
-	r := w.readers.Load()
-	for i := range r.counters {
-		if c := &r.counters[i]; !c.empty() {
-			c.awaitEmpty()
+// EndRead ends a read that was counted in c.
+func (l *Lock) EndRead(c *Counter) {
+	if c.word.Add(^uint64(active-1))&(watched|carry) != 0 {
+		l.afterRead(c)
+	}
+}
+
+// afterRead is the slow part of leaving a counter: it wakes a parked writer, and carries the count.
+func (l *Lock) afterRead(c *Counter) {
+	perturb.Point()
+	q := l.Queue()
+	q.drained.Notify()
+	if c.word.Load()&carry == 0 {
+		return
+	}
+	wait.Lock(&q.mu)
+	defer q.mu.Unlock()
+	if c.word.Load()&carry != 0 {
+		c.word.Sub(carry / 2)
+		q.carriedReads += carry / 2 / begun
+	}
+}
+
+// Exclude has the holder of the lock wait until no read is in progress.
+func (l *Lock) Exclude() {
+	if l.firstCounter.word.Load()&activeMask != 0 || l.readers.Load() != nil {
+		l.drain()
+	}
+}
+
+func (l *Lock) drain() {
+	if !l.firstCounter.empty() {
+		l.awaitEmpty(&l.firstCounter)
+	}
+	r := l.readers.Load()
+	for i := 0; r != nil && i < len(r.counters); i++ {
+		if c := &r.counters[i].Counter; !c.empty() {
+			l.awaitEmpty(c)
 		}
 	}
 }
 
-// Reads returns the number of reads that have ended.
-func (w *word) Reads() uint64 {
-	r := w.readers.Load()
-	if r == nil {
-		return 0
+func (l *Lock) awaitEmpty(c *Counter) {
+	if wait.Poll(wait.Long, c.empty) {
+		return
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.carried + r.ended()
+	c.word.Add(watched)
+	l.Queue().drained.Park(func(int) bool { return c.empty() })
+	c.word.Sub(watched)
 }
 
-// ended returns the reads that have ended, less those that have been carried. r may be nil.
-func (r *readers) ended() (n uint64) {
+// Reads returns the number of reads that have ended.
+func (l *Lock) Reads() uint64 {
+	ended := l.endedReads()
+	q := l.queue.Load()
+	if q == nil {
+		return ended // None has been carried, since that makes a queue.
+	}
+	wait.Lock(&q.mu)
+	defer q.mu.Unlock()
+	return q.carriedReads + l.endedReads()
+}
+
+// endedReads returns the reads that have ended, less those that have been carried.
+func (l *Lock) endedReads() uint64 {
+	n := l.firstCounter.ended()
+	r := l.readers.Load()
 	for i := 0; r != nil && i < len(r.counters); i++ {
-		word := r.counters[i].word.Load()
-		n += word/begun - word&activeMask
+		n += r.counters[i].ended()
 	}
 	return n
-}
-
-// TryRead begins a read, if the caller may go ahead. It returns the read's counter, or nil.
-func (w *word) TryRead() *Counter {
-	r := w.readers.Load()
-	if r == nil {
-		w.readers.CompareAndSwap(nil, newReaders())
-		r = w.readers.Load()
-	}
-	own := r.own()
-	c := own.Load()
-	perturb.Point()
-	word := c.word.Add(begun + active)
-	perturb.Point()
-	s := w.state.Load()
-	if s&(locked|queued) == 0 && word&activeMask == active {
-		return c
-	}
-	if s&locked != 0 || !w.passable(s) {
-		c.word.Sub(begun + active)
-		r.drained.Notify()
-		return nil
-	}
-	count := word / begun
-	if word&activeMask > active && count%moveOneIn == 0 {
-		own.Store(r.at(rand.Uint32()))
-	}
-	if reads := uint64(w.readsACharge.Load()); s&queued != 0 && count&(reads-1) == 0 {
-		w.turnEnd.Sub(reads * tick)
-	}
-	return c
 }

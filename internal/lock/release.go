@@ -1,13 +1,14 @@
 package lock
 
-// A combiner wakes only its first client, and each client wakes the next before it returns: a relay. Go runs
-// a woken goroutine next on its waker's core, so clients that soon call again all stay on one core. Waking
-// them all at once spreads them over the cores, and then each call costs several cache misses between those.
-// But a client that does not soon call again holds the next one up. So a client that finds the relay slow
+// A combiner wakes only its first client, and each client wakes the next before it returns. That chain is a relay. Go
+// runs a woken goroutine next on its waker's core, so clients that soon call again all stay on one core. Waking them
+// all at once would spread them over the cores, and each call would then cost several cache misses between those.
+//
+// But a client that does not soon call again keeps the next one from running. So a client that finds the relay slow
 // wakes all the rest.
 //
-// Meanwhile the next batch waits for them, without spinning: it begins when the last has returned. Otherwise
-// the first one back would be the combiner of a batch of one.
+// Meanwhile the next batch waits, without spinning, until the last client has returned. Otherwise the first client to
+// call again would be the combiner of a batch of one.
 
 import (
 	"math/bits"
@@ -18,137 +19,137 @@ import (
 )
 
 const (
-	// relayStep is the mean time a client beyond which a relay is slow. It is twice what a client takes whose
-	// stack is in another core's cache, or a relay that had once moved would never gather them again.
+	// relayStep is how long each client may take, on average, to wake the next before the relay counts as slow. It is
+	// twice what a client takes whose stack is in another core's cache. If it were less, clients that had once been
+	// spread over the cores would never be brought back to one.
 	relayStep = 3 * time.Microsecond
-	// relaySlack lets one step include a system call, as when Go wakes an idle thread.
+	// relaySlack is added to that, so that one step may include a system call, as when Go wakes an idle thread.
 	relaySlack = 30 * time.Microsecond
-	// relayLap is the most clients between two looks at the clock. A look at each cost a fifth of the relay.
-	relayLap = 16
-	// awaitShare bounds the wait for returning clients, beyond the relay, to this part of the last batch's time.
+	// stepsPerReading is the most steps of a relay between two readings of the clock. A reading costs about a fifth
+	// of a step, and rarer ones find a slow relay later.
+	stepsPerReading = 16
+	// The next batch waits for returning clients for as long as a relay may take, and also for the last batch's
+	// time divided by awaitShare. After a long batch, a little more waiting costs less than a batch that is half full.
 	awaitShare = 16
 )
 
-// baton is what one client of a relay hands to the next.
-type baton struct {
-	steps int           // clients woken so far
-	until time.Duration // when the relay counts as slow
-	late  bool          // it was slow at the last step
+// relayProgress is what one client of a relay hands to the next.
+type relayProgress struct {
+	steps int           // the clients woken so far
+	until time.Duration // After this time, the relay counts as slow.
+	late  bool          // The relay was slow at the last step.
 }
 
-// looks reports whether this step reads the clock. Early ones do so more often, to end a slow relay soon.
-func (b baton) looks() bool {
-	return b.late || b.steps%relayLap == 0 || bits.OnesCount(uint(b.steps)) == 1
+// readsClock reports whether this step reads the clock. Steps 1, 2, 4 and 8 do, so that a slow relay ends soon.
+func (p relayProgress) readsClock() bool {
+	return p.late || p.steps%stepsPerReading == 0 || bits.OnesCount(uint(p.steps)) == 1
 }
 
-// Release is the paper's release. It unlocks, and makes the requests in batch [Finished], but for the
-// combiner's own, which may be nil. took is how long the batch ran. If gather is true, the next update queues
-// even if it meets no other, so that it can linger.
-func (l *Lock[C]) Release(batch List[C], own *Request[C], took time.Duration, gather bool) {
-	l.expected = batch.len
-	if own != nil {
-		batch.remove(own)
-	}
+// Release is the paper's release. It unlocks, and makes the requests in batch [Finished], apart from the combiner's
+// own. took is how long the batch ran. If gather is true, the next update queues even if it meets no other, so that
+// its caller can Linger.
+func (q *Queue) Release(batch List, own *Request, took time.Duration, gather bool) {
+	q.expected = batch.len
+	batch.remove(own)
 	if batch.len == 0 {
-		l.unlock(0)
+		q.lock.unlock()
 		return
 	}
-	l.lastBatch.Store(int64(took))
+	q.lastBatch.Store(int64(took))
 	slow := wait.Now() + relaySlack
-	l.unlockAwaiting(slow+time.Duration(batch.len)*relayStep+took/awaitShare, gather)
-	l.relay(batch.head, baton{until: slow})
+	q.unlockAwaiting(slow+time.Duration(batch.len)*relayStep+took/awaitShare, gather)
+	q.relay(batch.head, relayProgress{until: slow})
 }
 
-// Disperse is Release for clients that will not soon call again. It wakes them all, and nothing awaits them.
-func (l *Lock[C]) Disperse(batch List[C], own *Request[C]) {
+// Disperse is Release for clients that will not soon call again. It wakes them all, and the next batch does not wait
+// for them.
+func (q *Queue) Disperse(batch List, own *Request) {
 	batch.remove(own)
-	l.relays.Inc()
-	l.unlock(0)
-	l.scatter(batch.head)
+	q.relays.Inc()
+	q.lock.unlock()
+	q.wakeAll(batch.head)
 }
 
-// unlockAwaiting unlocks and begins a relay, for which the next batch waits until the given time at most.
-func (l *Lock[C]) unlockAwaiting(until time.Duration, gather bool) {
-	l.relays.Inc()
-	l.awaitUntil.Store(int64(until))
-	wait.Lock(&l.mu)
-	l.expected += l.queue.len
-	l.set(awaiting, true)
-	l.set(gathering, gather)
-	l.mu.Unlock()
-	l.unlock(0)
+// unlockAwaiting unlocks, and counts a new relay. The next batch waits for that to end, until the given time at most.
+func (q *Queue) unlockAwaiting(until time.Duration, gather bool) {
+	q.relays.Inc()
+	q.awaitUntil.Store(int64(until))
+	wait.Lock(&q.mu)
+	q.expected += q.requests.len
+	q.lock.setFlag(awaiting, true)
+	q.lock.setFlag(gathering, gather)
+	q.mu.Unlock()
+	q.lock.unlock()
 }
 
-// relay finishes the requests from r on, up to the first whose caller is asleep. That one does the rest.
-func (l *Lock[C]) relay(r *Request[C], b baton) {
-	b.steps++
-	b.until += relayStep
+// relay finishes the requests from r on, up to the first whose caller is asleep. That caller continues the relay when
+// it runs. If none is asleep, the relay has ended.
+func (q *Queue) relay(r *Request, p relayProgress) {
+	p.steps++
+	p.until += relayStep
 	for r != nil {
 		next := r.next
-		r.baton = b
+		r.progress = p
 		perturb.Point()
 		if asleep := r.mail.Post(wait.Mail(Finished)); asleep {
 			return
 		}
 		r = next
 	}
+	q.endRelay()
+}
+
+func (q *Queue) endRelay() {
 	perturb.Point()
-	if l.relays.Dec() == 0 {
-		l.stopAwaiting()
+	if q.relays.Dec() == 0 {
+		q.stopAwaiting()
 	}
 }
 
-// scatter ends a relay by giving each request from r on a relay of its own.
-func (l *Lock[C]) scatter(r *Request[C]) {
+// wakeAll ends a relay by giving each request from r on a relay of its own.
+func (q *Queue) wakeAll(r *Request) {
 	for r != nil {
 		next := r.next
 		r.next = nil
-		l.relays.Inc()
-		l.relay(r, baton{})
+		q.relays.Inc()
+		q.relay(r, relayProgress{})
 		r = next
 	}
-	l.relay(nil, baton{})
+	q.endRelay()
 }
 
-// resume is the duty of a client that was woken because it is finished. One late step may be a preemption, so
-// it takes two in a row to end the relay.
-func (l *Lock[C]) resume(r *Request[C]) {
-	b := r.baton
-	if !b.looks() {
-		l.relay(r.next, b)
+// continueRelay is called by a client that the relay has woken. It wakes the next client or, if the relay has been
+// slow for two steps in a row, all the rest. One slow step may only be a preemption.
+func (q *Queue) continueRelay(r *Request) {
+	p := r.progress
+	if !p.readsClock() {
+		q.relay(r.next, p)
 		return
 	}
 	now := wait.Now()
-	if after(&l.awaitUntil, now) {
-		l.stopAwaiting()
+	if after(&q.awaitUntil, now) {
+		q.stopAwaiting()
 	}
-	late := now > b.until
-	if late && b.late {
-		l.scatter(r.next)
+	late := now > p.until
+	if late && p.late {
+		q.wakeAll(r.next)
 		return
 	}
-	b.until, b.late = now+relaySlack, late
+	p.until, p.late = now+relaySlack, late
 	if late {
-		b.until = now
+		p.until = now // The next step gets no slack.
 	}
-	l.relay(r.next, b)
+	q.relay(r.next, p)
 }
 
-// giveWay is the duty of a client that was awake on a core of its own when it was finished. It lets a caller
-// on the relay's core become the next combiner, since all the requests and their stacks are cached there.
-// Moving them costs four times as much as gathering them.
-func (l *Lock[C]) giveWay() {
-	for b := (wait.Backoff{MinGap: lingerTime / 6}); l.state.Load()&(gathering|locked) == gathering && b.Pause(lingerTime); {
-	}
-}
-
-// stopAwaiting lets the next batch begin. If a client of an earlier batch calls it late, that is only early.
-func (l *Lock[C]) stopAwaiting() {
-	if l.state.Load()&awaiting == 0 {
+// stopAwaiting lets the next batch begin. A client of an earlier batch may call it late, and the only harm is that a
+// later batch begins too soon.
+func (q *Queue) stopAwaiting() {
+	if q.lock.state.Load()&awaiting == 0 {
 		return
 	}
-	wait.Lock(&l.mu)
-	l.set(awaiting, false)
-	l.wakeSuccessor()
-	l.mu.Unlock()
+	wait.Lock(&q.mu)
+	q.lock.setFlag(awaiting, false)
+	q.wakeSuccessor()
+	q.mu.Unlock()
 }

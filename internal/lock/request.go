@@ -1,115 +1,50 @@
 package lock
 
-import (
-	"iter"
+import "github.com/forkbatch/forkbatch/internal/wait"
 
-	"github.com/forkbatch/forkbatch/internal/wait"
-)
-
-// Size is how much of a batch a request takes up. A read has none.
-type Size struct{ Count, Bytes int64 }
-
-func (s Size) plus(t Size) Size  { return Size{s.Count + t.Count, s.Bytes + t.Bytes} }
-func (s Size) minus(t Size) Size { return Size{s.Count - t.Count, s.Bytes - t.Bytes} }
-
-func (s Size) within(limit Size) bool { return s.Count <= limit.Count && s.Bytes <= limit.Bytes }
-
-// Request is a call that waits. Its caller owns it, except that the links belong to whoever holds Lock.mu
-// while it is queued, and then to the combiner until it is [Finished].
-type Request[C any] struct {
-	mail       wait.Mailbox
-	prev, next *Request[C]
-	queued     bool
-	size       Size
-	baton      baton           // written before it is Finished
-	done       <-chan struct{} // the caller's alone
-	counter    *Counter        // where a combiner has counted a read
-
-	// Call is the paper's method, input and response.
-	Call C
+// Call is the paper's method, input and response. They have the user's types, so the lock only carries them from
+// their caller to the combiner, who calls these methods.
+type Call interface {
+	// Pack adds the call's input to the batch that the combiner is making.
+	Pack()
+	// Unpack takes the call's response from that batch. The combiner unpacks calls in the order in which it packed
+	// them.
+	Unpack()
 }
 
-func (r *Request[C]) isRead() bool { return r.size.Count == 0 }
+// Request is a call that waits. Its caller sets the exported fields before [Queue.Add], and owns it again once it
+// is [Finished] or [Withdrawn]. The zero value is a read.
+type Request struct {
+	// Call is nil if the caller applies the call itself.
+	Call Call
+	// Size is how much of a batch's limit the request takes up. A read has the size 0.
+	Size int64
+	// Weight is the number of ordinary calls that the request stands for.
+	Weight int64
+	// Done may be nil. If it is closed while the request is queued, the request is [Withdrawn].
+	Done <-chan struct{}
+
+	mail wait.Mailbox // holds its statuses
+
+	// These belong to the holder of Queue.mu while the request is queued, and then to the combiner that took it.
+	prev, next *Request
+	queued     bool
+	progress   relayProgress // of the relay that finished it
+	counter    *Counter      // in which the combiner counted it, if it is a read
+}
+
+func (r *Request) isRead() bool { return r.Size == 0 }
+
+func (r *Request) hasMail() bool { return r.mail.Peek() != 0 }
 
 // Awake reports whether r's caller would notice a new status without being woken.
-func (r *Request[C]) Awake() bool { return r.mail.Awake() }
+func (r *Request) Awake() bool { return r.mail.Awake() }
 
 // Start makes r's caller see [Started]. It reports whether that caller had to be woken.
-func (r *Request[C]) Start() (asleep bool) { return r.mail.Post(wait.Mail(Started)) }
+func (r *Request) Start() (asleep bool) { return r.mail.Post(wait.Mail(Started)) }
 
-// CancelOn makes r's caller see [Withdrawn] or [Cancelled] if done is closed while it waits. done may be nil.
-func (r *Request[C]) CancelOn(done <-chan struct{}) { r.done = done }
-
-// NewRequest returns a request for an update.
-func (l *Lock[C]) NewRequest(size Size) *Request[C] {
-	r, _ := l.spare.Get().(*Request[C])
-	if r == nil {
-		r = new(Request[C])
-	}
-	r.size = size
-	return r
-}
-
-// Recycle takes back a request that has been served.
-func (l *Lock[C]) Recycle(r *Request[C]) {
-	var zero C
-	r.prev, r.next, r.counter, r.done, r.Call = nil, nil, nil, nil, zero
+// Reset makes a request that has been served ready for another call.
+func (r *Request) Reset() {
+	r.Done, r.prev, r.next, r.counter = nil, nil, nil, nil
 	r.mail.Reset()
-	l.spare.Put(r)
-}
-
-// List is requests in order of arrival.
-type List[C any] struct {
-	head, tail *Request[C]
-	len        int
-}
-
-// Len returns the number of requests.
-func (list *List[C]) Len() int { return list.len }
-
-// All yields the requests, oldest first. The loop's body may remove the one that it was given.
-func (list *List[C]) All() iter.Seq[*Request[C]] {
-	return func(yield func(*Request[C]) bool) {
-		for r := list.head; r != nil; {
-			next := r.next
-			if !yield(r) {
-				return
-			}
-			r = next
-		}
-	}
-}
-
-// Backward yields the requests, newest first.
-func (list *List[C]) Backward() iter.Seq[*Request[C]] {
-	return func(yield func(*Request[C]) bool) {
-		for r := list.tail; r != nil && yield(r); {
-			r = r.prev
-		}
-	}
-}
-
-func (list *List[C]) push(r *Request[C]) {
-	r.prev, r.next = list.tail, nil
-	if list.tail == nil {
-		list.head = r
-	} else {
-		list.tail.next = r
-	}
-	list.tail = r
-	list.len++
-}
-
-func (list *List[C]) remove(r *Request[C]) {
-	if r.prev == nil {
-		list.head = r.next
-	} else {
-		r.prev.next = r.next
-	}
-	if r.next == nil {
-		list.tail = r.prev
-	} else {
-		r.next.prev = r.prev
-	}
-	list.len--
 }

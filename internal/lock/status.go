@@ -1,9 +1,6 @@
 package lock
 
 import (
-	"time"
-
-	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
@@ -13,28 +10,29 @@ type Status wait.Mail
 
 // The statuses. Initial, Started and Finished are the paper's.
 const (
-	Initial   Status = 1 << iota // the request waits
-	Started                      // its batch wants its caller to help
-	Finished                     // it has been applied, or as a read, may begin
-	Combiner                     // its caller holds the lock, and it is still queued
-	Withdrawn                    // it was cancelled while it was queued, and will never be applied
-	Cancelled                    // it was cancelled after a combiner had taken it
-	successor                    // its caller should come and take the lock
-	broken                       // see Lock.Break
+	Initial   Status = 1 << iota // The request waits.
+	Started                      // Its batch wants its caller to help.
+	Finished                     // It has been applied or, if it is a read, may begin.
+	Combiner                     // Its caller holds the lock, and it is still queued.
+	Withdrawn                    // Its Done was closed while it was queued, and it will never be applied.
+	cancelled                    // Its Done has been closed.
+	successor                    // Its caller should come and take the lock.
+	broken                       // See Queue.Break.
 )
 
-// Await parks until r has a new status, and returns that. It panics if the lock is broken.
-func (l *Lock[C]) Await(r *Request[C]) Status {
+// Await parks until r is Started, Finished, Withdrawn or the Combiner, and returns which. It panics if the lock is
+// broken.
+func (q *Queue) Await(r *Request) Status {
 	for {
 		switch {
 		case r.hasMail():
-		case r.done == nil:
+		case r.Done == nil:
 			r.mail.Wait()
 		default:
-			r.mail.WaitOr(r.done, wait.Mail(Cancelled))
+			r.mail.WaitOr(r.Done, wait.Mail(cancelled))
 		}
 		perturb.Point()
-		// Finished is a request's last status, so it stays in the box until that is recycled.
+		// Finished is a request's last status, so it can stay in the mailbox until Reset.
 		got := Status(r.mail.Peek())
 		asleep := !r.mail.Awake()
 		if got&Finished == 0 {
@@ -43,46 +41,23 @@ func (l *Lock[C]) Await(r *Request[C]) Status {
 		}
 		switch {
 		case got&broken != 0:
-			panic(l.failure)
+			panic(q.failure)
 		case got&Finished != 0:
 			if asleep {
-				l.resume(r)
+				q.continueRelay(r)
 			} else {
-				l.giveWay()
+				q.giveWay()
 			}
 			return Finished
 		case got&Started != 0:
 			return Started
-		case got&Cancelled != 0:
-			if l.withdraw(r) {
+		case got&cancelled != 0:
+			if q.withdraw(r) {
 				return Withdrawn
 			}
-			r.done = nil
-			return Cancelled
-		case got&successor != 0 && l.succeed(r):
+			r.Done = nil // A combiner has taken the request, so its caller must wait for the batch.
+		case got&successor != 0 && q.succeed(r):
 			return Combiner
 		}
 	}
 }
-
-// StandBy spins until r has a new status, for a client that may soon be asked to help: once its core has
-// gone idle, it would come too late. It does not spin while a returning client may be waiting for its core.
-func (l *Lock[C]) StandBy(r *Request[C]) {
-	if l.relays.Load() == 0 {
-		l.StayOn(r)
-	}
-}
-
-// StayOn is StandBy for a client that has helped, and so has a core to itself. Latest arrivals are released
-// last, so it spins on through the relay, though not for longer than a batch takes. Each spare core has at
-// most one client that spins.
-func (l *Lock[C]) StayOn(r *Request[C]) {
-	if int(l.standingBy.Inc()) < hw.RecentProcs() {
-		batch := time.Duration(l.lastBatch.Load())
-		wait.Poll(wait.After(batch), r.hasMail)
-		wait.Poll(batch, func() bool { return r.hasMail() || l.state.Load()&awaiting == 0 })
-	}
-	l.standingBy.Dec()
-}
-
-func (r *Request[C]) hasMail() bool { return r.mail.Peek() != 0 }

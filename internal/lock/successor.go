@@ -1,7 +1,7 @@
 package lock
 
-// The successor may run while a turn is still going on, if an idle core steals it. It then leaves the turn
-// alone, unless the turn's owner has gone.
+// The successor is woken when a turn begins, and normally runs when the turn's user parks. But an idle core may steal
+// it sooner. It then leaves the lock alone until the turn is over, unless the turn's user has gone.
 
 import (
 	"time"
@@ -10,54 +10,58 @@ import (
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// successorQuiet is how long a successor must find a turn unused before it takes over. The turn's owner may
-// only be in the system call that woke it.
+// successorQuiet is how long a successor must find a turn unused before it takes over. If it were shorter, the turn's
+// user might still be in the system call that woke the successor.
 const successorQuiet = 6 * time.Microsecond
 
-// wakeSuccessor wakes the head of the queue if nobody else will see to it. The caller holds mu.
-func (l *Lock[C]) wakeSuccessor() {
-	if needsSuccessor(l.state.Load()) {
-		l.successor = l.queue.head
-		l.set(successorAwake, true)
-		l.successor.mail.Post(wait.Mail(successor))
+// wakeSuccessor wakes the caller at the head of the queue, unless somebody else will serve the queue. The caller of
+// wakeSuccessor holds mu.
+func (q *Queue) wakeSuccessor() {
+	if needsSuccessor(q.lock.state.Load()) {
+		q.successor = q.requests.head
+		q.lock.setFlag(successorAwake, true)
+		q.successor.mail.Post(wait.Mail(successor))
 	}
 }
 
-// turnInUse reports whether a turn is within its time, and some caller is using it.
-func (l *Lock[C]) turnInUse() bool {
-	if !l.passable(l.state.Load()) {
+// turnInUse reports whether some caller is using a turn whose time is not up. It ends a turn whose time is.
+func (q *Queue) turnInUse() bool {
+	if !q.lock.passable(q.lock.state.Load()) {
 		return false
 	}
-	// A turn of admitted readers is over once they have all returned, which is when a successor is woken.
-	if !l.inTurns.Load() || after(&l.turnUntil, wait.Now()) {
-		l.allow(0)
+	// Outside inTurns, the turn is that of admitted readers. A successor is woken only once they have all returned,
+	// and then their turn is over.
+	if !q.inTurns.Load() || after(&q.turnUntil, wait.Now()) {
+		q.allow(0)
 		return false
 	}
-	return !l.awaitQuiet(successorQuiet)
+	return !q.lock.awaitQuiet(successorQuiet)
 }
 
-// succeed has the successor r take the lock, or else step back. It can step back only at a moment when
-// somebody holds the lock, who will then wake it again.
-func (l *Lock[C]) succeed(r *Request[C]) bool {
+// succeed has the successor r take the lock, or else cease to be the successor. It reports which.
+//
+// The successor may give up only at a moment when somebody holds the lock, because the holder then wakes a successor
+// when it unlocks. So while a turn is in use, the successor spins briefly to catch such a moment.
+func (q *Queue) succeed(r *Request) bool {
 	var patience time.Duration
-	if l.turnInUse() {
+	if q.turnInUse() {
 		patience = wait.Brief
 	}
-	wait.Lock(&l.mu)
-	defer l.mu.Unlock()
-	if l.successor != r {
+	wait.Lock(&q.mu)
+	defer q.mu.Unlock()
+	if q.successor != r {
 		return false
 	}
-	l.successor = nil
+	q.successor = nil
 	for b := (wait.Backoff{}); ; {
 		perturb.Point()
-		if l.state.Sub(successorAwake)&locked != 0 {
+		if q.lock.state.Sub(successorAwake)&locked != 0 {
 			return false
 		}
 		if patience == 0 {
-			return l.seize()
+			return q.lock.seize()
 		}
-		l.state.Add(successorAwake)
+		q.lock.state.Add(successorAwake)
 		if !b.Pause(patience) {
 			patience = 0
 		}

@@ -1,23 +1,30 @@
 package lock
 
+// A call that costs less than parking a goroutine is not worth gathering. For such calls the combiner applies only its
+// own, and begins a turn: callers that are running may go ahead of the queue a bounded number of times. Then they queue,
+// and the successor begins the next turn.
+//
+// A turn is cheapest when it passes from caller to caller on one core, where the structure is cached. The successor
+// waits in that core's run-next slot, and Go lets an idle core steal it if it finds the same goroutine there twice,
+// about 55 µs apart.
+
 import (
 	"math/bits"
 	"time"
 )
 
-// A round, in which every request has a turn, aims to last roundTime: just under a mutex's tail with 1,024
-// callers. Rounds of half that served 10 to 15% fewer calls. A turn lasts at least shortestTurn, a few times the cost
-// of passing it on.
-//
-// A turn is cheapest when it passes on one core, where the structure is cached. The successor waits in that
-// core's run-next slot, and Go lets an idle core steal it if it finds the same goroutine there 55 µs later.
-// So a turn lasts at most longestTurn. Two callers would be found there half the time whatever the length,
-// so theirs are long instead, and rarely end while the successor is on the other core.
 const (
-	roundTime    = 20 * time.Millisecond
+	// roundTime is how long a round should last, in which every queued caller has one turn. A longer round adds to
+	// every call's wait, and a shorter one spends more of its time on passing turns.
+	roundTime = 20 * time.Millisecond
+	// shortestTurn is a few times the cost of passing a turn on.
 	shortestTurn = 5 * time.Microsecond
-	longestTurn  = 40 * time.Microsecond
-	pairTurn     = time.Millisecond
+	// longestTurn is short enough that no idle core steals the successor.
+	longestTurn = 40 * time.Microsecond
+	// pairTurn is for only two callers. An idle core finds the same one in the slot half the time, however short their
+	// turns are. So theirs are long, and seldom end while the successor is on the other core.
+	pairTurn = time.Millisecond
+	// maxTurnCalls bounds the calls that go ahead of a request, whatever the clock does.
 	maxTurnCalls = 1 << 15
 )
 
@@ -29,49 +36,53 @@ func turnTime(callers int) time.Duration {
 	return min(max(roundTime/time.Duration(callers), shortestTurn), longestTurn)
 }
 
-// turn is the length of the last turn. Turns are counted in calls so that the fast path reads no clock.
+// turn is the last turn's start and length. The length is in calls, so that a call in a turn reads no clock.
 type turn struct {
 	calls int
 	began time.Duration
 }
 
-// next begins a turn that should last aim, and returns its calls.
+// next begins a turn that should last aim. It returns the number of calls that fit, at the last turn's rate.
 func (t *turn) next(now, aim time.Duration) int {
 	fit := int64(t.calls)*int64(aim)/int64(max(1, now-t.began)) + 1
 	// One stall should not shrink turns for long, nor one early end stretch them.
 	fit = min(max(fit, int64(t.calls/4)), int64(2*t.calls))
-	t.calls, t.began = int(min(max(fit, 1), maxTurnCalls)), now
+	t.calls = int(min(max(fit, 1), maxTurnCalls))
+	t.began = now
 	return t.calls
 }
 
-// BeginTurn has the combiner, which will take only its own request, let calls go ahead of the queue after it.
-func (l *Lock[C]) BeginTurn(now time.Duration) {
-	aim := turnTime(l.Waiting())
-	l.turnUntil.Store(int64(now + 2*aim))
-	l.allow(l.callTurn.next(now, aim) - 1)
-	l.inTurns.Store(true)
+// BeginTurn is called by a combiner that will take only its own request. It lets calls go ahead of the queue once
+// that combiner unlocks.
+func (q *Queue) BeginTurn(now time.Duration) {
+	aim := turnTime(q.Waiting())
+	q.turnUntil.Store(int64(now + 2*aim))
+	q.allow(q.callTurn.next(now, aim) - 1)
+	q.inTurns.Store(true)
 }
 
-// EndTurns has the combiner make every caller queue while there are requests.
-func (w *word) EndTurns() {
-	w.allow(0)
-	w.inTurns.Store(false)
+// EndTurns is called by a combiner that gathers. From then on, every caller queues while there are requests.
+func (q *Queue) EndTurns() {
+	q.allow(0)
+	q.inTurns.Store(false)
 }
 
-// chargesATurn is about how often the reads of a turn write to the word that they all read.
-const chargesATurn = 16
+// chargesPerTurn is about how many times the reads of a turn write to turnEnd, which they all read. More writes slow
+// the reads, and fewer make the turn's length less exact.
+const chargesPerTurn = 16
 
-// allow lets the given number of calls, from now, go ahead of the queue.
-func (w *word) allow(calls int) {
-	w.turnEnd.Store(w.state.Load()&^(tick-1) + uint64(calls)*tick)
+// allow lets the given number of calls, from now, go ahead of the queue. A lone call uses one up by raising the lock's
+// state. Other calls lower turnEnd instead.
+func (q *Queue) allow(calls int) {
+	q.turnEnd.Store(q.lock.state.Load()&^(tick-1) + uint64(calls)*tick)
 	if calls > 0 {
-		w.readsACharge.Store(1 << bits.Len(uint(calls/chargesATurn/2)))
+		q.readsPerCharge.Store(1 << bits.Len(uint(calls/chargesPerTurn/2)))
 	}
 }
 
-// endWrappedTurn ends a turn that only seems to be going on, because the count of calls has wrapped since.
-func (w *word) endWrappedTurn() {
-	if int64(w.turnEnd.Load()-w.state.Load()) > maxTurnCalls*tick {
-		w.allow(0)
+// endWrappedTurn ends a turn that only seems to be going on, because the count of calls has wrapped since it ended.
+func (q *Queue) endWrappedTurn() {
+	if int64(q.turnEnd.Load()-q.lock.state.Load()) > maxTurnCalls*tick {
+		q.allow(0)
 	}
 }

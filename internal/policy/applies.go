@@ -20,15 +20,14 @@ type Batch struct {
 	Weight int64
 	// Team is the most goroutines that can work on the batch.
 	Team int
-	// Borrows says that the batch has fewer callers than Team, so some helpers would be newly started goroutines.
-	Borrows bool
+	// NeedsGoroutines says that the batch has fewer callers than Team, so some helpers would be newly started goroutines.
+	NeedsGoroutines bool
 }
 
-// Applies chooses among a structure's applies, which are of type A. Create one with [NewApplies].
-type Applies[A any] struct {
-	// all holds the apply that each option stands for. The sequential one is at the index plain.
-	all     []A
-	classes []class
+// Applies chooses among a structure's applies, by number. Create one with [NewApplies].
+type Applies struct {
+	count   int
+	classes []*class // nil where no batch has been seen
 }
 
 // class is the tuner and the current window for one class of batches.
@@ -39,41 +38,39 @@ type class struct {
 	work    time.Duration // the sum, over those batches, of the work divided by Batch.Team
 }
 
-// NewApplies returns an Applies that chooses among a sequential apply and at most two parallel ones. Each class starts
-// with the first parallel apply, so that should be the one that is more likely to be best.
-func NewApplies[A any](sequential A, parallel ...A) *Applies[A] {
-	return &Applies[A]{all: append([]A{sequential}, parallel...)}
-}
+// NewApplies returns an Applies that chooses among two or three applies. Number 0 is the sequential one. Each class
+// starts with number 1, so that should be the parallel apply that is more likely to be best.
+func NewApplies(count int) *Applies { return &Applies{count: count} }
 
 // classOf returns b's class, and creates it if need be. Each class covers a range of weights from one bound to four
-// times that bound, and one value of Borrows.
-func (a *Applies[A]) classOf(b Batch) *class {
+// times that bound, and one value of NeedsGoroutines.
+func (a *Applies) classOf(b Batch) *class {
 	i := bits.Len64(uint64(b.Weight)) / 2 * 2
-	if b.Borrows {
+	if b.NeedsGoroutines {
 		i++
 	}
 	for len(a.classes) <= i {
-		a.classes = append(a.classes, class{tuner: newTuner(len(a.all))})
+		a.classes = append(a.classes, nil)
 	}
-	return &a.classes[i]
+	if a.classes[i] == nil {
+		a.classes[i] = &class{tuner: newTuner(a.count)}
+	}
+	return a.classes[i]
 }
 
-// noChoice reports whether b must get the sequential apply, because it has one goroutine or there is no other apply.
-func (a *Applies[A]) noChoice(b Batch) bool { return b.Team == 1 || len(a.all) == 1 }
-
-// Choose returns the apply for b. The first batch of each class gets a parallel apply if it can, so that a program that
-// makes a single large call uses its cores.
-func (a *Applies[A]) Choose(b Batch) A {
-	if a.noChoice(b) {
-		return a.all[plain]
+// Choose returns the number of the apply for b. The first batch of each class gets a parallel apply if its team is
+// larger than 1, so that a program that makes a single large call uses its cores.
+func (a *Applies) Choose(b Batch) int {
+	if b.Team == 1 {
+		return int(plain)
 	}
-	return a.all[a.classOf(b).current]
+	return int(a.classOf(b).current)
 }
 
 // Applied records that the apply that Choose returned for b took the time took. If the apply was parallel, work is the
 // sum of the times that its goroutines worked. Otherwise it is 0.
-func (a *Applies[A]) Applied(b Batch, took, work time.Duration) {
-	if a.noChoice(b) {
+func (a *Applies) Applied(b Batch, took, work time.Duration) {
+	if b.Team == 1 {
 		return
 	}
 	c := a.classOf(b)

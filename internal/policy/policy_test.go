@@ -57,7 +57,7 @@ func (w workload) best() time.Duration {
 // simulation drives both policies with a made-up clock.
 type simulation struct {
 	gathering *Gathering
-	applies   *Applies[int]
+	applies   *Applies
 	team      int
 	now       time.Duration
 	calls     uint64
@@ -66,7 +66,7 @@ type simulation struct {
 }
 
 func simulate(w workload) *simulation {
-	s := &simulation{gathering: NewGathering(Disperse), applies: NewApplies(sequential, dynamic, static), team: 2, noise: rand.New(rand.NewPCG(1, 2))}
+	s := &simulation{gathering: NewGathering(Disperse), applies: NewApplies(3), team: 2, noise: rand.New(rand.NewPCG(1, 2))}
 	s.gathering.Applied(1, w.lone(), 0)
 	return s
 }
@@ -214,11 +214,11 @@ func TestGathering_OneSlowCallDoesNotEndTurns(t *testing.T) {
 }
 
 func TestApplies_BulkStartsHelpersOnlyForEnoughWork(t *testing.T) {
-	a := NewApplies(sequential, dynamic)
+	a := NewApplies(2)
 	helped := map[int64]int{}
 	for range 1000 {
 		for _, weight := range []int64{10, 100_000} {
-			shape, took := Batch{Weight: weight, Team: 2, Borrows: true}, time.Duration(10*weight)
+			shape, took := Batch{Weight: weight, Team: 2, NeedsGoroutines: true}, time.Duration(10*weight)
 			if a.Choose(shape) == dynamic {
 				took = took/2 + 50*us
 				helped[weight]++

@@ -36,6 +36,8 @@ func TestTeam_CountersWrap(t *testing.T) {
 				}
 				return false
 			})
+			assert.Equal(t, [3]int{19, 19, 19}, step)
+			step = [3]int{}
 		}
 	}
 }
