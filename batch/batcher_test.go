@@ -143,6 +143,34 @@ func TestBatcher_HandlersContextEndsWhenItsLastCallerLeaves(t *testing.T) {
 	})
 }
 
+// unnoticed is a context whose caller is too slow to see its Done close.
+type unnoticed struct{ context.Context }
+
+func (unnoticed) Done() <-chan struct{} { return nil }
+
+func TestBatcher_NeverHandsOverACallWhoseContextHasEnded(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		e := newBackEnd()
+		ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
+		defer cancel()
+		contexts, errs := []context.Context{t.Context(), unnoticed{ctx}, t.Context()}, make([]error, 3)
+		lineUp(3, func(i int) { _, errs[i] = e.Do(contexts[i], i) })
+		require.Equal(t, [][]int{{0}, {2}}, e.batches)
+		require.ErrorIs(t, errs[1], batch.ErrWithdrawn)
+		require.NoError(t, e.Close(t.Context()))
+	})
+}
+
+func TestBatcher_IsolationEndsWhenEveryCallerHasLeft(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		e := newBackEnd(batch.WithPanicIsolation(), batch.WithMaxWait(time.Millisecond))
+		e.during = func(context.Context, []int, []error) { panic("planted") }
+		lineUp(4, func(i int) { assert.ErrorIs(t, e.doWithin(t, 1500*time.Millisecond, i), batch.ErrAbandoned) })
+		require.NoError(t, e.Close(t.Context()))
+		require.Equal(t, [][]int{{0, 1, 2, 3}, {0, 1}}, e.batches)
+	})
+}
+
 func TestBatcher_MaxWaitRunsFromTheOldestRequest(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		e := newBackEnd(batch.WithMaxWait(10 * time.Second))
@@ -252,6 +280,7 @@ func TestBatcher_EveryCallExactlyOnce(t *testing.T) {
 					}
 				}
 			})
+			require.Contains(t, errs, nil)
 			for id, err := range errs {
 				handed := err == nil || errors.Is(err, batch.ErrAbandoned)
 				require.Equal(t, map[bool]int{true: 1}[handed], handled[id], fmt.Sprint(err))
