@@ -109,22 +109,35 @@ func TestSortStableFunc_KeepsTheOrderOfEquals(t *testing.T) {
 }
 
 func TestSort_BadComparisonLeavesAPermutation(t *testing.T) {
-	var calls atomic.Int32
+	const n = 10_000
+	sorted := generate(n, patterns["sorted"])
+	shuffled := rand.New(rand.NewPCG(1, 1)).Perm(n)
 	for name, sort := range funcSorts {
-		for _, compare := range []func(a, b int) int{
+		check := func(input []int, compare func(a, b int) int) testkit.Ending {
+			s := slices.Clone(input)
+			e := testkit.Watch(func() { Run(func(w *Worker) { sort(w, s, compare) }) })
+			slices.Sort(s)
+			require.True(t, slices.Equal(sorted, s), name)
+			return e
+		}
+		for _, inconsistent := range []func(a, b int) int{
 			func(int, int) int { return rand.IntN(3) - 1 },
 			func(int, int) int { return -1 },
-			func(a, b int) int {
-				if calls.Inc()%30000 == 0 {
+		} {
+			e := check(sorted, inconsistent)
+			require.True(t, e.Returned, "%s: %s", name, e.Message)
+		}
+
+		// Sorting shuffled items takes at least log2(n!) comparisons, about 118,000, so each of these calls is made.
+		for _, bad := range []int32{1, 5000, 30_000, 70_000, 115_000} {
+			var calls atomic.Int32
+			e := check(shuffled, func(a, b int) int {
+				if calls.Inc() == bad {
 					panic("planted")
 				}
-				return b - a
-			},
-		} {
-			s := generate(10000, patterns["sorted"])
-			testkit.Watch(func() { Run(func(w *Worker) { sort(w, s, compare) }) })
-			slices.Sort(s)
-			require.True(t, slices.Equal(generate(10000, patterns["sorted"]), s), name)
+				return a - b
+			})
+			require.Contains(t, e.Message, "planted", "%s, call %d", name, bad)
 		}
 	}
 }
