@@ -291,19 +291,24 @@ func TestSortByKey_BadKeyLeavesAPermutation(t *testing.T) {
 			return x * 7919 % n
 		}
 	}
-	check := func(sort func(*Worker, []int)) {
+	check := func(sort func(*Worker, []int)) testkit.Ending {
 		calls.Store(0)
 		s := generate(n, patterns["sorted"])
-		testkit.Watch(func() { NewPool(2).Run(func(w *Worker) { sort(w, s) }) })
+		e := testkit.Watch(func() { NewPool(2).Run(func(w *Worker) { sort(w, s) }) })
 		slices.Sort(s)
 		require.True(t, slices.Equal(generate(n, patterns["sorted"]), s))
+		return e
 	}
-	for _, key := range []func(int) int{panicAt(3), panicAt(n / 2), panicAt(3 * n / 2), func(int) int { return rand.Int() }} {
-		check(func(w *Worker, s []int) { SortByKey(w, s, key) })
+	for _, call := range []int32{3, n / 2, 3 * n / 2} {
+		e := check(func(w *Worker, s []int) { SortByKey(w, s, panicAt(call)) })
+		require.Contains(t, e.Message, "planted", "call %d", call)
 	}
-	check(func(w *Worker, s []int) {
+	e := check(func(w *Worker, s []int) { SortByKey(w, s, func(int) int { return rand.Int() }) })
+	require.True(t, e.Returned, e.Message)
+	e = check(func(w *Worker, s []int) {
 		SortByKey(w, s, func(int) string { return "aaaaaaaaaaaaaaaaaaaaaaaa"[:24>>(rand.IntN(50)/49*3)] })
 	})
+	require.True(t, e.Returned, e.Message)
 }
 
 func TestSortFunc_PanicAmongStraysLeavesAPermutation(t *testing.T) {
