@@ -316,7 +316,7 @@ func TestSortFunc_PanicAmongStraysLeavesAPermutation(t *testing.T) {
 	want := slices.Sorted(slices.Values(input))
 	for bad, returned := 1, false; !returned; bad += 37 {
 		s, calls := slices.Clone(input), 0
-		returned = testkit.Watch(func() {
+		e := testkit.Watch(func() {
 			NewPool(1).Run(func(w *Worker) {
 				SortFunc(w, s, func(a, b int) int {
 					if calls++; calls == bad {
@@ -325,7 +325,13 @@ func TestSortFunc_PanicAmongStraysLeavesAPermutation(t *testing.T) {
 					return a - b
 				})
 			})
-		}).Returned
+		})
+		returned = calls < bad
+		if returned {
+			require.True(t, e.Returned, e.Message)
+		} else {
+			require.Contains(t, e.Message, "planted", "call %d", bad)
+		}
 		require.Less(t, calls, 2*len(s), "nearly sorted input takes linear time")
 		slices.Sort(s)
 		require.True(t, slices.Equal(want, s))
