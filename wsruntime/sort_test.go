@@ -242,6 +242,9 @@ func TestSort_SeveralStripesAndLongRoutes(t *testing.T) {
 	}
 	n := 3*stripeItems + 17
 	for name, distribution := range distributions {
+		if testing.Short() && name != "uniform" {
+			continue
+		}
 		items, want := make([]large, n), make([]int, n)
 		for i := range items {
 			items[i].key = int(distribution(i, n))
@@ -257,9 +260,6 @@ func TestSort_SeveralStripesAndLongRoutes(t *testing.T) {
 		require.True(t, slices.EqualFunc(want, items, func(key int, l large) bool { return key == l.key }), name)
 		require.True(t, slices.Equal(want, keys), name)
 		require.True(t, slices.Equal(items, again), name)
-		if testing.Short() {
-			break
-		}
 	}
 }
 
