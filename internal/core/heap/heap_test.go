@@ -138,6 +138,7 @@ func TestBatch_CountsOnlyThePapersFallback(t *testing.T) {
 
 func TestBatch_ABrokenOrderLosesNothing(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 3))
+	panics := 0
 	for trial := range testkit.Scale(150) {
 		var calls atomic.Int32
 		fuse := 500 + r.Int32N(2000)
@@ -152,17 +153,24 @@ func TestBatch_ABrokenOrderLosesNothing(t *testing.T) {
 			},
 		}[min(2, trial/3%10)]), draw(r, 200, 1<<30))
 		var taken []int
-		testkit.Watch(func() {
+		e := testkit.Watch(func() {
 			for _, mix := range [][2]int{{40, 7}, {7, 140}, {30, 0}, {0, 300}} {
 				put := draw(r, mix[1], 1<<30)
 				exchanges(3)[trial%3].do(h, &taken, mix[0], put)
 				all = append(all, put...)
 			}
 		})
+		if calls.Load() >= fuse {
+			require.Contains(t, e.Message, "planted", "trial %d", trial)
+			panics++
+		} else {
+			require.True(t, e.Returned, "trial %d: %s", trial, e.Message)
+		}
 		left := append(h.Items(), taken...)
 		require.NotContains(t, left, 0)
 		require.False(t, slices.ContainsFunc(all, func(x int) bool { return !slices.Contains(left, x) }))
 	}
+	require.Positive(t, panics, "no trial reached its planted panic")
 }
 
 func TestHeap_ArrayStaysAtLeastHalfFull(t *testing.T) {
