@@ -174,9 +174,10 @@ func TestHeap_AnAdversaryCannotMakeItQuadratic(t *testing.T) {
 }
 
 func TestHeap_ABrokenOrderLosesNothing(t *testing.T) {
+	panics := 0
 	for trial := range testkit.Scale(200) {
 		var calls atomic.Int32
-		fuse := rand.Int32N(20_000)
+		fuse := 1 + rand.Int32N(20_000)
 		h := newHeap(customOrder([]func(a, b int) int{
 			func(int, int) int { return rand.IntN(3) - 1 },
 			func(int, int) int { return 2*(trial%2) - 1 },
@@ -189,7 +190,7 @@ func TestHeap_ABrokenOrderLosesNothing(t *testing.T) {
 		}[min(2, trial/2%10)]), tiny)
 		var taken []int
 		items, accepted := rand.Perm(3000), 0
-		testkit.Watch(func() {
+		e := testkit.Watch(func() {
 			for some := range slices.Chunk(items, 100) {
 				h.Exchange(par.Serial, &taken, min(h.Len(), rand.IntN(80)), some[:50])
 				accepted += 50
@@ -201,6 +202,12 @@ func TestHeap_ABrokenOrderLosesNothing(t *testing.T) {
 				taken = append(taken, x)
 			}
 		})
+		if calls.Load() >= fuse {
+			require.Contains(t, e.Message, "planted", "trial %d", trial)
+			panics++
+		} else {
+			require.True(t, e.Returned, "trial %d: %s", trial, e.Message)
+		}
 		seen := make([]int, len(items))
 		for _, x := range append(h.Items(), taken...) {
 			seen[x]++
@@ -208,6 +215,7 @@ func TestHeap_ABrokenOrderLosesNothing(t *testing.T) {
 		require.Equal(t, 1, slices.Max(append(seen, 1)), "an item was repeated")
 		require.False(t, slices.ContainsFunc(items[:accepted], func(x int) bool { return seen[x] == 0 }), "an item was lost")
 	}
+	require.Positive(t, panics, "no trial reached its planted panic")
 }
 
 func TestEntries_TiesGoBySerial(t *testing.T) {
