@@ -1,6 +1,7 @@
 package radix
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -26,8 +27,10 @@ func TestPlan_PutsEveryItemInItsBucket(t *testing.T) {
 		"rotated":    func(i, _ int) int { return 1 - min(1, i/4) }, // one cycle through every slot
 		"striped":    func(i, _ int) int { return i / 4 % buckets },
 	}
+	// Each case reuses the plan of the one before it, so the cases run in a fixed order.
 	var plan Plan[item]
-	for name, layout := range layouts {
+	for _, name := range slices.Sorted(maps.Keys(layouts)) {
+		layout := layouts[name]
 		for _, n := range []int{1, 3, 4, 33, 4096, 5003} {
 			for _, stripeLen := range []int{4, 1000, 8000} {
 				items := make([]item, n)
