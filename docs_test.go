@@ -15,6 +15,7 @@ func read(t *testing.T, patterns ...string) map[string]string {
 	for _, pattern := range patterns {
 		paths, err := filepath.Glob(pattern)
 		require.NoError(t, err)
+		require.NotEmpty(t, paths, "no file matches %s", pattern)
 		for _, path := range paths {
 			text, err := os.ReadFile(path)
 			require.NoError(t, err)
