@@ -3,6 +3,7 @@
 package hw
 
 import (
+	"math/bits"
 	"runtime"
 	"strings"
 	"time"
@@ -52,3 +53,27 @@ func RefreshProcs(now time.Duration) {
 
 // RecentProcs returns what [Procs] last returned.
 func RecentProcs() int { return int(lastProcs.Load()) }
+
+// The size of a core's level-2 cache is taken to be from leastL2 to mostL2 bytes, or usualL2 if the reading makes no
+// sense. Below that range, work that is cut to fit the cache would be mostly overhead. Above it, the cache is probably
+// shared between cores, and pieces of work would grow too long to balance.
+const (
+	leastL2 = 256 << 10
+	usualL2 = 1 << 20
+	mostL2  = 2 << 20
+)
+
+// l2From returns the size to plan for, given a reading.
+func l2From(reading int) int {
+	// No level-2 cache is this small or this large. cpuid says -1 or 0 where it cannot tell.
+	if reading < 64<<10 || reading > 256<<20 {
+		return usualL2
+	}
+	return 1 << (bits.Len(uint(min(max(reading, leastL2), mostL2))) - 1)
+}
+
+var l2 = l2From(cpuid.CPU.Cache.L2)
+
+// FitL2 returns how many items of the given size fit in one core's level-2 cache. The cache is taken to be a power of two
+// from 256 KiB to 2 MiB, so the result is a power of two if the size is.
+func FitL2(itemBytes int) int { return l2 / itemBytes }
