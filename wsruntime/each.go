@@ -39,7 +39,7 @@ func eachIndex(ctx context.Context, n int, f func(ctx context.Context, i int) er
 	c.ctx, c.cancel = context.WithCancelCause(ctx)
 	defer c.cancel(nil)
 	Run(func(w *Worker) {
-		runLoop(w, 0, n, 1, 0, func(_ *Worker, i, _ int) { c.run(func() error { return f(c.ctx, i) }) })
+		ForGrain(w, 0, n, 1, func(_ *Worker, i, _ int) { c.run(func() error { return f(c.ctx, i) }) })
 	})
 	return c.firstError()
 }

@@ -129,56 +129,34 @@ func TestForGrain_RangesAreExact(t *testing.T) {
 	})
 }
 
-func TestFor_SlowNeighboursRunInParallel(t *testing.T) {
+func TestFor_RangesFollowOneRule(t *testing.T) {
+	for _, c := range []struct{ items, workers, grain int }{{10_000, 2, 100}, {10_000, 50, 50}, {64, 4, 4}, {3, 2, 1}} {
+		for _, item := range []time.Duration{0, time.Second} {
+			synctest.Test(t, func(t *testing.T) {
+				NewPool(c.workers).Run(func(w *Worker) {
+					For(w, 0, c.items, func(_ *Worker, lo, hi int) {
+						assert.Equal(t, c.grain, hi-lo)
+						time.Sleep(item)
+					})
+				})
+			})
+		}
+	}
+}
+
+func TestForGrain_SlowNeighboursRunInParallel(t *testing.T) {
 	const n, slow = 10_000, 16
 	for _, first := range []int{0, 3, 1234, 5010, 7777, n - slow} {
 		synctest.Test(t, func(t *testing.T) {
 			start := time.Now()
 			NewPool(8).Run(func(w *Worker) {
-				For(w, 0, n, func(_ *Worker, lo, hi int) {
-					time.Sleep(time.Duration(max(0, min(hi, first+slow)-max(lo, first))) * time.Second)
+				ForGrain(w, 0, n, 1, func(_ *Worker, i, _ int) {
+					if first <= i && i < first+slow {
+						time.Sleep(time.Second)
+					}
 				})
 			})
-			// The first chunk cannot be known to be slow. The other items then take a few rounds.
-			require.LessOrEqual(t, time.Since(start), (shortChunk+4)*time.Second, "from item %d", first)
-		})
-	}
-}
-
-func TestFor_AQuickLoopGetsLongRangesUntilOneIsSlow(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		var n atomic.Int32
-		var first time.Duration
-		body := func(_ *Worker, lo, _ int) {
-			if n.Inc(); lo == 0 {
-				time.Sleep(first)
-			}
-		}
-		ranges := func(slowItem time.Duration) (many bool) {
-			first = slowItem
-			n.Store(0)
-			NewPool(2).Run(func(w *Worker) { For(w, 0, 10_000, body) })
-			return n.Load() > 1000
-		}
-		for range 2 {
-			ranges(time.Second)
-			require.True(t, ranges(0), "after a slow loop")
-			require.False(t, ranges(0), "after a quick loop")
-		}
-	})
-}
-
-func TestFor_GrainGrowsOnlyForABodyWithACostOfItsOwn(t *testing.T) {
-	for _, perRange := range []time.Duration{0, time.Second} {
-		synctest.Test(t, func(t *testing.T) {
-			var ranges atomic.Int32
-			NewPool(2).Run(func(w *Worker) {
-				For(w, 0, 10_000, func(_ *Worker, lo, hi int) {
-					ranges.Inc()
-					time.Sleep(perRange + time.Duration(hi-lo)*time.Millisecond)
-				})
-			})
-			require.Equal(t, perRange > 0, ranges.Load() < 600, "%d ranges", ranges.Load())
+			require.LessOrEqual(t, time.Since(start), slow/2*time.Second, "from item %d", first)
 		})
 	}
 }
@@ -208,7 +186,7 @@ func TestLoops_StartNoRangeAfterAFailure(t *testing.T) {
 						})
 					})
 					require.False(t, e.Returned)
-					require.NotContains(t, e.Message, "combined")
+					require.True(t, e.Exited() || strings.Contains(e.Message, failure.Message), e.Message)
 					require.EqualValues(t, workers, started.Load(), name)
 				})
 			}

@@ -33,7 +33,9 @@ func TestProfile_KnownPrograms(t *testing.T) {
 			w.Join(takes(7), func(w *Worker) { w.Join(takes(3), takes(4)); takes(1)(w) })
 		}, 23, 13},
 		"tree": {func(w *Worker) { tree(w, 8) }, 255, 8},
-		"loop": {func(w *Worker) { For(w, 0, 1000, items) }, 1000, 1},
+		// A profile plans for 64 workers, each of which gets at least four ranges.
+		"loop":      {func(w *Worker) { For(w, 0, 1000, items) }, 1000, 1000 / 64 / 4},
+		"fine loop": {func(w *Worker) { ForGrain(w, 0, 1000, 1, items) }, 1000, 1},
 		"nested loops": {func(w *Worker) {
 			ForGrain(w, 0, 10, 1, func(w *Worker, _, _ int) { takes(2)(w); ForGrain(w, 0, 30, 3, items) })
 		}, 320, 5},

@@ -6,7 +6,7 @@ type blocks[E any] struct {
 	size int
 }
 
-func cut[E any](w *Worker, s []E) blocks[E] { return blocks[E]{s, coarseGrain(w, 0, len(s))} }
+func cut[E any](w *Worker, s []E) blocks[E] { return blocks[E]{s, defaultGrain(w, 0, len(s))} }
 
 func (b blocks[E]) count() int { return (len(b.s) + b.size - 1) / b.size }
 

@@ -1,11 +1,12 @@
 package wsruntime
 
+// These calls check their arguments, and leave the work to internal/sorting.
+
 import (
 	"cmp"
-	"slices"
+	"fmt"
 
-	"github.com/forkbatch/forkbatch/internal/quick"
-	"github.com/forkbatch/forkbatch/internal/radix"
+	"github.com/forkbatch/forkbatch/internal/sorting"
 )
 
 // Sort sorts s in the order of slices.Sort: NaNs come first, and −0 equals 0. It is not stable.
@@ -14,17 +15,17 @@ import (
 // the size of s. Input that is reversed or nearly sorted takes linear time, and a copy of the items that are out
 // of place.
 func Sort[S ~[]E, E cmp.Ordered](w *Worker, s S) {
-	order := quick.Natural[E]{}
-	switch {
-	case len(s) > quick.InsertionMax:
-		sortAdaptively(w, s, order, sortOrdered)
-	case radix.IsText[E]():
-		order.Insertion(s)
-	case slices.IsSorted(s):
-	case reverseIfFalling(w, s, order):
-	default:
-		radix.SortNumbers(s)
+	sorting.Sort(w.core(), s)
+}
+
+// SortByKey sorts s by the keys of its items, in the order of [Sort], and by the same method. Each worker
+// needs memory for up to 32,768 items besides. key is called in parallel, a few times for each item, so it should be
+// cheap. If it is inconsistent or panics, s is left a permutation. The sort is not stable.
+func SortByKey[S ~[]E, E any, K cmp.Ordered](w *Worker, s S, key func(E) K) {
+	if key == nil {
+		panic("wsruntime: SortByKey with a nil key")
 	}
+	sorting.SortByKey(w.core(), s, key)
 }
 
 // SortFunc sorts s in the order of compare, which is as for slices.SortFunc and is called
@@ -36,58 +37,37 @@ func SortFunc[S ~[]E, E any](w *Worker, s S, compare func(a, b E) int) {
 	if compare == nil {
 		panic("wsruntime: SortFunc with a nil comparison")
 	}
-	order := quick.By[E](compare)
-	if len(s) <= quick.InsertionMax {
-		order.Insertion(s)
-		return
-	}
-	sortAdaptively(w, s, order, func(w *Worker, s []E) { quicksort(w, quick.Whole(s), order) })
+	sorting.SortFunc(w.core(), s, compare)
 }
 
-// sortLeaf is the longest piece that a sort does not fork: about 10 µs of work on
-// integers, against 0.1 µs for a Join.
-const sortLeaf = 1024
-
-func quicksort[E any](w *Worker, p quick.Piece[E], order quick.Order[E]) {
-	if len(p.Items) <= sortLeaf {
-		quick.Sort(order, p)
-		return
+// SortStableFunc is [SortFunc], but keeps equal elements in their order. It is a merge
+// sort, and allocates a copy of s unless that is reversed or nearly sorted.
+func SortStableFunc[S ~[]E, E any](w *Worker, s S, compare func(a, b E) int) {
+	if compare == nil {
+		panic("wsruntime: SortStableFunc with a nil comparison")
 	}
-	splitter := order
-	if len(p.Items) > 2*streamGrain && w.core().Procs() > 1 {
-		splitter = sharedOrder[E]{order, w}
-	}
-	left, right := quick.Split(splitter, p)
-	w.Join(func(w *Worker) { quicksort(w, left, order) }, func(w *Worker) { quicksort(w, right, order) })
+	sorting.SortStableFunc(w.core(), s, compare)
 }
 
-// sharedOrder partitions in parallel.
-type sharedOrder[E any] struct {
-	quick.Order[E]
-	w *Worker
-}
-
-// Partition splits s only while other workers have nothing to take, since putting two halves together moves half
-// of their items again.
-func (o sharedOrder[E]) Partition(s []E, pivot E) quick.Parts {
-	if len(s) <= 2*streamGrain || o.w.core().Offered() > 0 && !o.w.core().Profiled() {
-		return o.Order.Partition(s, pivot)
+// Merge fills dst with the items of a and b, which are each sorted in the order of compare, so that dst is too.
+// Of equal items, a's come first. compare is called in parallel. Merge panics unless dst is as long as a and b
+// together. It must not overlap them.
+func Merge[S ~[]E, E any](w *Worker, dst, a, b S, compare func(a, b E) int) {
+	if compare == nil {
+		panic("wsruntime: Merge with a nil comparison")
 	}
-	mid := len(s) / 2
-	var a, b quick.Parts
-	o.w.Join(
-		func(w *Worker) { a = sharedOrder[E]{o.Order, w}.Partition(s[:mid], pivot) },
-		func(w *Worker) { b = sharedOrder[E]{o.Order, w}.Partition(s[mid:], pivot) },
-	)
-	greater := mid - a.Less - a.Equal
-	exchange(o.w, s[a.Less+a.Equal:mid+b.Less], greater)
-	exchange(o.w, s[a.Less:][:a.Equal+b.Less], a.Equal)
-	exchange(o.w, s[a.Less+b.Less+a.Equal:][:greater+b.Equal], greater)
-	return quick.Parts{Less: a.Less + b.Less, Equal: a.Equal + b.Equal}
+	if len(dst) != len(a)+len(b) {
+		panic(fmt.Sprintf("wsruntime: Merge of %d and %d items into room for %d", len(a), len(b), len(dst)))
+	}
+	sorting.Merge(w.core(), dst, a, b, compare)
 }
 
-// exchange is quick.Exchange in parallel.
-func exchange[E any](w *Worker, s []E, mid int) {
-	n := min(mid, len(s)-mid)
-	stream(w, n, func(lo, hi int) { quick.Swap(s[lo:hi], s[len(s)-n:][lo:hi]) })
+// GroupBy returns the distinct keys of the items of s, in the order of [Sort], and for each the items that have
+// it, in their order in s. The groups are parts of one new slice, and s is not changed. key is called once an
+// item, in parallel.
+func GroupBy[S ~[]E, E any, K cmp.Ordered](w *Worker, s S, key func(E) K) (keys []K, groups []S) {
+	if key == nil {
+		panic("wsruntime: GroupBy with a nil key")
+	}
+	return sorting.GroupBy(w.core(), s, key)
 }

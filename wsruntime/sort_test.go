@@ -26,6 +26,9 @@ var patterns = map[string]func(i, n int) int{
 	"organ pipe":    func(i, n int) int { return min(i, n-i) },
 }
 
+// stripeItems is the fewest items for which a radix sort uses another worker.
+const stripeItems = 1 << 16
+
 func generate(n int, pattern func(i, n int) int) []int {
 	s := make([]int, n)
 	for i := range s {

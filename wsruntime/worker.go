@@ -26,10 +26,7 @@ func (w *Worker) Join(a, b func(*Worker)) {
 	if a == nil || b == nil {
 		panic("wsruntime: Join with a nil function")
 	}
-	w.core().Finish(func() {
-		w.core().Fork(call(b), sched.Span{})
-		a(w)
-	})
+	w.core().Join(call(a), call(b))
 }
 
 // Both returns f(w, a) and f(w, b). It is the fork for fine-grained recursion:

@@ -9,7 +9,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sync"
-	"time"
 
 	"go.uber.org/atomic"
 
@@ -37,9 +36,7 @@ type victim struct {
 	current *job
 	// newestFirst is how many of the next takes from a group get its newest job, and not its oldest. It is under mu.
 	newestFirst int
-	// lastSteal is when a thief last tried to take a job. It is under mu.
-	lastSteal time.Duration
-	_         hw.Pad
+	_           hw.Pad
 }
 
 // slot is an entry of the roster, which holds one victim or nil.
@@ -174,7 +171,6 @@ func (s *slot) stealFrom(v *victim, ancestor *job) *job {
 	if ancestor != nil && !v.current.descends(ancestor) {
 		return nil
 	}
-	v.lastSteal = wait.Now()
 	return v.take()
 }
 

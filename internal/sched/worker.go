@@ -28,8 +28,6 @@ import (
 // of itself without allocating a closure.
 type Span struct {
 	Lo, Hi int
-	// Slow says that some items in the range may take far longer than their neighbours.
-	Slow bool
 }
 
 // Task is work that any worker can run.
@@ -119,13 +117,6 @@ func (w *Worker) release() {
 
 // Offered returns the number of forks that thieves could take from w.
 func (w *Worker) Offered() int { return w.deque.Len() }
-
-// SinceSteal returns how long ago a thief last took one of w's forks.
-func (w *Worker) SinceSteal() time.Duration {
-	wait.Lock(&w.mu)
-	defer w.mu.Unlock()
-	return wait.Now() - w.lastSteal
-}
 
 // The forks that a worker has on offer are its oldest. In a balanced recursion those are also its largest, so a few
 // keep the thieves busy. In a lopsided recursion they are small, thieves soon come back, and the worker must offer

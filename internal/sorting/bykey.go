@@ -1,20 +1,15 @@
-package wsruntime
+package sorting
 
 import (
 	"cmp"
-	"slices"
 
-	"github.com/forkbatch/forkbatch/internal/quick"
-	"github.com/forkbatch/forkbatch/internal/radix"
+	"github.com/forkbatch/forkbatch/internal/scratch"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
+	"github.com/forkbatch/forkbatch/internal/sorting/radix"
 )
 
-// SortByKey sorts s by the keys of its items, in the order of [Sort], and by the same method. Each worker
-// needs room for up to 32,768 items besides. key is called in parallel, a few times for each item, so it should be cheap. If it is inconsistent or panics,
-// s is left a permutation. The sort is not stable.
-func SortByKey[S ~[]E, E any, K cmp.Ordered](w *Worker, s S, key func(E) K) {
-	if key == nil {
-		panic("wsruntime: SortByKey with a nil key")
-	}
+// SortByKey is a radix sort in the order of the keys.
+func SortByKey[E any, K cmp.Ordered](w *worker, s []E, key func(E) K) {
 	order := byKey[E, K](key)
 	switch {
 	case len(s) > fewKeys:
@@ -27,33 +22,43 @@ func SortByKey[S ~[]E, E any, K cmp.Ordered](w *Worker, s S, key func(E) K) {
 // byKey is the order of a key. It is a quick.Scanner that asks for each key once.
 type byKey[E any, K cmp.Ordered] func(E) K
 
-func (key byKey[E, K]) sort(w *Worker, s []E) {
-	switch {
-	case len(s) <= fewKeys:
+func (key byKey[E, K]) sort(w *worker, s []E) {
+	if len(s) <= fewKeys {
 		key.insertion(s)
-	case len(s) <= radix.ShortMax:
-		withSpare(func(r *radixRoom[E, K]) {
-			key.sortShort(s, 0, r)
-			r.forget()
-		})
-	default:
-		(&radixSort[E, K]{keysOf: key.keysOf, sortShort: key.sortShort, order: key}).sort(w, s, 0, 0)
+		return
 	}
+	pool := scratch.PoolOf[[]K]()
+	if len(s) <= radix.ShortLen {
+		key.sortShort(pool, s, 0) // which saves allocating the closures below
+		return
+	}
+	sorter := &radixSort[E]{
+		text:      radix.KeysOf[K](nil).IsText(),
+		withKeys:  func(items []E, use func(radix.Keys)) { key.withKeys(pool, items, use) },
+		sortShort: func(items []E, depth int) { key.sortShort(pool, items, depth) },
+		giveUp:    func(w *worker, items []E) { quicksort(w, quick.Whole(items), quick.By[E](key.Compare)) },
+	}
+	sorter.sort(w, s, 0, 0)
 }
 
-func (key byKey[E, K]) sortShort(items []E, depth int, r *radixRoom[E, K]) {
-	r.words.Sort(items, key.keysOf(items, &r.keys), depth)
+func (key byKey[E, K]) sortShort(pool *scratch.Pool[[]K], items []E, depth int) {
+	key.withKeys(pool, items, func(keys radix.Keys) { radix.SortShort(items, keys, depth) })
 }
 
-func (key byKey[E, K]) keysOf(items []E, room *[]K) []K {
-	keys := slices.Grow((*room)[:0], len(items))[:len(items)]
+// withKeys calls use with the keys of the items, in memory from pool.
+func (key byKey[E, K]) withKeys(pool *scratch.Pool[[]K], items []E, use func(radix.Keys)) {
+	borrowed := pool.Get()
+	keys := scratch.Resize(*borrowed, len(items))
 	for i := range keys {
 		keys[i] = key(items[i])
 	}
-	*room = keys
-	return keys
+	use(radix.KeysOf(keys))
+	clear(keys)
+	*borrowed = keys
+	pool.Put(borrowed)
 }
 
+// insertion sorts at most fewKeys items.
 func (key byKey[E, K]) insertion(s []E) {
 	var keys [fewKeys]K
 	for i := range s {

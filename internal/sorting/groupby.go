@@ -1,19 +1,16 @@
-package wsruntime
+package sorting
 
 import (
 	"cmp"
 	"slices"
+
+	"github.com/forkbatch/forkbatch/internal/sched"
 )
 
-// GroupBy returns the distinct keys of the items of s, in the order of [Sort], and for each the items that have
-// it, in their order in s. The groups are parts of one new slice, and s is not changed. key is called once an
-// item, in parallel.
-func GroupBy[S ~[]E, E any, K cmp.Ordered](w *Worker, s S, key func(E) K) (keys []K, groups []S) {
-	if key == nil {
-		panic("wsruntime: GroupBy with a nil key")
-	}
+// GroupBy sorts the keys with their indices, and then gathers the items of each distinct key in their order in s.
+func GroupBy[S ~[]E, E any, K cmp.Ordered](w *worker, s S, key func(E) K) (keys []K, groups []S) {
 	entries := make([]entry[K], len(s))
-	For(w, 0, len(s), func(_ *Worker, lo, hi int) {
+	loop(w, len(s), w.Grain(sched.Span{Hi: len(s)}), func(_ *worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			entries[i] = entry[K]{key(s[i]), i}
 		}
@@ -23,7 +20,7 @@ func GroupBy[S ~[]E, E any, K cmp.Ordered](w *Worker, s S, key func(E) K) (keys 
 
 	grouped := make(S, len(s))
 	keys, groups = make([]K, len(starts)-1), make([]S, len(starts)-1)
-	For(w, 0, len(groups), func(w *Worker, lo, hi int) {
+	loop(w, len(groups), w.Grain(sched.Span{Hi: len(groups)}), func(w *worker, lo, hi int) {
 		for g := lo; g < hi; g++ {
 			start, end := starts[g], starts[g+1]
 			members, group := entries[start:end], grouped[start:end:end]
@@ -42,7 +39,7 @@ type entry[K cmp.Ordered] struct {
 }
 
 // groupStarts returns where each run of equal keys begins, and then the end.
-func groupStarts[K cmp.Ordered](w *Worker, entries []entry[K]) []int {
+func groupStarts[K cmp.Ordered](w *worker, entries []entry[K]) []int {
 	byChunk := make([][]int, len(entries)/streamGrain+1)
 	stream(w, len(entries), func(lo, hi int) {
 		var starts []int
@@ -56,9 +53,9 @@ func groupStarts[K cmp.Ordered](w *Worker, entries []entry[K]) []int {
 	return append(slices.Concat(byChunk...), len(entries))
 }
 
-func gather[E any, K cmp.Ordered](w *Worker, dst, src []E, entries []entry[K]) {
+func gather[E any, K cmp.Ordered](w *worker, dst, src []E, entries []entry[K]) {
 	if len(dst) > streamGrain {
-		ForGrain(w, 0, len(dst), streamGrain, func(w *Worker, lo, hi int) { gather(w, dst[lo:hi], src, entries[lo:hi]) })
+		loop(w, len(dst), streamGrain, func(w *worker, lo, hi int) { gather(w, dst[lo:hi], src, entries[lo:hi]) })
 		return
 	}
 	for i, e := range entries {

@@ -1,25 +1,10 @@
-package wsruntime
+package sorting
 
-import (
-	"fmt"
-	"sort"
-)
+import "sort"
 
-// Merge fills dst with the items of a and b, which are each sorted in the order of compare, so that dst is too.
-// Of equal items, a's come first. compare is called in parallel. Merge panics unless dst is as long as a and b
-// together. It must not overlap them.
-func Merge[S ~[]E, E any](w *Worker, dst, a, b S, compare func(a, b E) int) {
-	if compare == nil {
-		panic("wsruntime: Merge with a nil comparison")
-	}
-	if len(dst) != len(a)+len(b) {
-		panic(fmt.Sprintf("wsruntime: Merge of %d and %d items into room for %d", len(a), len(b), len(dst)))
-	}
-	merge(w, dst, a, b, compare)
-}
-
-// merge splits both inputs around the middle item of the longer.
-func merge[E any](w *Worker, dst, a, b []E, compare func(a, b E) int) {
+// Merge fills dst with the items of a and b, which are sorted. It splits both around the middle item of the longer, and
+// merges the two sides in parallel.
+func Merge[E any](w *worker, dst, a, b []E, compare func(a, b E) int) {
 	if len(dst) <= 4*sortLeaf {
 		mergeSerially(dst, a, b, compare)
 		return
@@ -30,9 +15,9 @@ func merge[E any](w *Worker, dst, a, b []E, compare func(a, b E) int) {
 	} else {
 		i = sort.Search(len(a), func(k int) bool { return compare(a[k], b[j]) > 0 })
 	}
-	w.Join(
-		func(w *Worker) { merge(w, dst[:i+j], a[:i], b[:j], compare) },
-		func(w *Worker) { merge(w, dst[i+j:], a[i:], b[j:], compare) },
+	join(w,
+		func(w *worker) { Merge(w, dst[:i+j], a[:i], b[:j], compare) },
+		func(w *worker) { Merge(w, dst[i+j:], a[i:], b[j:], compare) },
 	)
 }
 

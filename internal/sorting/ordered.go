@@ -1,65 +1,104 @@
-package wsruntime
+package sorting
+
+// Items that are their own keys are numbers or strings. The radix sort of those is compiled here once for each size of
+// item, and not in every program for each of its named types.
 
 import (
 	"cmp"
+	"slices"
 	"sort"
 
-	"github.com/forkbatch/forkbatch/internal/quick"
-	"github.com/forkbatch/forkbatch/internal/radix"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
+	"github.com/forkbatch/forkbatch/internal/sorting/radix"
 )
+
+// Sort is a radix sort in the order of cmp.Compare.
+func Sort[E cmp.Ordered](w *worker, s []E) {
+	order := quick.Natural[E]{}
+	switch {
+	case len(s) > quick.InsertionMax:
+		sortAdaptively(w, s, order, func(w *worker, s []E) { sortKeys(w, radix.KeysOf(s)) })
+	case radix.KeysOf(s).IsText():
+		order.Insertion(s)
+	case slices.IsSorted(s):
+	case reverseIfFalling(w, s, order):
+	default:
+		radix.KeysOf(s).SortNumbers()
+	}
+}
 
 // fewKeys is the most strings, or items with keys, for which comparing beats setting up a radix sort.
 const fewKeys = 48
 
-// sortOrdered is a radix sort of items that are their own keys.
-func sortOrdered[E cmp.Ordered](w *Worker, s []E) {
-	text := radix.IsText[E]()
+func sortKeys(w *worker, keys radix.Keys) {
 	switch {
-	case text && len(s) <= fewKeys:
-		quick.Sort(quick.Natural[E]{}, quick.Whole(s))
-	case text && len(s) <= radix.ShortMax:
-		withSpare(func(r *radixRoom[E, E]) {
-			r.words.Sort(s, s, 0)
-			r.forget()
-		})
-	case len(s) <= radix.ShortMax:
-		radix.SortNumbers(s)
-	case radix.Narrow[E]() > 0 && radix.Narrow[E]() <= len(s):
-		sortByCounting(w, s)
+	case keys.IsText():
+		sortStrings(w, radix.View[string](keys))
+	case keys.Len() <= radix.ShortLen:
+		keys.SortNumbers()
+	case keys.Bytes() == 1:
+		sortByCounting(w, radix.View[uint8](keys), keys.IsSigned())
+	case keys.Bytes() == 2:
+		sortByCounting(w, radix.View[uint16](keys), keys.IsSigned())
+	case keys.Bytes() == 4:
+		sortNumbers[uint32](w, keys)
 	default:
-		sorter := &radixSort[E, E]{
-			keysOf:    func(items []E, _ *[]E) []E { return items },
-			sortShort: func(items []E, _ int, _ *radixRoom[E, E]) { radix.SortNumbers(items) },
-			order:     quick.Natural[E]{},
-		}
-		if text {
-			sorter.sortShort = func(items []E, depth int, r *radixRoom[E, E]) { r.words.Sort(items, items, depth) }
-		}
-		sorter.sort(w, s, 0, 0)
+		sortNumbers[uint64](w, keys)
 	}
 }
 
-// sortByCounting sorts a type that has no more values than s has items.
-func sortByCounting[E cmp.Ordered](w *Worker, s []E) {
-	values := radix.Narrow[E]()
-	grain := max(len(s)/w.core().Procs()+1, 4*values, stripeItems)
-	counts := ReduceGrain(w, 0, len(s), grain, func(_ *Worker, lo, hi int) []int { return radix.Count(s[lo:hi]) }, func(a, b []int) []int {
-		for i := range a {
-			a[i] += b[i]
+// sortNumbers moves the keys as integers of the same size, and orders them as what they are.
+func sortNumbers[T uint32 | uint64](w *worker, keys radix.Keys) {
+	sorter := &radixSort[T]{
+		withKeys:  func(items []T, use func(radix.Keys)) { use(radix.KeysOf(items).Like(keys)) },
+		sortShort: func(items []T, _ int) { radix.KeysOf(items).Like(keys).SortNumbers() },
+	}
+	sorter.sort(w, radix.View[T](keys), 0, 0)
+}
+
+func sortStrings(w *worker, s []string) {
+	order := quick.Natural[string]{}
+	if len(s) <= fewKeys {
+		quick.Sort(order, quick.Whole(s))
+		return
+	}
+	sorter := &radixSort[string]{
+		text:      true,
+		withKeys:  func(items []string, use func(radix.Keys)) { use(radix.KeysOf(items)) },
+		sortShort: func(items []string, depth int) { radix.SortShort(items, radix.KeysOf(items), depth) },
+		giveUp:    func(w *worker, items []string) { quicksort(w, quick.Whole(items), order) },
+	}
+	sorter.sort(w, s, 0, 0)
+}
+
+// sortByCounting sorts integers that are so narrow that each value can have a counter.
+func sortByCounting[T uint8 | uint16](w *worker, s []T, signed bool) {
+	values := int(^T(0)) + 1
+	grain := max(len(s)/w.Procs()+1, 4*values, stripeItems)
+	tables := make([][]int, (len(s)-1)/grain+1)
+	loop(w, len(s), grain, func(_ *worker, lo, hi int) {
+		counts := make([]int, values)
+		for _, x := range s[lo:hi] {
+			counts[x]++
 		}
-		return a
+		tables[lo/grain] = counts
 	})
+	// The nth least value is n itself, or if the type is signed, n with its top bit flipped.
+	flip := 0
+	if signed {
+		flip = values / 2
+	}
 	ends, end := make([]int, values), 0
 	for n := range ends {
-		_, bits := radix.NthValue[E](n)
-		end += counts[bits]
+		for _, counts := range tables {
+			end += counts[n^flip]
+		}
 		ends[n] = end
 	}
 	stream(w, len(s), func(lo, hi int) {
 		for n := sort.SearchInts(ends, lo+1); lo < hi; n++ {
-			value, _ := radix.NthValue[E](n)
 			for end := min(ends[n], hi); lo < end; lo++ {
-				s[lo] = value
+				s[lo] = T(n ^ flip)
 			}
 		}
 	})

@@ -1,18 +1,18 @@
-package wsruntime
+package sorting
 
 import (
 	"slices"
 
 	"go.uber.org/atomic"
 
-	"github.com/forkbatch/forkbatch/internal/quick"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
 // settleMax is the longest slice whose strays are moved one step at a time.
 const settleMax = 256
 
 // sortAdaptively sorts s in linear time if it is sorted, reversed or nearly sorted, and otherwise with sort.
-func sortAdaptively[E any](w *Worker, s []E, order quick.Scanner[E], sort func(*Worker, []E)) {
+func sortAdaptively[E any](w *worker, s []E, order quick.Scanner[E], sort func(*worker, []E)) {
 	switch strays, few := presort(w, s, order); {
 	case !few:
 		sort(w, s)
@@ -24,7 +24,7 @@ func sortAdaptively[E any](w *Worker, s []E, order quick.Scanner[E], sort func(*
 
 // presort sorts s but for a few strays, which it moves to the end, if it can do so in linear time. Otherwise equal
 // items are still in their order.
-func presort[E any](w *Worker, s []E, order quick.Scanner[E]) (strays quick.Strays, few bool) {
+func presort[E any](w *worker, s []E, order quick.Scanner[E]) (strays quick.Strays, few bool) {
 	switch {
 	case reverseIfFalling(w, s, order):
 		return strays, true
@@ -40,7 +40,7 @@ func presort[E any](w *Worker, s []E, order quick.Scanner[E]) (strays quick.Stra
 // glance is the items that are checked before a parallel pass is begun to check the rest.
 const glance = 32
 
-func isRising[E any](w *Worker, s []E, order quick.Scanner[E]) bool {
+func isRising[E any](w *worker, s []E, order quick.Scanner[E]) bool {
 	rises := func(part []E) bool { return order.Rising(part) == len(part) }
 	if !rises(s[:glance]) {
 		return false
@@ -55,7 +55,7 @@ func isRising[E any](w *Worker, s []E, order quick.Scanner[E]) bool {
 }
 
 // reverseIfFalling reverses s if it is falling, and otherwise leaves it as it was.
-func reverseIfFalling[E any](w *Worker, s []E, order quick.Scanner[E]) bool {
+func reverseIfFalling[E any](w *worker, s []E, order quick.Scanner[E]) bool {
 	if len(s) > 2*streamGrain {
 		return reverseInChunks(w, s, order)
 	}
@@ -66,7 +66,7 @@ func reverseIfFalling[E any](w *Worker, s []E, order quick.Scanner[E]) bool {
 	return true
 }
 
-func reverseInChunks[E any](w *Worker, s []E, order quick.Scanner[E]) bool {
+func reverseInChunks[E any](w *worker, s []E, order quick.Scanner[E]) bool {
 	falls := func(part []E) bool { return order.Falling(part) == len(part) }
 	if !falls(s[:glance]) {
 		return false

@@ -1,84 +1,51 @@
-package wsruntime
+package sorting
+
+// A radix sort distributes a slice into buckets by the ranks of its keys, and then sorts the buckets in parallel. Package
+// radix defines ranks and depths, and has the steps.
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
-	"github.com/forkbatch/forkbatch/internal/quick"
-	"github.com/forkbatch/forkbatch/internal/radix"
+	"github.com/forkbatch/forkbatch/internal/scratch"
+	"github.com/forkbatch/forkbatch/internal/sorting/radix"
 )
 
 // radixSort is a sort by key in progress.
-type radixSort[E any, K cmp.Ordered] struct {
-	// keysOf returns the keys of some items. It may use and grow room.
-	keysOf func(items []E, room *[]K) []K
+type radixSort[E any] struct {
+	text bool // The keys are strings.
+	// withKeys calls use with the keys of the items, which use must not keep.
+	withKeys func(items []E, use func(radix.Keys))
 	// sortShort sorts a slice that fits the cache, whose keys agree to the given depth.
-	sortShort func(items []E, depth int, r *radixRoom[E, K])
-	order     quick.Scanner[E]
-
-	mu   sync.Mutex
-	free []*radixRoom[E, K] // under mu
-}
-
-// radixRoom is what one task of a radix sort works in.
-type radixRoom[E any, K cmp.Ordered] struct {
-	keys   []K
-	words  radix.Words[E, K]
-	stripe *radix.Stripe[E]
-	plan   *radix.Plan[E]
-}
-
-// forget drops the pointers that a short sort has left in r.
-func (r *radixRoom[E, K]) forget() {
-	clear(r.keys)
-	r.words.Forget()
-}
-
-func (s *radixSort[E, K]) take() *radixRoom[E, K] {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	last := len(s.free) - 1
-	if last < 0 {
-		return &radixRoom[E, K]{stripe: new(radix.Stripe[E]), plan: new(radix.Plan[E])}
-	}
-	r := s.free[last]
-	s.free = s.free[:last]
-	return r
-}
-
-func (s *radixSort[E, K]) give(rooms ...*radixRoom[E, K]) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.free = append(s.free, rooms...)
+	sortShort func(items []E, depth int)
+	// giveUp sorts by comparison. It is nil for items that are numbers, since each pass then makes progress.
+	giveUp func(w *worker, items []E)
 }
 
 const (
-	// maxPasses is far more than any consistent numbers need. It ends the recursion for other keys.
+	// maxPasses is far more than any consistent numbers need. It ends the recursion on strings that a pass barely
+	// tells apart, and on keys that change between calls.
 	maxPasses = 24
-	// keyChunk is the keys that are read at a time: they stay in the level-1 cache.
+	// keyChunk is the keys that are read at a time. They and their ranks stay in the level-1 cache.
 	keyChunk = 256
 	// stripeItems is the shortest stripe that is worth a worker and its buffers.
 	stripeItems = 1 << 16
 )
 
-// sort sorts items whose keys agree to the given depth, and which have been through so many passes.
-func (s *radixSort[E, K]) sort(w *Worker, items []E, depth, passes int) {
+// sort sorts items whose keys agree to the given depth, and which have been through the given number of passes.
+func (s *radixSort[E]) sort(w *worker, items []E, depth, passes int) {
 	switch {
 	case len(items) < 2:
 		return
-	case len(items) <= radix.ShortMax:
-		r := s.take()
-		s.sortShort(items, depth, r)
-		s.give(r)
+	case len(items) <= radix.ShortLen:
+		s.sortShort(items, depth)
 		return
-	case passes == maxPasses:
-		quicksort(w, quick.Whole(items), quick.By[E](s.order.Compare))
+	case passes >= maxPasses && s.giveUp != nil:
+		s.giveUp(w, items)
 		return
 	}
 	sample := s.sample(items, depth)
-	if radix.IsText[K]() && slices.Min(sample) == slices.Max(sample) {
+	if s.text && slices.Min(sample) == slices.Max(sample) {
 		all := s.agreement(w, items, depth)
 		if all.Equal {
 			return
@@ -89,85 +56,100 @@ func (s *radixSort[E, K]) sort(w *Worker, items []E, depth, passes int) {
 	buckets := new(radix.Buckets)
 	buckets.Choose(sample)
 	starts := s.distribute(w, items, buckets, depth)
-	ForGrain(w, 0, buckets.Len, 1, func(w *Worker, bucket, _ int) {
-		if radix.IsText[K]() || !buckets.OneRank(bucket) {
+	loop(w, buckets.Len, 1, func(w *worker, bucket, _ int) {
+		if s.text || !buckets.OneRank(bucket) {
 			s.sort(w, items[starts[bucket]:starts[bucket+1]], depth, passes+1)
 		}
 	})
 }
 
 // sample returns the ranks of random items.
-func (s *radixSort[E, K]) sample(items []E, depth int) []uint64 {
-	r := s.take()
-	defer s.give(r)
-	ranks := make([]uint64, radix.SampleSize(len(items)))
-	for i := range ranks {
-		radix.Ranks(ranks[i:], s.keysOf(items[rand.IntN(len(items)):][:1], &r.keys), depth)
+func (s *radixSort[E]) sample(items []E, depth int) []uint64 {
+	chosen := make([]E, radix.SampleSize(len(items)))
+	for i := range chosen {
+		chosen[i] = items[rand.IntN(len(items))]
 	}
+	ranks := make([]uint64, len(chosen))
+	s.withKeys(chosen, func(keys radix.Keys) { keys.Ranks(ranks, depth) })
 	return ranks
 }
 
+// eachChunk calls use with the keys of each chunk of items, in order.
+func (s *radixSort[E]) eachChunk(items []E, use func(radix.Keys)) {
+	for lo := 0; lo < len(items); lo += keyChunk {
+		s.withKeys(items[lo:min(lo+keyChunk, len(items))], use)
+	}
+}
+
 // agreement returns how far the keys of items, which are strings, agree.
-func (s *radixSort[E, K]) agreement(w *Worker, items []E, depth int) radix.Agreement {
-	first := radix.Agree(s.keysOf(items[:1], new([]K))[0])
-	return fold(w, len(items), func(lo, hi int) radix.Agreement {
-		r, all := s.take(), first
-		defer s.give(r)
-		for chunk := range slices.Chunk(items[lo:hi], keyChunk) {
-			all = radix.With(all, s.keysOf(chunk, &r.keys), depth)
-		}
-		return all
-	}, radix.Agreement.Meet)
+func (s *radixSort[E]) agreement(w *worker, items []E, depth int) (all radix.Agreement) {
+	s.withKeys(items[:1], func(keys radix.Keys) { all = radix.Agree(radix.View[string](keys)[0]) })
+	parts := slices.Repeat([]radix.Agreement{all}, len(items)/streamGrain+1)
+	stream(w, len(items), func(lo, hi int) {
+		part := all
+		s.eachChunk(items[lo:hi], func(keys radix.Keys) { part = part.With(radix.View[string](keys), depth) })
+		parts[lo/streamGrain] = part
+	})
+	for _, part := range parts {
+		all = all.Meet(part)
+	}
+	return all
 }
 
 // distribute moves the items to their buckets, and returns where those start.
-func (s *radixSort[E, K]) distribute(w *Worker, items []E, buckets *radix.Buckets, depth int) []int {
+func (s *radixSort[E]) distribute(w *worker, items []E, buckets *radix.Buckets, depth int) []int {
 	block := radix.BlockLen[E]()
-	workers := min(w.core().Procs(), max(1, len(items)/stripeItems))
+	workers := min(w.Procs(), max(1, len(items)/stripeItems))
 	stripeLen := (len(items)/workers/block + 1) * block
-	var rooms []*radixRoom[E, K]
+	idleStripes, idlePlans := scratch.PoolOf[radix.Stripe[E]](), scratch.PoolOf[radix.Plan[E]]()
 	var stripes []*radix.Stripe[E]
-	for part := range slices.Chunk(items, stripeLen) {
-		r := s.take()
-		r.stripe.Begin(part, buckets.Len)
-		rooms, stripes = append(rooms, r), append(stripes, r.stripe)
+	for lo := 0; lo < len(items); lo += stripeLen {
+		stripe := idleStripes.Get()
+		stripe.Begin(items[lo:min(lo+stripeLen, len(items))], buckets.Len)
+		stripes = append(stripes, stripe)
 	}
-	defer s.give(rooms...)
-	s.readStripes(w, rooms, buckets, depth)
+	s.readStripes(w, stripes, buckets, depth)
 
 	// No more keys are asked for, so nothing below can fail.
-	plan := rooms[0].plan
+	plan := idlePlans.Get()
 	plan.Make(items, stripes, buckets.Len)
 	eachOf(w, plan.Routes(), workers, plan.Follow)
 	eachOf(w, buckets.Len, workers, plan.Fill)
-	return plan.Starts
+	eachOf(w, len(stripes), workers, func(i int) {
+		stripes[i].Forget()
+		idleStripes.Put(stripes[i])
+	})
+	starts := plan.Starts
+	plan.Forget()
+	idlePlans.Put(plan)
+	return starts
 }
 
 // eachOf calls f on 0 to n-1, in a few chunks for each of the given workers.
-func eachOf(w *Worker, n, workers int, f func(int)) {
-	ForGrain(w, 0, n, n/(1+8*(workers-1))+1, func(_ *Worker, lo, hi int) {
+func eachOf(w *worker, n, workers int, f func(int)) {
+	loop(w, n, n/(1+8*(workers-1))+1, func(_ *worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			f(i)
 		}
 	})
 }
 
-func (s *radixSort[E, K]) readStripes(w *Worker, rooms []*radixRoom[E, K], buckets *radix.Buckets, depth int) {
+// readStripes has each stripe read all its items, in parallel. If a key panics, it puts the items back.
+func (s *radixSort[E]) readStripes(w *worker, stripes []*radix.Stripe[E], buckets *radix.Buckets, depth int) {
 	read := false
 	defer func() {
-		for i := 0; !read && i < len(rooms); i++ {
-			rooms[i].stripe.Abort()
+		for i := 0; !read && i < len(stripes); i++ {
+			stripes[i].Abort()
 		}
 	}()
-	ForGrain(w, 0, len(rooms), 1, func(_ *Worker, i, _ int) {
+	loop(w, len(stripes), 1, func(_ *worker, i, _ int) {
 		var ranks [keyChunk]uint64
 		var theirs [keyChunk]radix.Bucket
-		r := rooms[i]
-		for chunk := range slices.Chunk(r.stripe.Unread(), keyChunk) {
-			radix.Ranks(ranks[:], s.keysOf(chunk, &r.keys), depth)
-			buckets.Classify(theirs[:], ranks[:len(chunk)])
-			r.stripe.Read(theirs[:len(chunk)])
-		}
+		s.eachChunk(stripes[i].Unread(), func(keys radix.Keys) {
+			keys.Ranks(ranks[:], depth)
+			buckets.Classify(theirs[:], ranks[:keys.Len()])
+			stripes[i].Read(theirs[:keys.Len()])
+		})
 	})
 	read = true
 }

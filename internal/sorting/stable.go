@@ -1,17 +1,12 @@
-package wsruntime
+package sorting
 
 import (
-	"slices"
-
-	"github.com/forkbatch/forkbatch/internal/quick"
+	"github.com/forkbatch/forkbatch/internal/scratch"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
-// SortStableFunc is [SortFunc], but keeps equal elements in their order. It is a merge
-// sort, and allocates a copy of s unless that is reversed or nearly sorted.
-func SortStableFunc[S ~[]E, E any](w *Worker, s S, compare func(a, b E) int) {
-	if compare == nil {
-		panic("wsruntime: SortStableFunc with a nil comparison")
-	}
+// SortStableFunc is a merge sort in the order of compare.
+func SortStableFunc[E any](w *worker, s []E, compare func(a, b E) int) {
 	if len(s) <= stableRun {
 		quick.By[E](compare).Insertion(s)
 		return
@@ -44,7 +39,7 @@ func (f stably[E]) Falling(s []E) int {
 }
 
 // sortWithPlaces sorts s, and moves each item's place with it.
-func sortWithPlaces[E any](w *Worker, s []E, places []int, compare func(a, b E) int) {
+func sortWithPlaces[E any](w *worker, s []E, places []int, compare func(a, b E) int) {
 	type placed struct {
 		item  E
 		place int
@@ -59,40 +54,45 @@ func sortWithPlaces[E any](w *Worker, s []E, places []int, compare func(a, b E) 
 	}
 }
 
-func mergeSortWhole[E any](w *Worker, s []E, compare func(a, b E) int) {
-	if len(s) > streamGrain*2 {
-		mergeSort(w, s, make([]E, len(s)), compare)
-		return
-	}
-	withSpare(func(room *[]E) {
-		*room = slices.Grow((*room)[:0], len(s))[:len(s)]
-		mergeSort(w, s, *room, compare)
-		clear(*room)
-	})
+func mergeSortWhole[E any](w *worker, s []E, compare func(a, b E) int) {
+	pool := scratch.PoolOf[[]E]()
+	spare := pool.Get()
+	*spare = scratch.Resize(*spare, len(s))
+	mergeSort(w, s, *spare, compare)
+	stream(w, len(s), func(lo, hi int) { clear((*spare)[lo:hi]) })
+	pool.Put(spare)
 }
 
 // stableRun is the longest run that is sorted by insertion before merging.
 const stableRun = 16
 
-// mergeSort merges into room and then copies back, so that s is whole whenever compare is running, and a panic
+// mergeSort merges into spare and then copies back, so that s is whole whenever compare is running, and a panic
 // loses nothing.
-func mergeSort[E any](w *Worker, s, room []E, compare func(a, b E) int) {
+func mergeSort[E any](w *worker, s, spare []E, compare func(a, b E) int) {
 	mid := len(s) / 2
 	switch {
 	case len(s) <= stableRun:
 		quick.By[E](compare).Insertion(s)
 		return
 	case len(s) <= sortLeaf:
-		mergeSort(w, s[:mid], room[:mid], compare)
-		mergeSort(w, s[mid:], room[mid:], compare)
+		mergeSort(w, s[:mid], spare[:mid], compare)
+		mergeSort(w, s[mid:], spare[mid:], compare)
 	default:
-		w.Join(
-			func(w *Worker) { mergeSort(w, s[:mid], room[:mid], compare) },
-			func(w *Worker) { mergeSort(w, s[mid:], room[mid:], compare) },
+		join(w,
+			func(w *worker) { mergeSort(w, s[:mid], spare[:mid], compare) },
+			func(w *worker) { mergeSort(w, s[mid:], spare[mid:], compare) },
 		)
 	}
 	if compare(s[mid], s[mid-1]) < 0 {
-		merge(w, room, s[:mid], s[mid:], compare)
-		copyAll(w, s, room)
+		Merge(w, spare, s[:mid], s[mid:], compare)
+		copyAll(w, s, spare)
 	}
+}
+
+func copyAll[E any](w *worker, dst, src []E) {
+	if len(src) <= streamGrain {
+		copy(dst, src) // which saves allocating the closure below
+		return
+	}
+	stream(w, len(src), func(lo, hi int) { copy(dst[lo:hi], src[lo:hi]) })
 }

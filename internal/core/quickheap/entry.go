@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"reflect"
 
-	"github.com/forkbatch/forkbatch/internal/quick"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
 // Entry is an item whose ties are broken by a serial number. No two in a heap may have the same.

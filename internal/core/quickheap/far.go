@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
-	"github.com/forkbatch/forkbatch/internal/quick"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
 // far is the items that are not near, in buckets. None is less than a near one, or than one of an earlier bucket.
@@ -143,7 +143,7 @@ func (f *far[T]) refill(b int, items []T) {
 // halve makes two buckets of one.
 func (f *far[T]) halve(o quick.Order[T], b int) {
 	items := f.copyOf(b)
-	cut := 1 + cutNearMiddle(o, items[1:])
+	cut := 1 + cutNearMiddle(nil, o, items[1:])
 	f.bounds, f.buckets = slices.Insert(f.bounds, b+1, items[cut]), slices.Insert(f.buckets, b+1, bucket[T]{})
 	f.size++
 	f.refill(b, items[:cut])

@@ -3,7 +3,8 @@ package quickheap
 import (
 	"slices"
 
-	"github.com/forkbatch/forkbatch/internal/quick"
+	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
 const (
@@ -116,7 +117,7 @@ func (n *near[T]) passPivot() int {
 func (n *near[T]) sortFront(o quick.Order[T]) {
 	for n.sorted == n.head {
 		if segment := n.items[n.head:n.segmentEnd()]; len(segment) > few {
-			n.sorted = n.split(o, n.head)
+			n.sorted = n.split(nil, o, n.head)
 		} else {
 			o.Insertion(segment)
 			n.sorted = n.passPivot()
@@ -126,15 +127,15 @@ func (n *near[T]) sortFront(o quick.Order[T]) {
 }
 
 // split works on the nearest segment, which starts at from. It either adds a pivot and returns from, or puts the
-// segment's least items in order and returns their end.
-func (n *near[T]) split(o quick.Order[T], from int) int {
+// segment's least items in order and returns their end. It partitions in parallel unless loop is nil.
+func (n *near[T]) split(loop par.Loop, o quick.Order[T], from int) int {
 	segment := n.items[from:n.segmentEnd()]
 	if n.lopsided > mostLopsided {
 		n.lopsided = 0
 		quick.Sort(o, quick.Whole(segment))
 		return n.passPivot()
 	}
-	left, right := quick.Split(o, quick.Whole(segment))
+	left, right := quick.Split(loop, o, quick.Whole(segment))
 	if max(len(left.Items), len(right.Items)) > len(segment)-len(segment)/16 {
 		n.lopsided++
 	} else {

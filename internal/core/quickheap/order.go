@@ -5,7 +5,7 @@ import (
 	"reflect"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
-	"github.com/forkbatch/forkbatch/internal/quick"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
 // order is a comparison, and the hot loops compiled for it.

@@ -38,7 +38,7 @@ func (h *Heap[T]) put(loop par.Loop, items []T) {
 
 // placesOf is placeAll in parallel.
 func (h *Heap[T]) placesOf(loop par.Loop, bounds, items []T) []place {
-	places, block := make([]place, len(items)), min(1+len(items)/mostBlocks, placeBlock)
+	places, block := make([]place, len(items)), min(1+len(items)/mostTasks, placeBlock)
 	loop(par.Count(len(items), block), func(lo, hi int) {
 		h.placeAll(bounds, items[lo*block:min(hi*block, len(items))], places[lo*block:])
 	})

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
-	"github.com/forkbatch/forkbatch/internal/quick"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
 // Exchange applies a batch. It moves the count least items, of which there must be so many, to the end of taken, in
@@ -79,7 +79,7 @@ func (n *near[T]) sortAtLeast(loop par.Loop, o quick.Order[T], want int) {
 	from, target := n.sorted, n.head+want
 	for from < target {
 		if end := n.segmentEnd(); end-from > few && end > target+want/2 {
-			from = n.split(shared[T]{o, loop}, from)
+			from = n.split(loop, o, from)
 		} else {
 			spans = append(spans, span{from, end})
 			from = n.passPivot()

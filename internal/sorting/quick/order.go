@@ -106,7 +106,7 @@ func (f By[E]) partitionFromBothEnds(s []E, pivot E) Parts {
 			equals++
 		}
 	}
-	Exchange(s[:i], equals)
+	exchange(s[:i], equals)
 	return Parts{i - equals, equals}
 }
 
@@ -149,19 +149,19 @@ func partitionBy[E any](compare func(a, b E) (less, equal bool)) func(s []E, piv
 			}
 			n += step
 		}
-		Exchange(s[:n], equals)
+		exchange(s[:n], equals)
 		return Parts{n - equals, equals}
 	}
 }
 
-// Exchange puts the items of s[mid:] before those of s[:mid], each in any order.
-func Exchange[E any](s []E, mid int) {
+// exchange puts the items of s[mid:] before those of s[:mid], each in any order.
+func exchange[E any](s []E, mid int) {
 	n := min(mid, len(s)-mid)
-	Swap(s[:n], s[len(s)-n:])
+	swap(s[:n], s[len(s)-n:])
 }
 
-// Swap swaps the items of two slices of the same length.
-func Swap[E any](a, b []E) {
+// swap swaps the items of two slices of the same length.
+func swap[E any](a, b []E) {
 	for i := range a {
 		a[i], b[i] = b[i], a[i]
 	}
@@ -177,11 +177,11 @@ func insertionBy[E any](less func(a, b E) bool) func(s []E) {
 	}
 }
 
-// Settle gives up once it has made more than someMoves and movesAnItem for each item so far. That is enough for a
+// Settle gives up once it has made more than someMoves and movesPerItem for each item so far. That is enough for a
 // few strays in a few hundred items, and random ones exceed it within a dozen.
 const (
-	someMoves   = 4
-	movesAnItem = 2
+	someMoves    = 4
+	movesPerItem = 2
 )
 
 func settleBy[E any](less func(a, b E) bool) func(s []E) bool {
@@ -191,7 +191,7 @@ func settleBy[E any](less func(a, b E) bool) func(s []E) bool {
 			if !less(s[i], s[i-1]) {
 				continue
 			}
-			if moves > someMoves+movesAnItem*i {
+			if moves > someMoves+movesPerItem*i {
 				return false
 			}
 			// The place is found first, so that a comparison which panics loses no item.

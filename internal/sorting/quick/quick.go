@@ -2,13 +2,10 @@
 // A broken order gives a wrong result, but the slice is a permutation whenever a comparison runs.
 package quick
 
-import (
-	"math/bits"
-	"slices"
-)
+import "math/bits"
 
-// InsertionMax is the longest piece that is sorted by insertion. Lengths from 8
-// to 16 measured alike on random integers.
+// InsertionMax is the longest piece that is sorted by insertion. Beyond about 16 items, insertion makes too many
+// moves. Below about 8, choosing pivots costs more than it saves.
 const InsertionMax = 12
 
 // Piece is a part of a slice that can be sorted on its own.
@@ -23,24 +20,25 @@ func Whole[E any](s []E) Piece[E] { return Piece[E]{Items: s, splits: 2 * bits.L
 // Sort sorts p on the calling goroutine.
 func Sort[E any](o Order[E], p Piece[E]) {
 	for len(p.Items) > InsertionMax {
-		left, right := Split(o, p)
+		left, right := Split(nil, o, p)
 		Sort(o, left)
 		p = right
 	}
 	o.Insertion(p.Items)
 }
 
-// Split partitions p, or sorts it and returns two empty pieces.
-func Split[E any](o Order[E], p Piece[E]) (left, right Piece[E]) {
+// Split partitions p round a pivot, in parallel unless loop is nil, and returns the pieces on either side. If p has been
+// split too often, its pivots have been bad, so Split sorts it by heapsort and returns two empty pieces.
+func Split[E any](loop Loop, o Order[E], p Piece[E]) (left, right Piece[E]) {
 	a := p.Items
 	if len(a) < 2 || p.splits == 0 {
-		slices.SortFunc(a, o.Compare)
+		heapsort(o, a)
 		return left, right
 	}
 	// The pivot is left out, so that even a broken order makes progress.
 	m := median(o, a, 0, len(a))
 	a[0], a[m] = a[m], a[0]
-	parts := o.Partition(a[1:], a[0])
+	parts := partition(loop, o, a[1:], a[0])
 	a[0], a[parts.Less] = a[parts.Less], a[0]
 	return Piece[E]{a[:parts.Less], p.splits - 1}, Piece[E]{a[parts.Less+1+parts.Equal:], p.splits - 1}
 }
@@ -61,5 +59,29 @@ func median[E any](o Order[E], a []E, lo, n int) int {
 		return k
 	default:
 		return i
+	}
+}
+
+// heapsort takes O(n log n) time on any input.
+func heapsort[E any](o Order[E], a []E) {
+	for v := len(a)/2 - 1; v >= 0; v-- {
+		siftDown(o, a, v)
+	}
+	for end := len(a) - 1; end > 0; end-- {
+		a[0], a[end] = a[end], a[0]
+		siftDown(o, a[:end], 0)
+	}
+}
+
+// siftDown repairs node v of a heap that has its greatest item first.
+func siftDown[E any](o Order[E], heap []E, v int) {
+	for child := 2*v + 1; child < len(heap); v, child = child, 2*child+1 {
+		if child+1 < len(heap) && o.Compare(heap[child], heap[child+1]) < 0 {
+			child++
+		}
+		if o.Compare(heap[v], heap[child]) >= 0 {
+			return
+		}
+		heap[v], heap[child] = heap[child], heap[v]
 	}
 }

@@ -5,15 +5,19 @@ package radix
 // which costs a few nanoseconds more but suits any distribution. Each quantile then has a bucket to itself, so
 // frequent keys are done with in one pass.
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/forkbatch/forkbatch/internal/hw"
+)
 
 const (
-	// MaxBuckets is as many as can each have a block in the level-2 cache.
+	// MaxBuckets is the most buckets on any machine. There are fewer if the level-2 cache cannot hold a block for each.
 	MaxBuckets = 1024
 	// bucketItems is the mean size of a bucket below which more of them save nothing.
 	bucketItems = 2048
-	// samplesABucket keeps nearly all buckets within a few times the mean.
-	samplesABucket = 4
+	// samplesPerBucket keeps nearly all buckets within a few times the mean.
+	samplesPerBucket = 4
 	// uneven is how many times its share of the sample a bucket of equal steps may hold.
 	uneven = 8
 )
@@ -32,20 +36,20 @@ type Buckets struct {
 }
 
 func bucketsFor(items int) int {
-	return min(MaxBuckets, max(2*uneven, 1<<bits.Len(uint(items/bucketItems))))
+	return min(MaxBuckets, hw.FitL2(blockBytes), max(2*uneven, 1<<bits.Len(uint(items/bucketItems))))
 }
 
 // SampleSize returns how many ranks to sample among the given number of items.
-func SampleSize(items int) int { return samplesABucket * bucketsFor(items) }
+func SampleSize(items int) int { return samplesPerBucket * bucketsFor(items) }
 
 // Choose sets b from a sample, which it sorts.
 func (b *Buckets) Choose(sample []uint64) {
 	sortShort(sample)
-	most := len(sample) / samplesABucket
+	most := len(sample) / samplesPerBucket
 	b.steps = digitOf(sample, bits.Len(uint(most-1)))
 	b.Len, b.quantiles = int(b.steps.last)+1, nil
-	for i := uneven * samplesABucket; i < len(sample); i++ {
-		if b.steps.of(sample[i]) == b.steps.of(sample[i-uneven*samplesABucket]) {
+	for i := uneven * samplesPerBucket; i < len(sample); i++ {
+		if b.steps.of(sample[i]) == b.steps.of(sample[i-uneven*samplesPerBucket]) {
 			b.chooseQuantiles(sample, min(most, len(b.tree)))
 			return
 		}

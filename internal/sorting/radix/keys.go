@@ -1,8 +1,9 @@
 // Package radix has the serial steps of sorting by key without comparisons, so that a scheduler can run them in
 // parallel. A long slice is distributed into buckets, in place, until its parts are short enough for the cache.
 //
-// A key's rank is 64 bits that compare as the key does. A number's rank is all of it. A string's is seven bytes,
-// from a depth to which all the strings at hand agree, and then how many remain, up to eight.
+// A key's rank is 64 bits that compare as the key does. A number's rank is all of it. Strings are ranked at a depth,
+// which is a length of prefix that all the strings at hand share. A string's rank is its next seven bytes, and then
+// how many bytes remain, up to eight.
 package radix
 
 // This file is the one place that reinterprets memory. Go's generics do not give the representation of a named type.
@@ -13,23 +14,22 @@ import (
 	"unsafe"
 )
 
-// IsText reports whether K is a type of string.
-func IsText[K cmp.Ordered]() bool { return reflect.TypeFor[K]().Kind() == reflect.String }
-
-func sizeOf[E any]() int {
-	var e E
-	return int(unsafe.Sizeof(e))
+// Keys is a slice of any ordered type. Code that takes one is compiled once, and not for each of a user's types.
+type Keys struct {
+	data unsafe.Pointer
+	len  int
+	kind reflect.Kind // never Int, Uint or Uintptr
 }
 
-// view returns the memory of s as items of another type, which is no larger.
-func view[To, From any](s []From) []To {
-	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
+// KeysOf returns s as Keys, which share its memory.
+func KeysOf[K cmp.Ordered](s []K) Keys {
+	return Keys{unsafe.Pointer(unsafe.SliceData(s)), len(s), sizedKind(reflect.TypeFor[K]().Kind())}
 }
 
-// kindOf returns the kind of K, with int, uint and uintptr as the kinds of their sizes.
-func kindOf[K cmp.Ordered]() reflect.Kind {
-	wide := sizeOf[K]() == 8
-	switch kind := reflect.TypeFor[K]().Kind(); {
+// sizedKind replaces the kinds whose size depends on the machine with those of the same size.
+func sizedKind(kind reflect.Kind) reflect.Kind {
+	const wide = unsafe.Sizeof(0) == 8
+	switch {
 	case kind == reflect.Int && wide:
 		return reflect.Int64
 	case kind == reflect.Int:
@@ -43,104 +43,105 @@ func kindOf[K cmp.Ordered]() reflect.Kind {
 	}
 }
 
+// View returns the memory of k as items of type T, which must have the keys' size.
+func View[T any](k Keys) []T { return unsafe.Slice((*T)(k.data), k.len) }
+
+// Like returns the memory of k as keys of other's type, which must have the same size.
+func (k Keys) Like(other Keys) Keys { return Keys{k.data, k.len, other.kind} }
+
+// Len returns the number of keys.
+func (k Keys) Len() int { return k.len }
+
+// IsText reports whether the keys are strings.
+func (k Keys) IsText() bool { return k.kind == reflect.String }
+
+// IsSigned reports whether the keys are signed integers.
+func (k Keys) IsSigned() bool { return reflect.Int8 <= k.kind && k.kind <= reflect.Int64 }
+
+// Bytes returns the size of a key that is a number.
+func (k Keys) Bytes() int {
+	switch k.kind {
+	case reflect.Int8, reflect.Uint8:
+		return 1
+	case reflect.Int16, reflect.Uint16:
+		return 2
+	case reflect.Int32, reflect.Uint32, reflect.Float32:
+		return 4
+	default:
+		return 8
+	}
+}
+
+func sizeOf[E any]() int {
+	var e E
+	return int(unsafe.Sizeof(e))
+}
+
+// narrowed returns the start of the memory of words as the same number of integers of type T.
+func narrowed[T integer](words []uint64) []T {
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(words))), len(words))
+}
+
 // The bits of infinity.
 const (
 	infinity32 = 0xff << 23
 	infinity64 = 0x7ff << 52
 )
 
-// Ranks sets ranks to those of the keys.
-func Ranks[K cmp.Ordered](ranks []uint64, keys []K, depth int) {
-	switch kindOf[K]() {
+// Ranks sets the start of ranks to the ranks of the keys.
+func (k Keys) Ranks(ranks []uint64, depth int) {
+	switch k.kind {
 	case reflect.Int8:
-		rankIntegers(ranks, view[int8](keys))
+		rankIntegers(ranks, View[int8](k))
 	case reflect.Int16:
-		rankIntegers(ranks, view[int16](keys))
+		rankIntegers(ranks, View[int16](k))
 	case reflect.Int32:
-		rankIntegers(ranks, view[int32](keys))
+		rankIntegers(ranks, View[int32](k))
 	case reflect.Int64:
-		rankIntegers(ranks, view[int64](keys))
+		rankIntegers(ranks, View[int64](k))
 	case reflect.Uint8:
-		rankIntegers(ranks, view[uint8](keys))
+		rankIntegers(ranks, View[uint8](k))
 	case reflect.Uint16:
-		rankIntegers(ranks, view[uint16](keys))
+		rankIntegers(ranks, View[uint16](k))
 	case reflect.Uint32:
-		rankIntegers(ranks, view[uint32](keys))
+		rankIntegers(ranks, View[uint32](k))
 	case reflect.Uint64:
-		rankIntegers(ranks, view[uint64](keys))
+		rankIntegers(ranks, View[uint64](k))
 	case reflect.Float32:
-		rankFloats(ranks, view[int32](keys), infinity32)
+		rankFloats(ranks, View[int32](k), infinity32)
 	case reflect.Float64:
-		rankFloats(ranks, view[int64](keys), infinity64)
+		rankFloats(ranks, View[int64](k), infinity64)
 	default:
-		for i, s := range view[string](keys) {
+		for i, s := range View[string](k) {
 			ranks[i] = rankString(s, depth)
 		}
 	}
 }
 
-// SortNumbers sorts at most [ShortMax] numbers.
-func SortNumbers[K cmp.Ordered](s []K) {
-	switch kindOf[K]() {
+// SortNumbers sorts at most [ShortLen] keys, which must be numbers.
+func (k Keys) SortNumbers() {
+	switch k.kind {
 	case reflect.Int8:
-		sortShort(view[int8](s))
+		sortShort(View[int8](k))
 	case reflect.Int16:
-		sortShort(view[int16](s))
+		sortShort(View[int16](k))
 	case reflect.Int32:
-		sortShort(view[int32](s))
+		sortShort(View[int32](k))
 	case reflect.Int64:
-		sortShort(view[int64](s))
+		sortShort(View[int64](k))
 	case reflect.Uint8:
-		sortShort(view[uint8](s))
+		sortShort(View[uint8](k))
 	case reflect.Uint16:
-		sortShort(view[uint16](s))
+		sortShort(View[uint16](k))
 	case reflect.Uint32:
-		sortShort(view[uint32](s))
+		sortShort(View[uint32](k))
 	case reflect.Uint64:
-		sortShort(view[uint64](s))
+		sortShort(View[uint64](k))
 	case reflect.Float32:
-		sortFloats(view[int32](s), infinity32)
+		sortFloats(View[int32](k), infinity32)
 	case reflect.Float64:
-		sortFloats(view[int64](s), infinity64)
+		sortFloats(View[int64](k), infinity64)
 	default:
 		panic("radix: SortNumbers of strings")
 	}
-}
-
-// Narrow returns the number of values of K if it is few enough to count each, and otherwise 0.
-func Narrow[K cmp.Ordered]() int {
-	if sizeOf[K]() > 2 {
-		return 0
-	}
-	return 1 << (8 * sizeOf[K]())
-}
-
-// Count returns how often each value of a narrow type occurs, by its bits.
-func Count[K cmp.Ordered](s []K) []int {
-	counts := make([]int, Narrow[K]())
-	if sizeOf[K]() == 1 {
-		count(counts, view[uint8](s))
-	} else {
-		count(counts, view[uint16](s))
-	}
-	return counts
-}
-
-func count[T uint8 | uint16](counts []int, s []T) {
-	for _, x := range s {
-		counts[x]++
-	}
-}
-
-// NthValue returns the nth least value of a narrow type, from 0, and its bits.
-func NthValue[K cmp.Ordered](n int) (value K, bits int) {
-	if kind := kindOf[K](); kind == reflect.Int8 || kind == reflect.Int16 {
-		n ^= Narrow[K]() / 2
-	}
-	if sizeOf[K]() == 1 {
-		*(*uint8)(unsafe.Pointer(&value)) = uint8(n)
-	} else {
-		*(*uint16)(unsafe.Pointer(&value)) = uint16(n)
-	}
-	return value, n
 }

@@ -4,7 +4,7 @@ package radix
 // block is set aside. Each slot is filled from at most one other, so the moves form paths and cycles, which are cut
 // into routes that can be followed in parallel.
 
-import "slices"
+import "github.com/forkbatch/forkbatch/internal/scratch"
 
 // routeMoves is the most moves in a route.
 const routeMoves = 256
@@ -12,7 +12,7 @@ const routeMoves = 256
 // unfilled is the source of a slot that needs no move.
 const unfilled = -1
 
-// Plan finishes the distribution of a slice whose stripes have been read. Its room can be used again.
+// Plan finishes the distribution of a slice whose stripes have been read. After Forget, it can be used again.
 type Plan[E any] struct {
 	// Starts has the start of each bucket, and then the end of the slice.
 	Starts []int
@@ -21,7 +21,7 @@ type Plan[E any] struct {
 	stripes []*Stripe[E]
 	blocks  [MaxBuckets]int // that go to a bucket's slots
 	aside   [MaxBuckets][]E
-	saved   []E // room for blocks that are set aside or end a route
+	saved   []E // copies of the blocks that are set aside or end a route
 
 	source []int  // by slot
 	wanted []bool // by slot: its block has still to move
@@ -65,6 +65,14 @@ func (p *Plan[E]) Make(items []E, stripes []*Stripe[E], buckets int) {
 	}
 }
 
+// Forget drops the plan's pointers to the items, and its copies of them.
+func (p *Plan[E]) Forget() {
+	p.items, p.stripes = nil, nil
+	clear(p.aside[:])
+	clear(p.saved[:cap(p.saved)])
+	clear(p.routes)
+}
+
 func (p *Plan[E]) placeBuckets(buckets int) {
 	clear(p.blocks[:])
 	for _, s := range p.stripes {
@@ -84,7 +92,7 @@ func (p *Plan[E]) placeBuckets(buckets int) {
 
 func (p *Plan[E]) assignSlots() {
 	slots := len(p.items) / BlockLen[E]()
-	p.source, p.wanted = slices.Grow(p.source[:0], slots)[:slots], slices.Grow(p.wanted[:0], slots)[:slots]
+	p.source, p.wanted = scratch.Resize(p.source, slots), scratch.Resize(p.wanted, slots)
 	for slot := range p.source {
 		p.source[slot], p.wanted[slot] = unfilled, false
 	}

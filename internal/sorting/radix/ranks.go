@@ -1,9 +1,6 @@
 package radix
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 type integer interface {
 	int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | uint64
@@ -89,15 +86,12 @@ type Agreement struct {
 	Equal bool
 }
 
-// Agree begins an Agreement with a key, which must be a string.
-func Agree[K cmp.Ordered](key K) Agreement {
-	s := view[string]([]K{key})[0]
-	return Agreement{s, len(s), true}
-}
+// Agree begins an Agreement with s.
+func Agree(s string) Agreement { return Agreement{s, len(s), true} }
 
 // With adds strings that are known to agree to the given depth.
-func With[K cmp.Ordered](a Agreement, keys []K, depth int) Agreement {
-	for _, s := range view[string](keys) {
+func (a Agreement) With(keys []string, depth int) Agreement {
+	for _, s := range keys {
 		if !a.add(s, depth) {
 			break
 		}

@@ -5,40 +5,46 @@ package radix
 
 import (
 	"math/bits"
-	"sync"
+
+	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 const (
+	// No short slice has more than maxShort items, so that a count or an index fits in 16 bits.
 	shortBits = 15
-	// ShortMax is the longest slice that is sorted in the cache.
-	ShortMax = 1 << shortBits
+	maxShort  = 1 << shortBits
 	// tinyMax is the longest slice for which comparing all pairs beats counting.
 	tinyMax = 24
 	// smoothed is the fullest bucket that smooth sorts.
 	smoothed = 4
 )
 
+// ShortLen is the longest slice that is sorted in the cache. Each item takes its own bytes, those of a copy, and a count.
+var ShortLen = min(maxShort, hw.FitL2(32))
+
 type stretch struct{ lo, hi uint16 }
 
-type scratch struct {
-	items   [ShortMax]uint64 // room for any integer
-	counts  [ShortMax]uint16
+// shortSort is the scratch memory of sortShort.
+type shortSort struct {
+	items   [maxShort]uint64 // wide enough for any integer
+	counts  [maxShort]uint16
 	crowded []stretch // a stack of the buckets that are left to sort
 }
 
-var scratches = sync.Pool{New: func() any { return new(scratch) }}
+var shortSorts = scratch.PoolOf[shortSort]()
 
 func sortShort[T integer](s []T) {
 	if len(s) <= tinyMax {
 		sortTiny(s)
 		return
 	}
-	sc := scratches.Get().(*scratch)
+	sc := shortSorts.Get()
 	sortShortIn(sc, s)
-	scratches.Put(sc)
+	shortSorts.Put(sc)
 }
 
-func sortShortIn[T integer](sc *scratch, s []T) {
+func sortShortIn[T integer](sc *shortSort, s []T) {
 	d := digitOf(s, bits.Len(uint(len(s)-1)))
 	if d.last == 0 {
 		return
@@ -50,7 +56,7 @@ func sortShortIn[T integer](sc *scratch, s []T) {
 	}
 	below := len(sc.crowded)
 	sc.place(counts)
-	items := view[T](sc.items[:len(s)])
+	items := narrowed[T](sc.items[:len(s)])
 	scatter(d, items, s, counts)
 	if d.shift == 0 {
 		sc.crowded = sc.crowded[:below]
@@ -142,7 +148,7 @@ func scatter[T integer](d digit, dst, src []T, next []uint16) {
 }
 
 // place turns counts into the places where their buckets begin, and notes the crowded buckets.
-func (sc *scratch) place(counts []uint16) {
+func (sc *shortSort) place(counts []uint16) {
 	at := uint16(0)
 	for i, n := range counts {
 		counts[i] = at

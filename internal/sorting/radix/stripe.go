@@ -7,7 +7,7 @@ package radix
 //
 // A copy would be simpler, but touching new memory for the first time can cost more than the whole sort.
 
-import "slices"
+import "github.com/forkbatch/forkbatch/internal/scratch"
 
 // blockBytes is long enough to move at the speed of memory, wherever a block lies.
 const blockBytes = 1024
@@ -15,7 +15,7 @@ const blockBytes = 1024
 // BlockLen returns the number of items in a block.
 func BlockLen[E any]() int { return max(1, blockBytes/max(1, sizeOf[E]())) }
 
-// Stripe is a part of a slice that one worker reads. Its room can be used again for another.
+// Stripe is a part of a slice that one worker reads. After Forget, it can be used again for another.
 type Stripe[E any] struct {
 	items   []E
 	read    int
@@ -27,11 +27,16 @@ type Stripe[E any] struct {
 // Begin starts on the given items.
 func (s *Stripe[E]) Begin(items []E, buckets int) {
 	s.items, s.read, s.blocks = items, 0, s.blocks[:0]
-	room := buckets * BlockLen[E]()
-	s.buffers = slices.Grow(s.buffers[:0], room)[:room]
+	s.buffers = scratch.Resize(s.buffers, buckets*BlockLen[E]())
 	for bucket := range buckets {
 		s.next[bucket] = int32(bucket * BlockLen[E]())
 	}
+}
+
+// Forget drops the stripe's pointers to the items, and its copies of them.
+func (s *Stripe[E]) Forget() {
+	s.items = nil
+	clear(s.buffers)
 }
 
 // Unread returns the items that are left.

@@ -7,46 +7,62 @@ package radix
 import (
 	"cmp"
 	"slices"
+
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 const indexMask = 1<<shortBits - 1
 
-// Words is the room for sorting short slices of items by key. The zero value is ready for use.
-type Words[E any, K cmp.Ordered] struct {
-	room   []uint64
-	sorted []E
-
-	keys  []K
-	ranks []uint64 // by index, if the keys are numbers
+// SortShort sorts at most [ShortLen] items, given their keys, which agree to the given depth.
+func SortShort[E any](items []E, keys Keys, depth int) {
+	w, pool := wordSorts.Get(), scratch.PoolOf[[]E]()
+	borrowed := pool.Get()
+	sorted := scratch.Resize(*borrowed, len(items))
+	for i, word := range w.sort(keys, depth) {
+		sorted[i] = items[word&indexMask]
+	}
+	copy(items, sorted)
+	clear(sorted)
+	*borrowed = sorted
+	pool.Put(borrowed)
+	wordSorts.Put(w)
 }
 
-// Sort sorts at most [ShortMax] items, given their keys, which agree to the given depth.
-func (w *Words[E, K]) Sort(items []E, keys []K, depth int) {
-	n := len(items)
-	w.room = slices.Grow(w.room[:0], 3*n)[:3*n]
-	words, spare := w.room[:n], w.room[n:2*n]
-	w.keys, w.ranks = keys, nil
-	if !IsText[K]() {
-		w.ranks = w.room[2*n:]
-		Ranks(w.ranks, keys, 0)
+// wordSort is the scratch memory of SortShort.
+type wordSort struct {
+	memory []uint64
+	// One of these is nil. Each is by the index of an item.
+	strings []string
+	ranks   []uint64 // of keys that are numbers
+}
+
+var wordSorts = scratch.PoolOf[wordSort]()
+
+// sort returns a word for each key, in the order of the keys.
+func (w *wordSort) sort(keys Keys, depth int) []uint64 {
+	n := keys.Len()
+	w.memory = scratch.Resize(w.memory, 3*n)
+	words, spare := w.memory[:n], w.memory[n:2*n]
+	if keys.IsText() {
+		w.strings = View[string](keys)
+	} else {
+		w.ranks = w.memory[2*n:]
+		keys.Ranks(w.ranks, 0)
 	}
 	for i := range words {
 		words[i] = uint64(i)
 	}
 	w.refine(words, spare, depth, maxRounds)
-
-	sorted := slices.Grow(w.sorted[:0], n)[:n]
-	for i, word := range words {
-		sorted[i] = items[word&indexMask]
-	}
-	copy(items, sorted)
-	w.sorted = sorted
+	w.strings, w.ranks = nil, nil
+	return words
 }
 
-// Forget drops the last sort's items and keys.
-func (w *Words[E, K]) Forget() {
-	clear(w.sorted)
-	w.keys = nil
+// compare compares the keys of two words.
+func (w *wordSort) compare(a, b uint64) int {
+	if w.ranks != nil {
+		return cmp.Compare(w.ranks[a&indexMask], w.ranks[b&indexMask])
+	}
+	return cmp.Compare(w.strings[a&indexMask], w.strings[b&indexMask])
 }
 
 // Words are sorted by comparing their keys if they are few, or after many rounds. A round may read all of a long
@@ -57,9 +73,9 @@ const (
 )
 
 // refine sorts words whose keys agree to the given depth.
-func (w *Words[E, K]) refine(words, ranks []uint64, depth, rounds int) {
+func (w *wordSort) refine(words, ranks []uint64, depth, rounds int) {
 	if len(words) <= fewTies || rounds == 0 {
-		slices.SortFunc(words, func(a, b uint64) int { return cmp.Compare(w.keys[a&indexMask], w.keys[b&indexMask]) })
+		slices.SortFunc(words, w.compare)
 		return
 	}
 	depth, differ := w.load(words, ranks, depth)
@@ -89,14 +105,14 @@ func (w *Words[E, K]) refine(words, ranks []uint64, depth, rounds int) {
 
 // load sets the ranks of the words' keys. For strings, it first finds how much deeper they agree, or that they
 // do not differ at all.
-func (w *Words[E, K]) load(words, ranks []uint64, depth int) (deeper int, differ bool) {
+func (w *wordSort) load(words, ranks []uint64, depth int) (deeper int, differ bool) {
 	if w.ranks != nil {
 		for i, word := range words {
 			ranks[i] = w.ranks[word&indexMask]
 		}
 		return 0, true
 	}
-	keys := view[string](w.keys)
+	keys := w.strings
 	all := Agree(keys[words[0]&indexMask])
 	for i := 1; i < len(words) && all.add(keys[words[i]&indexMask], depth); {
 		i++
