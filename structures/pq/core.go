@@ -46,8 +46,9 @@ func (b *binary[T]) applies(s *state[T]) batch.Apply[request[T], response[T]] {
 		s.applyWith(par.Serial, in, out, func(count int, put []T) { b.Static(p, &s.taken, count, put) })
 		b.fallbacks.Store(b.Fallbacks)
 	}
+	dynamic := heap.NewDynamic(b.Heap, wsruntime.Both[int, struct{}])
 	apply.Dynamic = func(w *wsruntime.Worker, in []request[T], out []response[T]) {
-		s.applyWith(par.Serial, in, out, func(count int, put []T) { b.Dynamic(w, &s.taken, count, put) })
+		s.applyWith(par.Serial, in, out, func(count int, put []T) { dynamic.Apply(w, &s.taken, count, put) })
 		b.fallbacks.Store(b.Fallbacks)
 	}
 	return apply

@@ -3,12 +3,13 @@ package heap
 // The combiner's part of the paper's batched priority queue. The two parallel phases are in
 // static.go and dynamic.go.
 
-import "slices"
+import (
+	"slices"
 
-// keptItems is the largest batch whose room is kept for the next.
-const keptItems = 4096
+	"github.com/forkbatch/forkbatch/internal/scratch"
+)
 
-// plan is what the combiner prepares for the parallel phases. It is reused between batches.
+// plan is what the combiner prepares for the parallel phases. It is scratch memory.
 type plan[T any] struct {
 	candidates []int // a heap of nodes, for selecting the smallest
 	holes      []int // the nodes whose items were extracted, in ascending order
@@ -16,20 +17,24 @@ type plan[T any] struct {
 	inserting bool
 	inserts   []T // while inserting, these and the nodes before firstNew are all the items
 	firstNew  int // the first target node; the last is the last node
-	staticPlan[T]
-	dynamicPlan[T]
+
+	// splits has the paper's split field: the set that each process carries down, by the number of that process.
+	splits []handOff[T]
+	// The holes that are children of holes[i] are holes[firstChild[i]:firstChild[i+1]]. Only Dynamic needs that.
+	firstChild []int
 }
 
 // prepareExtractMin extracts the count smallest items, and fills their nodes. It returns the inserts that were not
-// paired with an extraction.
+// paired with an extraction. It begins a batch, which finish ends.
 func (h *Heap[T]) prepareExtractMin(taken *[]T, count int, put []T) []T {
+	h.plan = scratch.PoolOf[plan[T]]().Get()
 	h.selectSmallest(count)
-	for _, v := range h.holes {
+	for _, v := range h.plan.holes {
 		*taken = append(*taken, h.a[v])
 	}
-	slices.Sort(h.holes)
+	slices.Sort(h.plan.holes)
 	paired := min(count, len(put))
-	h.holes = h.fill(h.holes, put[:paired])
+	h.plan.holes = h.fill(h.plan.holes, put[:paired])
 	return put[paired:]
 }
 
@@ -38,7 +43,7 @@ func (h *Heap[T]) prepareExtractMin(taken *[]T, count int, put []T) []T {
 func (h *Heap[T]) selectSmallest(count int) {
 	a := h.a
 	compare := func(u, v int) int { return h.compare(a[u], a[v]) }
-	c, holes := append(h.candidates[:0], 0, 1), h.holes[:0]
+	c, holes := append(h.plan.candidates[:0], 0, 1), h.plan.holes[:0]
 	for range count {
 		v := c[1]
 		holes = append(holes, v)
@@ -52,7 +57,7 @@ func (h *Heap[T]) selectSmallest(count int) {
 			siftUp(c, compare)
 		}
 	}
-	h.candidates, h.holes = c, holes
+	h.plan.candidates, h.plan.holes = c, holes
 }
 
 // fill puts items into the first holes, and the items of the last nodes into the others. It
@@ -76,27 +81,31 @@ func (h *Heap[T]) fill(holes []int, items []T) []int {
 	return holes[:staying]
 }
 
-// prepareInsert adds a target node for each item, and returns the set that must be carried down to them. That is
-// empty if nothing is left to do.
-func (h *Heap[T]) prepareInsert(put []T) insertSet[T] {
+// prepareInsert adds a target node for each item, and gives process 0 the set that must be carried down to them. There is
+// one process for each item that is left to insert.
+func (h *Heap[T]) prepareInsert(put []T) {
 	if len(put) > h.Len() {
 		// The paper's exception: target nodes must be children of existing ones.
 		h.Fallbacks++
 		h.Sequential(nil, 0, put)
 		put = nil
 	}
-	h.inserts = append(h.inserts[:0], put...)
-	slices.SortFunc(h.inserts, h.compare)
-	h.firstNew, h.inserting = len(h.a), true
+	h.plan.inserts = append(scratch.Resize(h.plan.inserts, len(put))[:0], put...)
+	slices.SortFunc(h.plan.inserts, h.compare)
+	h.plan.firstNew, h.plan.inserting = len(h.a), true
 	h.grow(len(put))
-	return insertSet[T]{node: 1, items: h.inserts}
+	h.plan.splits = scratch.Resize(h.plan.splits, len(put))
+	if len(put) > 0 {
+		h.plan.splits[0].set = insertSet[T]{node: 1, items: h.plan.inserts}
+		h.plan.splits[0].ready.Store(true)
+	}
 }
 
 // finish ends a batch.
 func (h *Heap[T]) finish() {
-	h.inserting = false
-	clear(h.inserts)
-	if max(cap(h.holes), cap(h.inserts)) > keptItems {
-		h.holes, h.candidates, h.inserts, h.firstChild, h.splits = nil, nil, nil, nil, nil
-	}
+	h.plan.inserting = false
+	clear(h.plan.inserts)
+	clear(h.plan.splits)
+	scratch.PoolOf[plan[T]]().Put(h.plan)
+	h.plan = nil
 }

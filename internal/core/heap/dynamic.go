@@ -2,60 +2,72 @@ package heap
 
 // The work of static.go as a DAG. Joins order what locks and hand-offs order there.
 
-import (
-	"slices"
+import "slices"
 
-	"github.com/forkbatch/forkbatch/wsruntime"
-)
+// Both calls task on a and on b, perhaps in parallel, as wsruntime.Both does. W is a handle for forking.
+type Both[W any] = func(w W, task func(W, int) struct{}, a, b int) (struct{}, struct{})
 
-type dynamicPlan[T any] struct {
-	// The holes that are children of holes[i] are holes[firstChild[i]:firstChild[i+1]].
-	firstChild []int
-	repairTask func(*wsruntime.Worker, int) struct{}
-	insertTask func(*wsruntime.Worker, insertSet[T]) struct{}
+// Dynamic applies a heap's batches by fork-join. Create one with [NewDynamic].
+type Dynamic[T, W any] struct {
+	heap *Heap[T]
+	both Both[W]
+	// These are the methods repair and insert. They are made once, so that a fork allocates nothing.
+	repairTask, insertTask func(W, int) struct{}
 }
 
-// Dynamic is Sequential by fork-join.
-func (h *Heap[T]) Dynamic(w *wsruntime.Worker, taken *[]T, count int, put []T) {
+// NewDynamic returns the dynamic form of h, which forks with both.
+func NewDynamic[T, W any](h *Heap[T], both Both[W]) *Dynamic[T, W] {
+	d := &Dynamic[T, W]{heap: h, both: both}
+	d.repairTask, d.insertTask = d.repair, d.insert
+	return d
+}
+
+// Apply is [Heap.Sequential] by fork-join.
+func (d *Dynamic[T, W]) Apply(w W, taken *[]T, count int, put []T) {
+	h := d.heap
 	put = h.prepareExtractMin(taken, count, put)
-	if len(h.holes) > 0 {
+	if len(h.plan.holes) > 0 {
 		h.findChildren()
-		h.repair(w, 0)
+		d.repair(w, 0)
 	}
-	if root := h.prepareInsert(put); len(root.items) > 0 {
-		h.insertSubtree(w, root)
+	h.prepareInsert(put)
+	if len(h.plan.splits) > 0 {
+		d.insert(w, 0)
 	}
 	h.finish()
 }
 
 func (h *Heap[T]) findChildren() {
-	n, child := len(h.holes), 1
-	h.firstChild = slices.Grow(h.firstChild[:0], n+1)
-	for _, v := range h.holes {
-		h.firstChild = append(h.firstChild, child)
-		for child < n && h.holes[child]/2 == v {
+	n, child := len(h.plan.holes), 1
+	h.plan.firstChild = slices.Grow(h.plan.firstChild[:0], n+1)
+	for _, v := range h.plan.holes {
+		h.plan.firstChild = append(h.plan.firstChild, child)
+		for child < n && h.plan.holes[child]/2 == v {
 			child++
 		}
 	}
-	h.firstChild = append(h.firstChild, n)
+	h.plan.firstChild = append(h.plan.firstChild, n)
 }
 
 // repair is the ExtractMin phase under holes[i]: repair the children in parallel, join, sift.
-func (h *Heap[T]) repair(w *wsruntime.Worker, i int) struct{} {
-	switch child := h.firstChild[i]; h.firstChild[i+1] - child {
+func (d *Dynamic[T, W]) repair(w W, i int) struct{} {
+	h := d.heap
+	switch child := h.plan.firstChild[i]; h.plan.firstChild[i+1] - child {
 	case 1:
-		h.repair(w, child)
+		d.repair(w, child)
 	case 2:
-		wsruntime.Both(w, h.repairTask, child, child+1)
+		d.both(w, d.repairTask, child, child+1)
 	}
-	siftDown(h.a, h.holes[i], h.compare)
+	siftDown(h.a, h.plan.holes[i], h.compare)
 	return struct{}{}
 }
 
-// insertSubtree is the Insert phase: it forks at each split node.
-func (h *Heap[T]) insertSubtree(w *wsruntime.Worker, s insertSet[T]) struct{} {
-	if left, right, split := h.descend(s); split {
-		wsruntime.Both(w, h.insertTask, left, right)
+// insert is the Insert phase for the set of one process: it carries the set down, and forks at each split node.
+func (d *Dynamic[T, W]) insert(w W, process int) struct{} {
+	h := d.heap
+	if left, right, split := h.descend(h.plan.splits[process].set); split {
+		h.plan.splits[left.process].set, h.plan.splits[right.process].set = left, right
+		d.both(w, d.insertTask, left.process, right.process)
 	}
 	return struct{}{}
 }

@@ -32,7 +32,7 @@ func exchanges(teams ...int) []exchange {
 				staticpram.Run(n, func(p *staticpram.Proc) { h.Static(p, taken, count, put) })
 			}},
 			exchange{fmt.Sprint("dynamic/", n), func(h *Heap[int], taken *[]int, count int, put []int) {
-				pool.Run(func(w *wsruntime.Worker) { h.Dynamic(w, taken, count, put) })
+				pool.Run(func(w *wsruntime.Worker) { NewDynamic(h, wsruntime.Both[int, struct{}]).Apply(w, taken, count, put) })
 			}})
 	}
 	return all

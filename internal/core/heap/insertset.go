@@ -20,7 +20,7 @@ func (h *Heap[T]) targets(v int) int {
 	n, last := 0, h.Len()
 	down := bits.Len(uint(last)) - bits.Len(uint(v))
 	for d := max(0, down-1); d <= down; d++ {
-		n += max(0, min((v+1)<<d-1, last)-max(v<<d, h.firstNew)+1)
+		n += max(0, min((v+1)<<d-1, last)-max(v<<d, h.plan.firstNew)+1)
 	}
 	return n
 }
@@ -28,7 +28,7 @@ func (h *Heap[T]) targets(v int) int {
 // descend carries s down to its next split node, and returns the sets for that node's two
 // children. If s reaches its target node instead, split is false.
 func (h *Heap[T]) descend(s insertSet[T]) (left, right insertSet[T], split bool) {
-	for s.node < h.firstNew {
+	for s.node < h.plan.firstNew {
 		h.settle(&s)
 		switch inLeft := h.targets(2 * s.node); inLeft {
 		case 0:

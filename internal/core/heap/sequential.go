@@ -1,10 +1,14 @@
 // Package heap is the paper's priority queue: a binary heap that is not safe for concurrent use, with its batched
-// algorithm in a static and a dynamic form.
+// algorithm in a static and a dynamic form. Its caller gives it the parallelism for each, as a [Process] or a [Both].
 //
 // Items move only by swaps, so a comparison that is inconsistent or panics loses none: Items still returns them all.
 package heap
 
-import "slices"
+import (
+	"slices"
+
+	"go.uber.org/atomic"
+)
 
 // minRoom is the capacity below which the array does not shrink, so that a queue that hovers near empty does not
 // allocate.
@@ -20,14 +24,15 @@ type Heap[T any] struct {
 	// Fallbacks counts the parallel batches whose inserts outnumbered the nodes, and so
 	// were applied one by one.
 	Fallbacks uint64
-	plan[T]
+
+	// locked has the paper's locked field, one bit for each node. It is all zero between batches.
+	locked []atomic.Uint32
+	plan   *plan[T] // nil except during a parallel batch, or after one has panicked
 }
 
 // New returns an empty heap in the order of compare.
 func New[T any](compare func(a, b T) int) *Heap[T] {
-	h := &Heap[T]{a: make([]T, 1), compare: compare}
-	h.repairTask, h.insertTask = h.repair, h.insertSubtree
-	return h
+	return &Heap[T]{a: make([]T, 1), compare: compare}
 }
 
 func (h *Heap[T]) less(a, b T) bool { return h.compare(a, b) < 0 }
@@ -80,8 +85,8 @@ func (h *Heap[T]) Sequential(taken *[]T, count int, put []T) {
 
 // Items returns all the items, in no fixed order. It writes nothing, and makes no comparison.
 func (h *Heap[T]) Items() []T {
-	if h.inserting {
-		return slices.Concat(h.a[1:h.firstNew], h.inserts)
+	if h.plan != nil && h.plan.inserting {
+		return slices.Concat(h.a[1:h.plan.firstNew], h.plan.inserts)
 	}
 	return slices.Clone(h.a[1:])
 }

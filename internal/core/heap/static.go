@@ -9,14 +9,15 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/internal/perturb"
-	"github.com/forkbatch/forkbatch/staticpram"
 )
 
-type staticPlan[T any] struct {
-	// locked has the paper's locked field, one bit a node. It is all zero between batches.
-	locked []atomic.Uint32
-	// splits has the paper's split field, indexed by the process that waits for it.
-	splits []handOff[T]
+// Process is one member of a team. A *staticpram.Proc is one, and documents the methods.
+type Process interface {
+	ID() int
+	N() int
+	Sync()
+	Await(ready func() bool)
+	Notify()
 }
 
 // handOff passes an insertSet to the process that starts at its node.
@@ -27,7 +28,7 @@ type handOff[T any] struct {
 
 // Static is Sequential by a team. Every member calls it, and member 0's arguments are the batch. It ends in a
 // synchronization step, after which only member 0 touches the heap.
-func (h *Heap[T]) Static(p *staticpram.Proc, taken *[]T, count int, put []T) {
+func (h *Heap[T]) Static(p Process, taken *[]T, count int, put []T) {
 	combiner := p.ID() == 0
 	if combiner {
 		put = h.prepareExtractMin(taken, count, put)
@@ -37,13 +38,12 @@ func (h *Heap[T]) Static(p *staticpram.Proc, taken *[]T, count int, put []T) {
 	h.siftMember(p)
 	p.Sync()
 	if combiner {
-		h.handOverRoot(h.prepareInsert(put))
+		h.prepareInsert(put)
 	}
 	p.Sync()
 	h.insertMember(p)
 	p.Sync()
 	if combiner {
-		clear(h.splits)
 		h.finish()
 	}
 }
@@ -55,21 +55,21 @@ func (h *Heap[T]) lockHoles() {
 	if words := cap(h.a)/32 + 1; len(h.locked) != words {
 		h.locked = make([]atomic.Uint32, words)
 	}
-	for _, v := range h.holes {
+	for _, v := range h.plan.holes {
 		h.lock(v)
 	}
 }
 
 // siftMember is the ExtractMin phase. A sift waits only for deeper ones, which come first.
-func (h *Heap[T]) siftMember(p *staticpram.Proc) {
-	for i := len(h.holes) - 1 - p.ID(); i >= 0; i -= p.N() {
-		h.siftHandOverHand(p, h.holes[i])
+func (h *Heap[T]) siftMember(p Process) {
+	for i := len(h.plan.holes) - 1 - p.ID(); i >= 0; i -= p.N() {
+		h.siftHandOverHand(p, h.plan.holes[i])
 	}
 }
 
 // siftHandOverHand sifts down from the locked node v. An unlocked node holds the least item
 // of its subtree, and only the holder of its parent's lock can lock it.
-func (h *Heap[T]) siftHandOverHand(p *staticpram.Proc, v int) {
+func (h *Heap[T]) siftHandOverHand(p Process, v int) {
 	a, x := h.a, h.a[v]
 	for c := 2 * v; c < len(a); c = 2 * v {
 		word, both := &h.locked[c/32], uint32(3)<<(c%32)
@@ -93,26 +93,16 @@ func (h *Heap[T]) siftHandOverHand(p *staticpram.Proc, v int) {
 	p.Notify()
 }
 
-func (h *Heap[T]) handOverRoot(root insertSet[T]) {
-	if n := len(root.items); cap(h.splits) < n {
-		h.splits = make([]handOff[T], n, 2*n)
-	} else {
-		h.splits = h.splits[:n]
-	}
-	if len(h.splits) > 0 {
-		h.splits[0].set = root
-		h.splits[0].ready.Store(true)
-	}
-}
-
 // insertMember is the Insert phase. Process 0 starts at the root, and each other at the right
 // child of a split node. A process keeps left, and hands the right part on.
-func (h *Heap[T]) insertMember(p *staticpram.Proc) {
-	for i := p.ID(); i < len(h.splits); i += p.N() {
-		p.Await(h.splits[i].ready.Load)
-		left, right, split := h.descend(h.splits[i].set)
+func (h *Heap[T]) insertMember(p Process) {
+	for i := p.ID(); i < len(h.plan.splits); i += p.N() {
+		if ready := &h.plan.splits[i].ready; !ready.Load() {
+			p.Await(ready.Load)
+		}
+		left, right, split := h.descend(h.plan.splits[i].set)
 		for ; split; left, right, split = h.descend(left) {
-			next := &h.splits[right.process]
+			next := &h.plan.splits[right.process]
 			next.set = right
 			perturb.Point()
 			next.ready.Store(true)

@@ -88,9 +88,10 @@ func (s queueSubject) newCore(c *comparer) queueCore {
 	}
 	h := heap.New(compare)
 	h.Reset(s.load.Keys)
+	dynamic := heap.NewDynamic(h, wsruntime.Both[int, struct{}])
 	return queueCore{h, batch.Apply[int64, int64]{
 		Sequential: func(take, put []int64) { h.Sequential(into(take), len(take), put) },
-		Dynamic:    func(w *wsruntime.Worker, take, put []int64) { h.Dynamic(w, into(take), len(take), put) },
+		Dynamic:    func(w *wsruntime.Worker, take, put []int64) { dynamic.Apply(w, into(take), len(take), put) },
 		Static: func(p *staticpram.Proc, take, put []int64) {
 			if p.ID() == 0 {
 				into(take)
