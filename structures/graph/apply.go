@@ -8,6 +8,7 @@ import (
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/conn"
 	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 type kind uint8
@@ -62,19 +63,20 @@ func outcome(b bool) answer {
 	return answer{n: no}
 }
 
-// keptRequests is the largest batch whose room is kept for the next.
-const keptRequests = 4096
-
 // state is the sequential graph. Only an apply writes it.
 type state struct {
 	core     *conn.Graph
 	vertices atomic.Int32 // for callers to check their arguments
+}
 
-	// Room for a batch: some of its requests, by index, and those as operations.
-	picked  []int
+// picking is some of a batch's requests, by index. For updates, it also has them as operations, and their answers.
+type picking struct {
+	indices []int
 	ops     []conn.Op
 	answers []bool
 }
+
+var pickings = scratch.PoolOf[picking]()
 
 func (s *state) setCore(core *conn.Graph) {
 	s.core = core
@@ -150,31 +152,34 @@ func otherOf(a, b, kept int32) int32 {
 	return a
 }
 
-// applies gives a lone call a short cut.
 func (s *state) applies() batch.Apply[request, answer] {
 	apply := batch.FromLoops(s.apply)
-	general := apply.Sequential
-	apply.Sequential = func(in []request, out []answer) {
-		if len(in) == 1 {
-			out[0] = s.do(in[0])
-		} else {
-			general(in, out)
-		}
-	}
+	apply.Sequential = s.applySequential
 	return apply
+}
+
+// applySequential gives a lone call a short cut.
+func (s *state) applySequential(in []request, out []answer) {
+	if len(in) == 1 {
+		out[0] = s.do(in[0])
+	} else {
+		s.apply(par.Serial, in, out)
+	}
 }
 
 // apply linearizes a batch's queries before its updates.
 func (s *state) apply(loop batch.Loop, in []request, out []answer) {
-	if s.pick(in, connected, look) > 0 {
-		loop(len(s.picked), func(lo, hi int) {
-			for _, i := range s.picked[lo:hi] {
+	picked := pickings.Get()
+	defer pickings.Put(picked)
+	if picked.pick(in, connected, look) > 0 {
+		loop(len(picked.indices), func(lo, hi int) {
+			for _, i := range picked.indices[lo:hi] {
 				out[i] = s.do(in[i])
 			}
 		})
 	}
-	if s.pick(in, addEdge, removeEdge) > 0 {
-		s.applyPicked(loop, in, out)
+	if picked.pick(in, addEdge, removeEdge) > 0 {
+		s.applyPicked(loop, picked, in, out)
 	}
 	for i, r := range in {
 		if r.kind == edit {
@@ -183,32 +188,29 @@ func (s *state) apply(loop batch.Loop, in []request, out []answer) {
 			out[i] = s.do(r)
 		}
 	}
-	if len(in) > keptRequests {
-		s.picked, s.ops, s.answers = nil, nil, nil
-	}
 }
 
 // pick picks the requests of the kinds first to last, and returns how many there are.
-func (s *state) pick(in []request, first, last kind) int {
-	s.picked = s.picked[:0]
+func (p *picking) pick(in []request, first, last kind) int {
+	p.indices = scratch.Resize(p.indices, len(in))[:0]
 	for i := range in {
 		if k := in[i].kind; first <= k && k <= last {
-			s.picked = append(s.picked, i)
+			p.indices = append(p.indices, i)
 		}
 	}
-	return len(s.picked)
+	return len(p.indices)
 }
 
 // applyPicked applies additions and removals.
-func (s *state) applyPicked(loop batch.Loop, in []request, out []answer) {
-	s.ops, s.answers = s.ops[:0], par.Resize(s.answers, len(s.picked))
-	for _, i := range s.picked {
-		s.ops = append(s.ops, conn.Op{Kind: conn.OpAddEdge + conn.Kind(in[i].kind-addEdge), U: int(in[i].u), V: int(in[i].v)})
+func (s *state) applyPicked(loop batch.Loop, p *picking, in []request, out []answer) {
+	p.ops, p.answers = scratch.Resize(p.ops, len(p.indices)), scratch.Resize(p.answers, len(p.indices))
+	for n, i := range p.indices {
+		p.ops[n] = conn.Op{Kind: conn.OpAddEdge + conn.Kind(in[i].kind-addEdge), U: int(in[i].u), V: int(in[i].v)}
 	}
 	// At the limit on edges, each caller must learn its own fate.
-	refused := conn.Apply(s.core, loop, s.ops, s.answers) != nil
-	for n, i := range s.picked {
-		out[i] = outcome(s.answers[n])
+	refused := conn.Apply(s.core, loop, p.ops, p.answers) != nil
+	for n, i := range p.indices {
+		out[i] = outcome(p.answers[n])
 		if refused {
 			out[i] = s.do(in[i])
 		}

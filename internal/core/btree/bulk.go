@@ -8,13 +8,14 @@ import (
 	"math/rand/v2"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 const (
 	// pieceKeys is the fewest keys of a batch for which cutting and joining a piece, about 5 µs, pays.
 	pieceKeys = 1024
-	// samplesAPiece makes the pieces' shares of a batch equal to within about a third.
-	samplesAPiece = 8
+	// samplesPerPiece makes the pieces' shares of a batch equal to within about a third.
+	samplesPerPiece = 8
 )
 
 // entries is the keys of a bulk call, and their values if it sets them.
@@ -54,7 +55,8 @@ func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V]) {
 		t.ChangeEach(loop, all.keys, &all)
 		return
 	}
-	bounds, sorted := &chooseBounds(t.order, all.keys, count).View, t.room.Get()
+	pool := scratch.PoolOf[sortedEntries[K, V]]()
+	bounds, sorted := &chooseBounds[K, V](t.order, all.keys, count).View, pool.Get()
 	starts := sorted.sort(loop, bounds, all)
 	e := t.Edit()
 	pieces := cutAt(loop, e, bounds)
@@ -68,45 +70,43 @@ func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V]) {
 				}
 			})
 			pieces[p] = piece.subtree
+			sorted.forget(starts[p], starts[p+1])
 		}
 	})
-	e.subtree = e.joinAll(loop, pieces)
+	e.become(e.joinAll(loop, pieces))
+	pool.Put(sorted)
 }
 
-// bounds maps the least key of each piece but the first to its number.
-type bounds[K any] = View[K, uint8]
-
-// chooseBounds returns keys that divide a batch into at most count pieces. It draws them from the batch, and not
-// from the tree, so that a batch whose keys are close together is shared out as evenly as any.
-func chooseBounds[K any](o *order[K], keys []K, count int) *Tree[K, uint8] {
-	samples, chosen := newTree[K, struct{}](o, slots), newTree[K, uint8](o, slots)
-	for range count * samplesAPiece {
-		samples.Set(keys[rand.IntN(len(keys))], struct{}{})
+// chooseBounds returns keys that divide a batch into at most count pieces: the least key of each piece but the first.
+// It draws them from the batch, and not from the tree, so that a batch whose keys are close together is shared out as
+// evenly as any. The values are unused. They have the type V only so that no other kind of tree is compiled.
+func chooseBounds[K, V any](o *order[K], keys []K, count int) *Tree[K, V] {
+	var unused V
+	samples, chosen := newTree[K, V](o), newTree[K, V](o)
+	for range count * samplesPerPiece {
+		samples.Set(keys[rand.IntN(len(keys))], unused)
 	}
 	for p := 1; p < count; p++ {
-		key := samples.Select(p * samples.Len() / count).Key()
-		if c := chosen.Seek(key); !c.found {
-			chosen.Edit().Put(c, key, uint8(chosen.Len()+1))
-		}
+		chosen.Set(samples.Select(p*samples.Len()/count).Key(), unused)
 	}
 	return chosen
 }
 
-// room is the entries of a bulk call, sorted by piece.
-type room[K, V any] struct {
+// sortedEntries is the entries of a bulk call, sorted by piece.
+type sortedEntries[K, V any] struct {
 	entries[K, V]
 	pieceOf []uint8
 }
 
 // sort fills r by a stable counting sort, and returns where each piece starts, and then the end.
-func (r *room[K, V]) sort(loop par.Loop, bounds *bounds[K], all entries[K, V]) (starts []int) {
+func (r *sortedEntries[K, V]) sort(loop par.Loop, bounds *View[K, V], all entries[K, V]) (starts []int) {
 	n := len(all.keys)
-	r.keys, r.values, r.pieceOf = par.Resize(r.keys, n), par.Resize(r.values, len(all.values)), par.Resize(r.pieceOf, n)
+	r.keys, r.values, r.pieceOf = scratch.Resize(r.keys, n), scratch.Resize(r.values, len(all.values)), scratch.Resize(r.pieceOf, n)
 	count := func(lo, hi int, counts *par.Counts) {
 		bounds.eachGroup(all.keys, lo, hi, func(first int, group []Cursor[K]) {
 			for i, c := range group {
-				piece, _ := bounds.Value(c.Skip().Back())
-				r.pieceOf[first+i] = piece
+				piece := bounds.Rank(c.Skip())
+				r.pieceOf[first+i] = uint8(piece)
 				counts[piece]++
 			}
 		})
@@ -123,6 +123,14 @@ func (r *room[K, V]) sort(loop par.Loop, bounds *bounds[K], all entries[K, V]) (
 	})
 }
 
+// forget clears the entries from lo to hi, so that scratch memory does not keep them alive.
+func (r *sortedEntries[K, V]) forget(lo, hi int) {
+	clear(r.keys[lo:hi])
+	if len(r.values) > 0 {
+		clear(r.values[lo:hi])
+	}
+}
+
 // eachPair calls f(left, left+step) for each such pair of n pieces in which left is a multiple of twice the step.
 func eachPair(loop par.Loop, n, step int, f func(left, right int)) {
 	loop(par.Count(n-step, 2*step), func(lo, hi int) {
@@ -133,7 +141,7 @@ func eachPair(loop par.Loop, n, step int, f func(left, right int)) {
 }
 
 // cutAt cuts e's tree in halves, then those in halves, and so on.
-func cutAt[K, V any](loop par.Loop, e *Editor[K, V], bounds *bounds[K]) []subtree[K] {
+func cutAt[K, V any](loop par.Loop, e *Editor[K, V], bounds *View[K, V]) []subtree[K] {
 	pieces := make([]subtree[K], bounds.Len()+1)
 	pieces[0] = e.subtree
 	for step := 1 << bits.Len(uint(bounds.Len())) / 2; step > 0; step /= 2 {

@@ -7,16 +7,22 @@ package btree
 //     its leaf can take without a repair. That is about nine in ten.
 //  3. The caller counts those changes in the top levels, and makes the others.
 
-import "github.com/forkbatch/forkbatch/internal/core/par"
+import (
+	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/scratch"
+)
 
 const (
 	// topLevels has at least twenty subtrees under it, and is in every core's cache.
 	topLevels = 2
-	// window is the most keys that take the three steps together. Their leaves fit the level-2 cache.
-	window = 1024
 	// taskKeys is a little under a group, so that most tasks are one.
 	taskKeys = 26
 )
+
+// window is the most keys that take the three steps together. Their leaves, of up to about 1 KB each, must stay in the
+// level-2 cache from step 2 to step 3.
+var window = hw.FitL2(1024)
 
 // Intent says what a change may do at its key.
 type Intent uint8
@@ -36,7 +42,7 @@ type Changes[K, V any] interface {
 	Change(e *Editor[K, V], c Cursor[K], i int)
 }
 
-// agenda is room for a window. Apart from tops and taskOf, it is sorted by task.
+// agenda is the scratch memory of a window. Apart from tops and taskOf, it is sorted by task.
 type agenda[K, V any] struct {
 	tops    []Cursor[K]
 	taskOf  []uint8
@@ -56,10 +62,11 @@ type note struct {
 
 // ChangeEach makes a change at each key. Those at equal keys are made in order.
 func (t *Tree[K, V]) ChangeEach(loop par.Loop, keys []K, changes Changes[K, V]) {
-	e, a := t.Edit(), &t.agenda
+	pool := scratch.PoolOf[agenda[K, V]]()
+	e, a := t.Edit(), pool.Get()
 	for first := 0; first < len(keys); first += window {
 		keys, level := keys[first:min(first+window, len(keys))], max(0, e.height-topLevels)
-		a.tops = par.Resize(a.tops, len(keys))
+		a.tops = scratch.Resize(a.tops, len(keys))
 		share(loop, len(keys), func(lo, hi int) {
 			for ; lo < hi; lo += groupSize {
 				e.seekAll(a.tops[lo:min(lo+groupSize, hi)], keys[lo:], level)
@@ -76,6 +83,7 @@ func (t *Tree[K, V]) ChangeEach(loop par.Loop, keys []K, changes Changes[K, V]) 
 		clear(a.keys)
 		clear(a.editors)
 	}
+	pool.Put(a)
 }
 
 // hash returns a number below n, for a path.
@@ -84,9 +92,9 @@ func (p path) hash(n int) int { return int(uint64(uint32(p)*0x9e3779b1) * uint64
 // assign sorts the keys by task, stably, and returns the number of tasks.
 func (a *agenda[K, V]) assign(keys []K) int {
 	n, tasks := len(keys), max(min(len(keys), 2), par.Count(len(keys), taskKeys))
-	a.taskOf, a.starts = par.Resize(a.taskOf, n), par.Resize(a.starts, tasks+1)
-	a.cursors, a.keys, a.notes = par.Resize(a.cursors, n), par.Resize(a.keys, n), par.Resize(a.notes, n)
-	a.editors = par.Resize(a.editors, tasks)
+	a.taskOf, a.starts = scratch.Resize(a.taskOf, n), scratch.Resize(a.starts, tasks+1)
+	a.cursors, a.keys, a.notes = scratch.Resize(a.cursors, n), scratch.Resize(a.keys, n), scratch.Resize(a.notes, n)
+	a.editors = scratch.Resize(a.editors, tasks)
 	clear(a.starts)
 	for i, c := range a.tops {
 		a.taskOf[i] = uint8(c.path.hash(tasks))
@@ -137,9 +145,9 @@ func (e *Editor[K, V]) absorbs(c Cursor[K], intent Intent) bool {
 	case leaf.epoch < e.shared || c.path.slot(0) == 0:
 		return false
 	case intent == Removes:
-		return leaf.len() > e.low
+		return leaf.len() > e.order.fill.low
 	default:
-		return c.found || leaf.len()+1 < e.full
+		return c.found || leaf.len()+1 < e.order.fill.full
 	}
 }
 

@@ -19,7 +19,7 @@ func (t *Tree[K, V]) Check() error {
 func (t *Tree[K, V]) checkNode(c child[K], level int) (greatest K, err error) {
 	n := c.node
 	switch {
-	case n.len() >= t.full || n.len() < t.least && n != t.root:
+	case n.len() >= t.order.fill.full || n.len() < t.order.fill.least && n != t.root:
 		return greatest, fmt.Errorf("a node at level %d has %d entries", level, n.n)
 	case n.size(level) != c.size:
 		return greatest, fmt.Errorf("a node at level %d has %d keys, and is counted as %d", level, n.size(level), c.size)

@@ -31,6 +31,7 @@ func customOrder[K any](compare func(a, b K) int) *order[K] {
 			}
 		},
 		searchAll: func(cursors []Cursor[K], keys []K, level int) { searchTogether(compare, cursors, keys, level) },
+		fill:      fillFor(slots),
 	}
 }
 

@@ -5,8 +5,16 @@ package btree
 // with returns an editor of another subtree.
 func (e *Editor[K, V]) with(s subtree[K]) Editor[K, V] {
 	other := *e
-	other.subtree = s
+	other.become(s)
 	return other
+}
+
+// become makes s the editor's tree. A cut gives an empty subtree no root, so become gives it one.
+func (e *Editor[K, V]) become(s subtree[K]) {
+	e.subtree = s
+	if s.root == nil {
+		e.root = e.emptyLeaf()
+	}
 }
 
 // join returns a tree of the keys of left and then those of right.
@@ -60,7 +68,7 @@ func (e *Editor[K, V]) cutNode(n *node[K], level int, c Cursor[K]) (left, right 
 func (e *Editor[K, V]) part(n *node[K], level, lo, hi int) subtree[K] {
 	switch {
 	case lo == hi:
-		return subtree[K]{root: e.empty}
+		return subtree[K]{}
 	case level > 0 && hi-lo == 1:
 		only := n.children()[lo]
 		return subtree[K]{only.node, level - 1, only.size}
@@ -83,8 +91,8 @@ func (e *Editor[K, V]) DeleteRange(lo, hi K) int {
 		return count
 	}
 	upTo, after := e.cut(to)
-	e.subtree = upTo
+	e.become(upTo)
 	before, _ := e.cut(e.Select(first))
-	e.subtree = e.join(before, after)
+	e.become(e.join(before, after))
 	return count
 }

@@ -42,6 +42,7 @@ func numberOrder[K cmp.Ordered]() *order[K] {
 			}
 		},
 		filler: greatest[K](),
+		fill:   fillFor(slots),
 	}
 }
 

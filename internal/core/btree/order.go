@@ -18,6 +18,7 @@ type order[K any] struct {
 
 	filler K    // what a vacant slot holds
 	text   bool // nodes have a digest
+	fill   fill
 }
 
 func naturalOrder[K cmp.Ordered]() *order[K] {

@@ -44,9 +44,7 @@ func (e *Editor[K, V]) repair(nodes *trail[K], p path, level int, need repairs) 
 
 func (e *Editor[K, V]) repairRoot() {
 	switch {
-	case e.size == 0:
-		e.root = e.empty
-	case e.root.len() == e.full:
+	case e.root.len() == e.order.fill.full:
 		e.raiseRoot()
 		e.balance(e.root, 0, e.height-1, false)
 	case e.root.n == 1 && e.height > 0:
@@ -68,18 +66,18 @@ func (e *Editor[K, V]) balance(parent *node[K], slot, level int, shrank bool) {
 	children := parent.children()[:parent.n]
 	lo, hi, count := slot, slot+1, 2
 	switch n := children[slot].node.len(); {
-	case n == e.full:
-		if side := emptierSide(children, slot, level); side != slot && n+occupied(children[side], level) <= 2*e.roomy {
+	case n == e.order.fill.full:
+		if side := emptierSide(children, slot, level); side != slot && n+occupied(children[side], level) <= 2*e.order.fill.roomy {
 			lo, hi = min(slot, side), max(slot, side)+1
 		}
-	case shrank && (n < e.least || n < e.low && len(children) > 2):
+	case shrank && (n < e.order.fill.least || n < e.order.fill.low && len(children) > 2):
 		lo = max(0, min(slot-1, len(children)-3))
 		hi = min(lo+3, len(children))
 		total := 0
 		for _, c := range children[lo:hi] {
 			total += occupied(c, level)
 		}
-		count = min(hi-lo, (total+e.roomy-1)/e.roomy)
+		count = min(hi-lo, (total+e.order.fill.roomy-1)/e.order.fill.roomy)
 	default:
 		return
 	}

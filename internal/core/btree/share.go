@@ -7,9 +7,6 @@ import (
 	"go.uber.org/atomic"
 )
 
-// firstEpoch comes after that of the empty leaf.
-const firstEpoch epoch = 1
-
 // views is what readers tell the tree's next editor. Readers may write it in parallel.
 type views struct {
 	out          atomic.Int32 // that have not been returned

@@ -30,6 +30,7 @@ func textOrder[K cmp.Ordered]() *order[K] {
 		},
 		searchAll: searchAllText[K],
 		text:      true,
+		fill:      fillFor(slots),
 	}
 }
 

@@ -2,43 +2,38 @@ package btree
 
 import (
 	"cmp"
-
-	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
 // Tree is an ordered map. Create one with [New] or [NewFunc].
 type Tree[K, V any] struct {
 	Editor[K, V]
-	views  views
-	agenda agenda[K, V]
-	room   par.Room[room[K, V]]
+	views views
 }
 
 // Editor changes a tree, or one piece of it during a batch.
 type Editor[K, V any] struct {
 	View[K, V]
-	fill
-	empty *node[K] // the root of every empty tree, which is never changed
 	// New nodes are of the epoch now. Those from before shared may be in a view, and are copied to be changed.
 	now, shared epoch
 }
 
 // New returns an empty tree in the order of cmp.Compare.
-func New[K cmp.Ordered, V any]() *Tree[K, V] { return newTree[K, V](naturalOrder[K](), slots) }
+func New[K cmp.Ordered, V any]() *Tree[K, V] { return newTree[K, V](naturalOrder[K]()) }
 
 // NewFunc returns an empty tree in the order of compare. If that is inconsistent, keys may not be found, but the
 // tree stays whole.
 func NewFunc[K, V any](compare func(a, b K) int) *Tree[K, V] {
-	return newTree[K, V](customOrder(compare), slots)
+	return newTree[K, V](customOrder(compare))
 }
 
-func newTree[K, V any](o *order[K], width int) *Tree[K, V] {
+func newTree[K, V any](o *order[K]) *Tree[K, V] {
 	t := new(Tree[K, V])
-	t.order, t.fill, t.empty = o, fillFor(width), &newBlock[V](o, 0).node
-	t.root, t.now = t.empty, firstEpoch
-	t.views.kept = firstEpoch
+	t.order = o
+	t.root = t.emptyLeaf()
 	return t
 }
+
+func (e *Editor[K, V]) emptyLeaf() *node[K] { return &newBlock[V](e.order, e.now).node }
 
 // Set gives key a value.
 func (t *Tree[K, V]) Set(key K, value V) { t.Edit().Put(t.Seek(key), key, value) }
@@ -97,7 +92,7 @@ func (e *Editor[K, V]) Put(c Cursor[K], key K, value V) {
 	} else {
 		leaf.insert(e.order, slot, key, value)
 	}
-	if slot == 0 || leaf.len() == e.full {
+	if slot == 0 || leaf.len() == e.order.fill.full {
 		e.repair(&nodes, c.path, 0, repairs{least: slot == 0})
 	}
 }
@@ -110,7 +105,7 @@ func (e *Editor[K, V]) Remove(c Cursor[K]) bool {
 	var nodes trail[K]
 	slot, leaf := c.path.slot(0), whole[V](e.open(&nodes, c.path, 0, -1))
 	leaf.remove(e.order, slot, slot+1)
-	if slot == 0 || leaf.len() < e.low {
+	if slot == 0 || leaf.len() < e.order.fill.low {
 		e.repair(&nodes, c.path, 0, repairs{least: slot == 0, shrank: true})
 	}
 	return true

@@ -109,7 +109,8 @@ func run[K cmp.Ordered](t *testing.T, f func(subject), name string, width int, o
 	t.Run(fmt.Sprint(name, "/", width), func(t *testing.T) {
 		seed := rand.Uint64()
 		t.Log("seed", seed)
-		f(&pair[K]{T: t, tree: newTree[K, int](o, width), keyOf: keyOf, r: rand.New(rand.NewPCG(seed, 0))})
+		o.fill = fillFor(width)
+		f(&pair[K]{T: t, tree: newTree[K, int](o), keyOf: keyOf, r: rand.New(rand.NewPCG(seed, 0))})
 	})
 }
 
@@ -155,7 +156,7 @@ func (p *pair[K]) singleCalls() {
 		p.query(key, key)
 		require.True(p, p.tree.Delete(key) && p.want.delete(key))
 	}
-	require.Same(p, p.tree.empty, p.tree.root)
+	require.Zero(p, p.tree.height+p.tree.root.len())
 }
 
 func (p *pair[K]) query(key, end K) {
@@ -308,7 +309,8 @@ func TestTree_AReturnedViewCostsNoCopies(t *testing.T) {
 }
 
 func TestTree_StaysWholeUnderAnInconsistentOrder(t *testing.T) {
-	tree := newTree[int, int](customOrder(func(_, _ int) int { return rand.IntN(21) - 10 }), 5)
+	tree := NewFunc[int, int](func(_, _ int) int { return rand.IntN(21) - 10 })
+	tree.order.fill = fillFor(5)
 	for range 3 {
 		tree.SetAll(par.Serial, make([]int, 3*pieceKeys), make([]int, 3*pieceKeys))
 		require.Len(t, contents(&tree.View), tree.Len())

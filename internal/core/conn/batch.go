@@ -7,6 +7,8 @@ import (
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/core/ranked"
+	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // Kind says what an operation does.
@@ -66,12 +68,16 @@ const (
 	// update's cost. Cores can wait for those in parallel, so every window goes straight to the fast form's Apply. If
 	// they are smaller, graphs that fit the cache do Apply's extra steps for no gain. If they are larger, one core
 	// waits for all the misses of a large graph.
-	cachedEdges = 1 << 18
 	denseDegree = 4
 	// opsPerBlock is the most operations that one task checks or answers. If it is smaller, scheduling the tasks costs
 	// more. If it is larger, a batch has fewer tasks to share between cores.
 	opsPerBlock = 2048
 )
+
+// cachedEdges is about as many edges as fill the level-2 cache; see denseDegree.
+var cachedEdges = hw.FitL2(4)
+
+var packedOps = scratch.PoolOf[[]ranked.Op]()
 
 // blockCounts is what Apply finds when it checks one block of a batch.
 type blockCounts struct {
@@ -82,9 +88,10 @@ type blockCounts struct {
 // Apply applies ops, and sets out to the answers that they would give one by one. If any operation is invalid, or if
 // the graph would exceed EdgeLimit at any point of the batch, Apply returns an error and changes nothing.
 func Apply[O AnyOp[K], K ~uint8](g *Graph, loop par.Loop, ops []O, out []bool) error {
-	room, n := g.room.Get(), uint(g.NumVertices())
-	*room = par.Resize(*room, len(ops))
-	packed := *room
+	borrowed, n := packedOps.Get(), uint(g.NumVertices())
+	defer packedOps.Put(borrowed)
+	*borrowed = scratch.Resize(*borrowed, len(ops))
+	packed := *borrowed
 	counts := make([]blockCounts, par.Count(len(ops), opsPerBlock))
 	par.Blocks(loop, len(ops), opsPerBlock, func(block, lo, hi int) {
 		var s blockCounts

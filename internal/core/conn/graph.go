@@ -65,7 +65,6 @@ type Graph struct {
 	budget
 	// EdgeLimit is the most edges that the graph may have. It is MaxEdges unless a test lowers it.
 	EdgeLimit int
-	room      par.Room[[]ranked.Op]
 }
 
 // Edge is an undirected edge between the vertices U and V.

@@ -24,6 +24,7 @@ const opsPerBlock = 2048
 func (f *Forest) Apply(loop par.Loop, ops []Op, out []bool) {
 	m := mending{Forest: f, loop: loop, limit: f.Work + 2*f.RebuildWork()}
 	e := f.sort(loop, ops)
+	defer idleEdits.Put(e)
 	if slices.ContainsFunc(ops, func(op Op) bool { return op.Kind == OpConnected }) {
 		orphans := f.eachPart(loop, e, f.postponeHalves)
 		m.adoptAll(orphans)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/forkbatch/forkbatch/internal/core/offline"
 	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // Kind says what an Op does.
@@ -76,9 +77,11 @@ const (
 	halvesPerTouch = 32
 )
 
-// sort returns the halves of ops, sorted into parts. The result is scratch, which the next call reuses.
+var idleEdits = scratch.PoolOf[edits]()
+
+// sort returns the halves of ops, sorted into parts. The caller puts the result back in idleEdits.
 func (f *Forest) sort(loop par.Loop, ops []Op) *edits {
-	e, parts := f.edits.Get(), 1
+	e, parts := idleEdits.Get(), 1
 	for parts < par.MaxParts && parts*opsPerPart < len(ops) {
 		parts *= 2
 	}
@@ -86,7 +89,7 @@ func (f *Forest) sort(loop par.Loop, ops []Op) *edits {
 	// f.many. parts is a power of two, so the & takes a remainder. The % changes no value, but lets the compiler omit
 	// the bounds check on par.Counts.
 	partOf := func(v int32) uint32 { return uint32(v+1) / 16 & uint32(parts-1) % par.MaxParts }
-	e.halves, e.first = par.Resize(e.halves, 2*len(ops)), par.Resize(e.first, len(ops))
+	e.halves, e.first = scratch.Resize(e.halves, 2*len(ops)), scratch.Resize(e.first, len(ops))
 	count := func(lo, hi int, counts *par.Counts) {
 		for _, op := range ops[lo:hi] {
 			counts[partOf(op.U)] += one(op.Kind >= OpHasEdge)

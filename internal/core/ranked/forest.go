@@ -23,8 +23,6 @@ package ranked
 
 import (
 	"math/rand/v2"
-
-	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
 // vertex is the caller's number for a vertex, plus one. That leaves 0 to mean a vacant slot, or no parent. Vertex 0 has
@@ -76,10 +74,9 @@ type Forest struct {
 	// Work counts the steps of searching and relabelling. A step takes about as long as looking at one neighbour.
 	Work int64
 
-	// The remaining fields are scratch, kept between calls to avoid allocation.
+	// A search visits no vertex twice, so its queues never outgrow the vertices, and the forest simply keeps them.
 	sides [2]side
 	path  []vertex
-	edits par.Room[edits]
 }
 
 // workPerVisit is the work that is counted for visiting a vertex, in addition to one step for each of its slots. If it
@@ -259,13 +256,5 @@ func (f *Forest) merge(a, b vertex) {
 			}
 		}
 	}
-	f.path = keep(queue, len(f.nodes))
-}
-
-// keep returns a search's room, unless it is too large to keep for the next.
-func keep[T any](room []T, vertices int) []T {
-	if cap(room) > 4096+vertices/4 {
-		return nil
-	}
-	return room
+	f.path = queue
 }

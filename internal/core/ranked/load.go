@@ -23,7 +23,9 @@ func Load[E ~struct{ U, V int }](loop par.Loop, n int, edges []E, roots []int) *
 				ops[i] = Op{OpAddEdge, int32(e.U), int32(e.V)}
 			}
 		})
-		f.eachPart(loop, f.sort(loop, ops), f.applyHalves)
+		e := f.sort(loop, ops)
+		f.eachPart(loop, e, f.applyHalves)
+		idleEdits.Put(e)
 	}
 	first := make([]vertex, len(roots))
 	for i, root := range roots {

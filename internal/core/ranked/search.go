@@ -69,7 +69,6 @@ func (f *Forest) adopt(orphan, former vertex) {
 			f.labels[v.vertex] = labels[s]
 		}
 		f.Work += int64(side.work)
-		side.visits = keep(side.visits, len(f.nodes))
 	}
 	if joined {
 		f.reattach(f.path)
