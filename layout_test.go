@@ -20,14 +20,15 @@ func goTool(t *testing.T, args ...string) string {
 }
 
 // layers lists the library's packages from the top. Each may import only from the layers below its own, so
-// the two back ends cannot import each other, nor a core the combiner or a face.
+// the two back ends cannot import each other, nor a core a back end, the combiner or a face.
 var layers = [][]string{
 	{"structures/pq", "structures/graph", "structures/ordered", "batch/batchtest"},
-	{"batch", "internal/core/heap", "internal/core/conn", "internal/core/btree", "internal/core/quickheap"},
-	{"internal/core/ranked", "internal/core/hdt"},
+	{"batch", "internal/vet"},
+	{"wsruntime", "staticpram"},
+	{"internal/core/heap", "internal/core/conn", "internal/core/btree", "internal/core/keyed"},
+	{"internal/core/ranked", "internal/core/hdt", "internal/core/quickheap"},
 	{"internal/core/offline"},
 	{"internal/core/tour", "internal/core/par"},
-	{"wsruntime", "staticpram"},
 	{"internal/sorting"},
 	{"internal/sched", "internal/pram", "internal/sorting/quick", "internal/sorting/radix", "internal/lock", "internal/policy"},
 	{"deque", "internal/wait"},
@@ -74,6 +75,8 @@ func TestImports_PointDown(t *testing.T) {
 		require.GreaterOrEqual(t, layerOf(from), 0, "%s is in no layer", from)
 		for _, to := range all {
 			require.Greater(t, layerOf(to), layerOf(from), "%s imports %s", from, to)
+			scheduler := slices.Contains([]string{"internal/sched", "internal/pram", "internal/sorting"}, to)
+			require.False(t, under(from, "internal/core") && scheduler, "the core %s imports %s", from, to)
 		}
 	}
 }

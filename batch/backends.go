@@ -4,7 +4,6 @@ package batch
 // it went.
 
 import (
-	"sync/atomic"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/hw"
@@ -16,7 +15,7 @@ import (
 // batches is the state that a Combiner needs once it has had a batch other than an ordinary lone call.
 type batches struct {
 	// helpers serves the parallel batch in progress, and is otherwise nil. The combiner writes it, and clients read it.
-	helpers atomic.Pointer[helpers]
+	helpers hw.Pointer[helpers]
 	applies *policy.Applies // the holder's; nil until Auto first has a choice
 	tally   tally
 }

@@ -14,14 +14,19 @@ type guard struct {
 	lock lock.Lock
 
 	// These belong to the holder of the lock.
-	chooser   *chooser      // nil until callers first collide, and unless the mode is Auto
-	firstCall time.Duration // how long the first lone call took, or when it began while timing is set
-	timing    bool          // The first lone call has still to end.
+	chooser   *chooser     // nil until callers first collide, and unless the mode is Auto
+	firstCall microseconds // how long the first lone call took, or when it began while timing is set
+	timing    bool         // The first lone call has still to end.
 
 	// These never change.
 	auto      bool
 	disperses bool // Auto may choose policy.Disperse, which needs a combiner that applies its clients' calls.
 }
+
+// microseconds is a short time, or a reading of the clock that wraps. It is half the size of a Duration.
+type microseconds uint32
+
+func microsecondsNow() microseconds { return microseconds(wait.Now() / time.Microsecond) }
 
 // chooser is the state of Auto's choice of a way.
 type chooser struct {
@@ -60,16 +65,19 @@ func (g *guard) startChoosing() {
 		others = append(others, policy.Disperse)
 	}
 	g.chooser = &chooser{Gathering: policy.NewGathering(others...)}
-	if g.firstCall > 0 {
-		g.chooser.Applied(1, g.firstCall, 0)
-	}
+	g.reportFirstCall()
 }
 
-// endTiming notes how long the first lone call took. If callers have collided already, it tells Auto at once.
+// endTiming notes how long the first lone call took.
 func (g *guard) endTiming() {
-	g.timing, g.firstCall = false, wait.Now()-g.firstCall
-	if g.chooser != nil {
-		g.chooser.Applied(1, g.firstCall, 0)
+	g.timing, g.firstCall = false, microsecondsNow()-g.firstCall
+	g.reportFirstCall()
+}
+
+// reportFirstCall tells Auto how long the first lone call took, once that call has ended and callers have collided.
+func (g *guard) reportFirstCall() {
+	if g.chooser != nil && g.firstCall > 0 {
+		g.chooser.Applied(1, time.Duration(g.firstCall)*time.Microsecond, 0)
 	}
 }
 

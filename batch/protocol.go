@@ -5,23 +5,22 @@ package batch
 
 import (
 	"math"
-	"sync/atomic"
 
-	uber "go.uber.org/atomic"
+	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/internal/fault"
+	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lock"
 	"github.com/forkbatch/forkbatch/internal/policy"
-	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
 // protocol is the part of a Combiner that does not depend on the user's types. It is small, because a program may keep
 // a great many structures that never see two calls at once.
 type protocol struct {
 	guard   guard
-	batches atomic.Pointer[batches] // nil until there has been a batch other than an ordinary lone call
+	batches hw.Pointer[batches] // nil until there has been a batch other than an ordinary lone call
 	// heavy says that the last batch was parallel, and had enough work for several cores. Combiners write it.
-	heavy uber.Bool
+	heavy atomic.Bool
 
 	// These never change.
 	maxTeam  int32
@@ -47,7 +46,7 @@ func (p *protocol) beginLone() bool {
 	}
 	g.lock.Exclude()
 	if g.timing {
-		g.firstCall = wait.Now()
+		g.firstCall = microsecondsNow()
 	}
 	return true
 }

@@ -14,8 +14,6 @@ package deque
 // instead of waiting for a slow thief.
 
 import (
-	"go.uber.org/atomic"
-
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/perturb"
 )
@@ -29,8 +27,8 @@ type Deque[T any] struct {
 	// ever compared by their difference.
 	top    hw.Uint64 // advanced by whoever takes the oldest item
 	_      hw.Pad
-	bottom hw.Uint64               // written by the owner
-	ring   atomic.Pointer[ring[T]] // written by the owner
+	bottom hw.Uint64           // written by the owner
+	ring   hw.Pointer[ring[T]] // written by the owner
 }
 
 // Push adds item at the bottom.
@@ -76,6 +74,5 @@ func (d *Deque[T]) Len() int {
 // Stealer returns the thieves' end of d.
 func (d *Deque[T]) Stealer() Stealer[T] { return Stealer[T]{d} }
 
-// Generic code is compiled in the package that instantiates it, which can inline a helper from further
-// down only if each package between has inlined that too. This instantiation passes the helpers on.
+// This instantiation lets importers inline the helpers above; see "Compiler tricks" in docs/contributing.md.
 var _ Deque[int]

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"go.uber.org/atomic"
+	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
 var errAborted = errors.New("wsruntime: a task panicked or exited")
@@ -13,7 +13,7 @@ var errAborted = errors.New("wsruntime: a task panicked or exited")
 type canceller struct {
 	ctx    context.Context
 	cancel context.CancelCauseFunc
-	err    atomic.Pointer[error] // the first failure
+	err    hw.Pointer[error] // the first failure
 }
 
 // run runs task, or skips it if the context has ended.

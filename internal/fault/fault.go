@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync"
 
-	"go.uber.org/atomic"
+	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
 // goexit is the value of a Panic that stands for runtime.Goexit.
@@ -73,7 +73,7 @@ func Graver(a, b *Panic) *Panic {
 }
 
 // First keeps the gravest of the failures that any goroutines add to it. The zero value has none.
-type First struct{ failure atomic.Pointer[Panic] }
+type First struct{ failure hw.Pointer[Panic] }
 
 // Add adds p, which may be nil.
 func (f *First) Add(p *Panic) {

@@ -13,6 +13,10 @@ type Uint64 struct {
 	atomic.Uint64
 }
 
+// Pointer is the standard library's atomic pointer. Every program that imports this module compiles the methods of
+// each such type again, and go.uber.org/atomic's wrapper would double their number.
+type Pointer[T any] = std.Pointer[T]
+
 // Int64 is an atomic.Int64 that is aligned like [Uint64].
 type Int64 struct {
 	_ [0]std.Int64

@@ -24,8 +24,6 @@
 package lock
 
 import (
-	"sync/atomic"
-
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/perturb"
 )
@@ -36,8 +34,8 @@ type Lock struct {
 	state hw.Uint64 // see state.go
 	// firstCounter counts the reads until two of them overlap. From then on, readers does.
 	firstCounter Counter
-	readers      atomic.Pointer[readers]
-	queue        atomic.Pointer[Queue]
+	readers      hw.Pointer[readers]
+	queue        hw.Pointer[Queue]
 }
 
 // Queue returns the lock's queue, which the first call makes.

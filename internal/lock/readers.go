@@ -10,7 +10,6 @@ package lock
 import (
 	"math/bits"
 	"math/rand/v2"
-	"sync/atomic"
 	"unsafe"
 
 	"github.com/forkbatch/forkbatch/internal/hw"
@@ -57,7 +56,7 @@ type readers struct {
 	counters []paddedCounter // a power of two of them
 	// byHash maps a hash of a goroutine to its counter. Readers that collide move, so running goroutines soon have a
 	// counter each.
-	byHash [1 << hashBits]atomic.Pointer[Counter]
+	byHash [1 << hashBits]hw.Pointer[Counter]
 }
 
 type paddedCounter struct {
@@ -79,7 +78,7 @@ func (l *Lock) spreadReaders() *readers {
 
 // own returns the caller's entry of byHash. It hashes the address of the caller's stack, which is the only thing that
 // tells goroutines apart for free. Any entry is correct, so the stack may move.
-func (r *readers) own() *atomic.Pointer[Counter] {
+func (r *readers) own() *hw.Pointer[Counter] {
 	var local byte
 	return &r.byHash[uint32(uintptr(unsafe.Pointer(&local))>>11)*0x9e3779b1>>(32-hashBits)]
 }

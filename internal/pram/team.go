@@ -59,7 +59,7 @@ type Member struct {
 	goal uint32
 	// stepsWith[j] counts this member's calls of SyncWith that named member j, and member j reads it. It is nil until
 	// the first such call, so that a team that never calls SyncWith does not need quadratic memory.
-	stepsWith atomic.Pointer[[]atomic.Uint32]
+	stepsWith hw.Pointer[[]atomic.Uint32]
 	// began is when the member began the current run.
 	began time.Duration
 	// nextCoreWait is how long the member must have worked before it next spins for others to get a core; see poll.

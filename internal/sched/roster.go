@@ -41,7 +41,7 @@ type victim struct {
 
 // slot is an entry of the roster, which holds one victim or nil.
 type slot struct {
-	victim atomic.Pointer[victim]
+	victim hw.Pointer[victim]
 	shard  *shard
 	_      hw.Pad
 }
@@ -49,7 +49,7 @@ type slot struct {
 // shard is a part of the roster with a lock of its own.
 type shard struct {
 	// slots lists all the shard's slots. Thieves read it without a lock, so a writer holds mu and stores a new slice.
-	slots atomic.Pointer[[]*slot]
+	slots hw.Pointer[[]*slot]
 	_     hw.Pad
 
 	mu   sync.Mutex

@@ -5,23 +5,20 @@
 // scratch memory, and the collector frees what two collections in a row have found unused.
 package scratch
 
-import (
-	"reflect"
-	"sync"
-)
+import "sync"
 
 // Pool lends values of type T. Get one from [PoolOf].
 type Pool[T any] struct{ idle sync.Pool }
 
 // PoolOf returns the pool for T. That takes about as long as a small allocation, so a hot path keeps the result.
 func PoolOf[T any]() *Pool[T] {
-	return lookUp(reflect.TypeFor[*T](), func() any { return new(Pool[T]) }).(*Pool[T])
+	return lookUp((*T)(nil), func() any { return new(Pool[T]) }).(*Pool[T])
 }
 
-// pools holds a *Pool[T] for each type *T, because Go has no generic variables.
+// pools holds a *Pool[T] for each T, under a nil *T, because Go has no generic variables.
 var pools sync.Map
 
-func lookUp(t reflect.Type, newPool func() any) any {
+func lookUp(t any, newPool func() any) any {
 	pool, found := pools.Load(t)
 	if !found {
 		pool, _ = pools.LoadOrStore(t, newPool())

@@ -8,10 +8,13 @@ var origin = time.Now()
 func Now() time.Duration { return time.Since(origin) }
 
 // Bubbled reports whether the caller runs in a testing/synctest bubble. Only in a bubble does time.Now return a time
-// with no monotonic reading. Round(0) strips that reading, so it leaves the time unchanged only there.
-func Bubbled() bool {
-	// The test needs ==, which compares the monotonic readings too. Time.Equal would compare only the instants.
+// with no monotonic reading.
+func Bubbled() bool { return !IsMonotonic(time.Now()) }
+
+// IsMonotonic reports whether t has a reading of the monotonic clock.
+func IsMonotonic(t time.Time) bool {
+	// Round(0) strips that reading. The test needs !=, which compares the monotonic readings too,
+	// where Time.Equal compares only the instants.
 	type exact struct{ time.Time }
-	now := time.Now()
-	return exact{now} == exact{now.Round(0)}
+	return exact{t} != exact{t.Round(0)}
 }

@@ -7,75 +7,120 @@ import (
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/fault"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
-
-// keptRequests is the largest batch whose room is kept for the next.
-const keptRequests = 4096
 
 // state is the sequential map.
 type state[K, V any] struct {
-	tree    *btree.Tree[K, V]
-	compare func(a, b K) int // nil unless it is the user's
-
-	// The batch in progress. Some of its requests are picked, by index, and have these keys.
-	in     []request[K, V]
-	out    []response[V]
-	picked []int
-	keys   []K
+	tree   *btree.Tree[K, V]
+	family *family[K, V]
 }
 
-// applies gives a lone call on one key a short cut. It is not inlined, because the copy of its closure would lose its
-// own inlining.
-//
-//go:noinline
+// family is what a map shares with its clones. It never changes.
+type family[K, V any] struct {
+	compare func(a, b K) int // nil unless it is the user's
+	opts    []batch.Option
+	extras  *scratch.Pool[extra[K, V]]
+}
+
 func (s *state[K, V]) applies() batch.Apply[request[K, V], response[V]] {
 	apply := batch.FromLoops(s.apply)
-	general := apply.Sequential
-	apply.Sequential = func(in []request[K, V], out []response[V]) {
-		switch r := &in[0]; {
-		case len(in) > 1 || !r.kind.onOneKey():
-			general(in, out)
-		case s.compare == nil:
-			change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
-		default:
-			if c := s.seekVetting(r.key, &out[0]); out[0].refusal == nil {
-				change(s.tree.Edit(), c, r, &out[0])
-			}
+	apply.Sequential = s.applySequential
+	return apply
+}
+
+// applySequential gives a lone call on one key a short cut.
+func (s *state[K, V]) applySequential(in []request[K, V], out []response[V]) {
+	switch r := &in[0]; {
+	case len(in) > 1 || !r.kind.onOneKey():
+		s.apply(par.Serial, in, out)
+	case s.family.compare == nil:
+		change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
+	default:
+		if c := s.seekVetting(&s.tree.View, r.key, &out[0].refusal); out[0].refusal == nil {
+			change(s.tree.Edit(), c, r, &out[0])
 		}
 	}
-	return apply
+}
+
+// picking is the scratch memory of a batch: some of its requests, by index, and their keys. It implements
+// btree.Changes for those.
+type picking[K, V any] struct {
+	in      []request[K, V]
+	out     []response[V]
+	indices []int
+	keys    []K
+}
+
+// pick picks the requests of the kinds first to last that have not been refused, and returns how many there are.
+func (p *picking[K, V]) pick(first, last kind) int {
+	p.indices = scratch.Resize(p.indices, len(p.in))[:0]
+	for i := range p.in {
+		if k := p.in[i].kind; first <= k && k <= last && p.out[i].refusal == nil {
+			p.indices = append(p.indices, i)
+		}
+	}
+	return len(p.indices)
+}
+
+// Intent implements btree.Changes.
+func (p *picking[K, V]) Intent(n int) btree.Intent { return btree.Intent(p.in[p.indices[n]].kind) }
+
+// Change implements btree.Changes.
+func (p *picking[K, V]) Change(e *btree.Editor[K, V], c btree.Cursor[K], n int) {
+	change(e, c, &p.in[p.indices[n]], &p.out[p.indices[n]])
 }
 
 // apply linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
 func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[V]) {
 	s.vet(loop, in, out)
-	s.applyQueries(loop, in, out)
-	s.applyOnOneKey(loop, in, out)
-	for i := range in {
-		if in[i].kind.isBulk() && out[i].refusal == nil {
-			out[i].n = s.applyBulk(loop, in[i].kind, in[i].extra)
+	pool := scratch.PoolOf[picking[K, V]]()
+	p := pool.Get()
+	p.in, p.out = in, out
+	if p.pick(floor, clone) > 0 {
+		loop(len(p.indices), func(lo, hi int) {
+			for _, i := range p.indices[lo:hi] {
+				out[i] = s.query(in[i])
+			}
+		})
+	}
+	if p.pick(get, update) > 0 {
+		p.keys = scratch.Resize(p.keys, len(p.indices))
+		for n, i := range p.indices {
+			p.keys[n] = in[i].key
 		}
+		s.tree.ChangeEach(loop, p.keys, p)
+		clear(p.keys)
 	}
-	if len(in) > keptRequests {
-		s.picked, s.keys = nil, nil
+	p.pick(getAll, removeRange)
+	for _, i := range p.indices {
+		out[i].n = s.applyBulk(loop, in[i].kind, in[i].extra)
 	}
+	p.in, p.out = nil, nil
+	pool.Put(p)
 }
 
-func (s *state[K, V]) applyQueries(loop batch.Loop, in []request[K, V], out []response[V]) {
-	s.picked = s.picked[:0]
-	for i := range in {
-		if k := in[i].kind; !k.onOneKey() && !k.isBulk() && out[i].refusal == nil {
-			s.picked = append(s.picked, i)
-		}
+// get answers a Get outside any batch.
+func (s *state[K, V]) get(r request[K, V]) (out response[V]) {
+	var c btree.Cursor[K]
+	if s.family.compare == nil {
+		c = s.tree.Seek(r.key)
+	} else {
+		c = s.seekVetting(&s.tree.View, r.key, &out.refusal)
 	}
-	if len(s.picked) == 0 {
-		return
+	value, found := s.tree.Value(c)
+	return response[V]{value, number(found), out.refusal}
+}
+
+// read answers any other query outside a batch. The query changes nothing, so a panic of the comparison only refuses it.
+func (s *state[K, V]) read(r request[K, V]) (out response[V]) {
+	if s.family.compare == nil || !r.kind.hasKey() && !r.kind.isBulk() {
+		return s.query(r)
 	}
-	loop(len(s.picked), func(lo, hi int) {
-		for _, i := range s.picked[lo:hi] {
-			out[i] = s.query(in[i])
-		}
-	})
+	if refusal := fault.Try(func() { out = s.query(r) }); refusal != nil {
+		return response[V]{refusal: refusal}
+	}
+	return out
 }
 
 // query answers a request that changes nothing.
@@ -108,30 +153,6 @@ func (s *state[K, V]) query(r request[K, V]) (out response[V]) {
 		return response[V]{value: value, n: 1}
 	}
 	return out
-}
-
-func (s *state[K, V]) applyOnOneKey(loop batch.Loop, in []request[K, V], out []response[V]) {
-	s.picked = s.picked[:0]
-	for i := range in {
-		if in[i].kind.onOneKey() && out[i].refusal == nil {
-			s.picked, s.keys = append(s.picked, i), append(s.keys, in[i].key)
-		}
-	}
-	if len(s.picked) == 0 {
-		return
-	}
-	s.in, s.out = in, out
-	s.tree.ChangeEach(loop, s.keys, s)
-	clear(s.keys)
-	s.keys, s.in, s.out = s.keys[:0], nil, nil
-}
-
-// Intent implements btree.Changes, for the picked requests.
-func (s *state[K, V]) Intent(n int) btree.Intent { return btree.Intent(s.in[s.picked[n]].kind) }
-
-// Change implements btree.Changes, for the picked requests.
-func (s *state[K, V]) Change(e *btree.Editor[K, V], c btree.Cursor[K], n int) {
-	change(e, c, &s.in[s.picked[n]], &s.out[s.picked[n]])
 }
 
 // change applies a call on one key, whose place is c.

@@ -3,6 +3,7 @@ package ordered
 import (
 	"iter"
 
+	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 )
 
@@ -71,15 +72,26 @@ func (m *Map[K, V]) walk(s span[K], yield func(K, V) bool) {
 	if s.from.side == unbounded {
 		from = view.Select(0)
 	} else {
-		from = view.Seek(s.from.key)
+		from = m.seekBound(&view, s.from.key)
 	}
 	switch s.to.side {
 	case unbounded:
 		to = view.End()
 	case beforeKey:
-		to = view.Seek(s.to.key)
+		to = m.seekBound(&view, s.to.key)
 	default:
-		to = view.Seek(s.to.key).Skip()
+		to = m.seekBound(&view, s.to.key).Skip()
 	}
 	view.Walk(from, to, s.backward, yield)
+}
+
+// seekBound returns the place of an iterator's bound. It panics as a query does on a key that it refuses.
+func (m *Map[K, V]) seekBound(view *btree.View[K, V], key K) btree.Cursor[K] {
+	if m.state.family.compare == nil {
+		return view.Seek(key)
+	}
+	var refusal *batch.PanicError
+	c := m.state.seekVetting(view, key, &refusal)
+	raise(refusal)
+	return c
 }

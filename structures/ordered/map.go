@@ -9,7 +9,10 @@
 //
 // A comparison may be called from several goroutines at once, and must not call the map. Each key that is passed
 // in is first compared with one in the map, or else with itself. If that panics, the call changes nothing, and it
-// alone panics. If a comparison panics later, the map may be broken: that call and all others, waiting or later, then
+// alone panics. In every mode, and for queries and iterators too, it does so with a *batch.PanicError, whose Value is
+// what the comparison panicked with.
+//
+// If a comparison panics later, the map may be broken: that call and all others, waiting or later, then
 // panic with a *batch.PanicError.
 package ordered
 
@@ -17,25 +20,21 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // Map is a concurrent ordered map. Create one with [New] or [NewFunc].
 type Map[K, V any] struct {
 	combiner *batch.Combiner[request[K, V], response[V]]
 	state    *state[K, V]
-	// These answer queries outside any batch.
-	get, read func(request[K, V]) response[V]
-	extras    *sync.Pool // of *extra[K, V], so that a call on one key allocates nothing
-	opts      []batch.Option
 }
 
 // New returns an empty map in the order of cmp.Compare, in which NaN is a key like any other, and the least.
 func New[K cmp.Ordered, V any](opts ...batch.Option) *Map[K, V] {
-	return newMap(btree.New[K, V](), nil, slices.Clone(opts))
+	return newMap(btree.New[K, V](), newFamily[K, V](nil, opts))
 }
 
 // NewFunc returns an empty map in the order of compare, which is as for slices.SortFunc. Keys that compare as
@@ -44,35 +43,26 @@ func NewFunc[K, V any](compare func(a, b K) int, opts ...batch.Option) *Map[K, V
 	if compare == nil {
 		panic("ordered: NewFunc with a nil comparison")
 	}
-	return newMap(btree.NewFunc[K, V](compare), compare, slices.Clone(opts))
+	return newMap(btree.NewFunc[K, V](compare), newFamily[K, V](compare, opts))
 }
 
-// newMap is not inlined, because the copy of its closure would lose its own inlining.
-//
-//go:noinline
-func newMap[K, V any](tree *btree.Tree[K, V], compare func(a, b K) int, opts []batch.Option) *Map[K, V] {
-	s := &state[K, V]{tree: tree, compare: compare}
-	return &Map[K, V]{
-		combiner: batch.New(s.applies(), opts...),
-		state:    s,
-		get: func(r request[K, V]) response[V] {
-			value, found := tree.Value(tree.Seek(r.key))
-			return response[V]{value: value, n: number(found)}
-		},
-		read:   s.query,
-		extras: &sync.Pool{New: func() any { return new(extra[K, V]) }},
-		opts:   opts,
-	}
+func newFamily[K, V any](compare func(a, b K) int, opts []batch.Option) *family[K, V] {
+	return &family[K, V]{compare, slices.Clone(opts), scratch.PoolOf[extra[K, V]]()}
+}
+
+func newMap[K, V any](tree *btree.Tree[K, V], f *family[K, V]) *Map[K, V] {
+	s := &state[K, V]{tree, f}
+	return &Map[K, V]{batch.New(s.applies(), f.opts...), s}
 }
 
 func (m *Map[K, V]) newExtra() *extra[K, V] {
 	m.made()
-	return m.extras.Get().(*extra[K, V])
+	return m.state.family.extras.Get()
 }
 
 func (m *Map[K, V]) recycle(x *extra[K, V]) {
 	*x = extra[K, V]{}
-	m.extras.Put(x)
+	m.state.family.extras.Put(x)
 }
 
 func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[V]] {
@@ -84,7 +74,7 @@ func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[V]] {
 
 // Get returns the value of key, and whether key is there.
 func (m *Map[K, V]) Get(key K) (V, bool) {
-	r := m.made().DoRead(request[K, V]{kind: get, key: key}, m.get)
+	r := m.made().DoRead(request[K, V]{kind: get, key: key}, m.state.get)
 	raise(r.refusal)
 	return r.value, r.n != 0
 }
@@ -128,7 +118,7 @@ func (m *Map[K, V]) do(r request[K, V], weight int) response[V] {
 }
 
 func (m *Map[K, V]) ask(r request[K, V]) response[V] {
-	out := m.made().DoRead(r, m.read)
+	out := m.made().DoRead(r, m.state.read)
 	raise(out.refusal)
 	return out
 }
@@ -207,7 +197,7 @@ func (m *Map[K, V]) DeleteRange(lo, hi K) int {
 func (m *Map[K, V]) Clone() *Map[K, V] {
 	e := new(extra[K, V])
 	m.ask(request[K, V]{kind: clone, extra: e})
-	return newMap(e.clone, m.state.compare, m.opts)
+	return newMap(e.clone, m.state.family)
 }
 
 // Stats returns the counts so far. It does not wait for a batch in progress.
@@ -215,5 +205,5 @@ func (m *Map[K, V]) Stats() batch.Stats {
 	return m.made().Stats()
 }
 
-// This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.
+// This instantiation lets importers inline the core's helpers; see "Compiler tricks" in docs/contributing.md.
 var _ = New[int, int]

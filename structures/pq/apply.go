@@ -3,93 +3,109 @@ package pq
 // The queue's apply, which is the same over every core.
 
 import (
-	"slices"
-
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
-
-// keptItems is the most room that the queue keeps for its next batch.
-const keptItems = 4096
 
 // state is the sequential queue. Only an apply touches it, until the queue breaks.
 type state[T any] struct {
 	core    core[T]
+	keys    keyedCore[T]     // the core again, or nil unless the queue is keyed
 	compare func(a, b T) int // nil unless it is the user's
 	waiters waiters[T]
 	closed  bool
-	// Room for a batch, cleared after each. If the queue breaks, taken has the items that no caller got.
-	taken, put []T
+	// moving is nil between batches. If the queue breaks, it has the items that left the core and that no caller got.
+	moving *moving[T]
 }
 
-// applies gives the commonest lone calls a short cut. It is not inlined, because the copy of its closure would lose
-// its own inlining.
-//
-//go:noinline
+// moving is the scratch memory of a batch: the items that it extracts, and those that it inserts.
+type moving[T any] struct{ taken, put []T }
+
+// exchange moves the count least items of the core to the end of taken, and then inserts put.
+type exchange[T any] func(taken *[]T, count int, put []T)
+
 func (s *state[T]) applies() batch.Apply[request[T], response[T]] {
 	apply := batch.FromLoops(s.apply)
-	general := apply.Sequential
-	apply.Sequential = func(in []request[T], out []response[T]) {
-		if len(in) > 1 || s.waiters.first != nil || s.closed {
-			general(in, out)
-			return
-		}
-		r, answer := &in[0], &out[0]
-		switch r.kind {
-		case tryPop:
-			answer.set(s.core.Pop())
-		case push:
-			if s.compare == nil || s.accepts(r.item, answer) {
-				s.core.Push(r.item)
-			}
-		case edit:
-			if s.compare == nil || s.accepts(r.item, answer) {
-				answer.set(r.extra.do(r.item))
-			}
-		case visit:
-			answer.set(r.extra.do(r.item))
-		default:
-			general(in, out)
-		}
-	}
+	apply.Sequential = s.applySequential
 	return apply
 }
 
-func (s *state[T]) apply(loop batch.Loop, in []request[T], out []response[T]) {
-	s.applyWith(loop, in, out, func(count int, put []T) { s.core.Exchange(loop, &s.taken, count, put) })
+// applySequential gives the commonest lone calls a short cut.
+func (s *state[T]) applySequential(in []request[T], out []response[T]) {
+	if len(in) > 1 || s.waiters.first != nil || s.closed {
+		s.apply(par.Serial, in, out)
+		return
+	}
+	switch r, answer := &in[0], &out[0]; r.kind {
+	case tryPop:
+		answer.set(s.core.Pop())
+	case push:
+		if s.compare == nil || s.accepts(r.item, answer) {
+			s.core.Push(r.item)
+		}
+	case offer:
+		if s.compare == nil || s.accepts(r.item, answer) {
+			s.look(r, answer)
+		}
+	case get, remove, visit, peek, length:
+		s.look(r, answer)
+	default:
+		s.apply(par.Serial, in, out)
+	}
 }
 
-// applyWith linearizes a batch as in the paper, extractions before inserts. Visits and calls that only look come
-// before both, and Close comes after. It calls exchange once.
-func (s *state[T]) applyWith(loop batch.Loop, in []request[T], out []response[T], exchange func(count int, put []T)) {
+func (s *state[T]) apply(loop batch.Loop, in []request[T], out []response[T]) {
+	s.applyWith(loop, in, out, func(taken *[]T, count int, put []T) { s.core.Exchange(loop, taken, count, put) })
+}
+
+// applyWith applies a batch, and calls exchange exactly once.
+//
+// A Pop that is waiting takes effect straight after the push that gives it an item, so no other call may see that item.
+// So for as long as any Pop is waiting, the requests are applied one at a time.
+func (s *state[T]) applyWith(loop batch.Loop, in []request[T], out []response[T], exchange exchange[T]) {
 	returned := false
 	defer func() {
 		for !returned && s.waiters.first != nil {
 			s.waiters.deliver(response[T]{status: empty})
 		}
 	}()
+	for ; len(in) > 1 && s.waiters.first != nil; in, out = in[1:], out[1:] {
+		s.apply(loop, in[:1], out[:1])
+	}
+	s.applyTogether(loop, in, out, exchange)
+	returned = true
+}
+
+// applyTogether linearizes a batch as in the paper, extractions before inserts. The calls that look answers come before
+// both, and Close comes after.
+func (s *state[T]) applyTogether(loop batch.Loop, in []request[T], out []response[T], exchange exchange[T]) {
 	s.vet(loop, in, out)
 	for i := range in {
 		s.look(&in[i], &out[i])
 	}
-	s.serveWaiters()
 	wanted, size := 0, s.core.Len()
 	for i := range in {
 		wanted += min(in[i].wants(), size-wanted)
 	}
-	exchange(wanted, s.inserts(in, out))
-	s.answer(in, out)
-	s.serveWaiters()
-	s.taken, s.put = tidy(s.taken), tidy(s.put)
-	returned = true
-}
-
-// tidy clears a batch's room for the collector, and returns what is worth keeping.
-func tidy[T any](room []T) []T {
-	if cap(room) > keptItems {
-		return nil
+	pool := scratch.PoolOf[moving[T]]()
+	m := pool.Get()
+	s.moving = m
+	if len(in) == 1 && in[0].kind == popN {
+		// A lone PopN gets the slice itself, which saves a copy.
+		m.taken = nil
+		exchange(&m.taken, wanted, nil)
+		in[0].extra.items, m.taken = m.taken, nil
+	} else {
+		m.taken = scratch.Resize(m.taken, wanted)[:0]
+		exchange(&m.taken, wanted, s.inserts(in, out))
+		s.answer(in, out)
 	}
-	clear(room)
-	return room[:0]
+	s.serveWaiters()
+	clear(m.taken)
+	clear(m.put)
+	m.taken, m.put, s.moving = m.taken[:0], m.put[:0], nil
+	pool.Put(m)
 }
 
 // look answers r if it is neither an extraction nor an insert.
@@ -97,8 +113,14 @@ func (s *state[T]) look(r *request[T], out *response[T]) {
 	switch {
 	case r.kind.adds() && s.closed:
 		out.status = closed
-	case r.kind == visit || r.kind == edit && out.refusal == nil:
-		out.set(r.extra.do(r.item))
+	case r.kind == offer && out.refusal == nil:
+		out.set(r.item, s.keys.Offer(r.item))
+	case r.kind == get:
+		out.set(s.keys.Get(r.item))
+	case r.kind == remove:
+		out.set(r.item, s.keys.Remove(r.item))
+	case r.kind == visit:
+		r.extra.visit()
 	case r.kind == length:
 		out.status = status(s.core.Len())
 	case r.kind == peek:
@@ -110,27 +132,26 @@ func (s *state[T]) look(r *request[T], out *response[T]) {
 
 // inserts returns the items to insert.
 func (s *state[T]) inserts(in []request[T], out []response[T]) []T {
+	m := s.moving
+	if len(in) == 1 && in[0].kind == pushAll && !s.closed && out[0].refusal == nil {
+		return in[0].extra.items
+	}
+	m.put = scratch.Resize(m.put, len(in))[:0]
 	for i := range in {
 		switch r := &in[i]; {
 		case s.closed || out[i].refusal != nil:
 		case r.kind == push:
-			s.put = append(s.put, r.item)
-		case r.kind == pushAll && len(in) == 1:
-			return r.extra.items
+			m.put = append(m.put, r.item)
 		case r.kind == pushAll:
-			s.put = append(s.put, r.extra.items...)
+			m.put = append(m.put, r.extra.items...)
 		}
 	}
-	return s.put
+	return m.put
 }
 
 // answer deals the extracted items out in order, and then applies any Close.
 func (s *state[T]) answer(in []request[T], out []response[T]) {
-	if len(in) == 1 && in[0].kind == popN && cap(s.taken) > keptItems {
-		in[0].extra.items = s.taken
-		return
-	}
-	rest, closing := s.taken, false
+	rest, closing := s.moving.taken, false
 	for i := range in {
 		r := &in[i]
 		n := min(r.wants(), len(rest))
@@ -167,4 +188,9 @@ func (s *state[T]) serveWaiters() {
 }
 
 // salvage returns the items of a queue that has broken.
-func (s *state[T]) salvage() []T { return slices.Concat(s.taken, s.core.Items()) }
+func (s *state[T]) salvage() []T {
+	if s.moving == nil {
+		return s.core.Items()
+	}
+	return append(s.core.Items(), s.moving.taken...)
+}

@@ -9,7 +9,7 @@ import (
 	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
-// core is a sequential priority queue: a quickheap, the paper's heap, or the keys over a quickheap.
+// core is a sequential priority queue: a quickheap, the paper's heap, or a keyed queue.
 type core[T any] interface {
 	Len() int
 	Push(T)
@@ -23,6 +23,13 @@ type core[T any] interface {
 	Items() []T
 	// Reset replaces the items with some of those from Items, in the same order.
 	Reset([]T)
+}
+
+// keyedCore is what the core of a keyed queue can do besides. Its items are keys with priorities.
+type keyedCore[T any] interface {
+	Get(T) (T, bool)
+	Offer(T) bool
+	Remove(T) bool
 }
 
 // binary is the paper's heap. Its static and dynamic forms really differ, so it has applies of its own.
@@ -43,12 +50,12 @@ func (b *binary[T]) applies(s *state[T]) batch.Apply[request[T], response[T]] {
 			b.Static(p, nil, 0, nil)
 			return
 		}
-		s.applyWith(par.Serial, in, out, func(count int, put []T) { b.Static(p, &s.taken, count, put) })
+		s.applyWith(par.Serial, in, out, func(taken *[]T, count int, put []T) { b.Static(p, taken, count, put) })
 		b.fallbacks.Store(b.Fallbacks)
 	}
 	dynamic := heap.NewDynamic(b.Heap, wsruntime.Both[int, struct{}])
 	apply.Dynamic = func(w *wsruntime.Worker, in []request[T], out []response[T]) {
-		s.applyWith(par.Serial, in, out, func(count int, put []T) { dynamic.Apply(w, &s.taken, count, put) })
+		s.applyWith(par.Serial, in, out, func(taken *[]T, count int, put []T) { dynamic.Apply(w, taken, count, put) })
 		b.fallbacks.Store(b.Fallbacks)
 	}
 	return apply

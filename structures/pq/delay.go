@@ -7,23 +7,26 @@ import (
 	"time"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/core/quickheap"
+	"github.com/forkbatch/forkbatch/internal/core/keyed"
 )
 
 // Delay is a concurrent queue of distinct keys, each of which is due at some time: timers, or work to retry. It
 // yields a key only once that is due, the earliest first and, among equal times, the key that was set first. It
 // has no goroutine, and only a waiting Pop holds a timer. Create one with [NewDelay].
 //
-// Times compare as in package time, so those that come from time.Now are safe from changes to the wall clock. The
-// methods that take a key panic if it is not equal to itself.
+// A time that comes from time.Now, as by Add, has a monotonic reading. It is due once that much time has passed,
+// whatever happens to the wall clock, and on some systems time that the machine spends asleep does not count. Any other
+// time is due once the wall clock shows it. If the clock is set forward past such a time, a waiting Pop notices within a
+// second. The two kinds may be mixed.
+//
+// The methods that take a key panic if it is not equal to itself.
 type Delay[K comparable] struct {
 	state *batch.ReadOptimized[*schedule[K]]
 }
 
 // NewDelay returns an empty delay queue.
 func NewDelay[K comparable]() *Delay[K] {
-	keys := newKeys[K](quickheap.NewEntriesFunc(time.Time.Compare), time.Time.Compare)
-	return &Delay[K]{batch.NewReadOptimized(&schedule[K]{keys: keys})}
+	return &Delay[K]{batch.NewReadOptimized(&schedule[K]{keys: keyed.NewTimes[K]()})}
 }
 
 func (q *Delay[K]) made() *batch.ReadOptimized[*schedule[K]] {
@@ -45,7 +48,7 @@ func (q *Delay[K]) Offer(key K, due time.Time) (changed bool, err error) {
 	return q.add(newItem(key, due), false)
 }
 
-func (q *Delay[K]) add(item keyed[K, time.Time], always bool) (changed bool, err error) {
+func (q *Delay[K]) add(item keyed.Item[K, time.Time], always bool) (changed bool, err error) {
 	q.made().Update(func(s *schedule[K]) {
 		switch {
 		case s.closed:
@@ -54,10 +57,10 @@ func (q *Delay[K]) add(item keyed[K, time.Time], always bool) (changed bool, err
 			s.keys.Push(item)
 			changed = true
 		default:
-			_, changed = s.keys.offer(item)
+			changed = s.keys.Offer(item)
 		}
-		if changed && (!s.armed || item.priority.Before(s.alarm)) {
-			s.nudgeFirst()
+		if changed {
+			s.added(item.Priority)
 		}
 	})
 	return changed, err
@@ -66,31 +69,31 @@ func (q *Delay[K]) add(item keyed[K, time.Time], always bool) (changed bool, err
 // Get returns when key is due, and whether it is queued.
 func (q *Delay[K]) Get(key K) (due time.Time, found bool) {
 	item := newItem(key, due)
-	q.made().Read(func(s *schedule[K]) { item, found = s.keys.get(item) })
-	return item.priority, found
+	q.made().Read(func(s *schedule[K]) { item, found = s.keys.Get(item) })
+	return item.Priority, found
 }
 
 // Peek returns the earliest key and its time, due or not, without removing it. It returns false if the queue is empty.
 func (q *Delay[K]) Peek() (K, time.Time, bool) {
-	var item keyed[K, time.Time]
+	var item keyed.Item[K, time.Time]
 	var found bool
 	q.made().Update(func(s *schedule[K]) { item, found = s.keys.Peek() }) // finding the earliest sorts some keys
-	return item.key, item.priority, found
+	return item.Key, item.Priority, found
 }
 
 // Remove removes key, even from a closed queue, and reports whether it was queued.
 func (q *Delay[K]) Remove(key K) (found bool) {
 	item := newItem(key, time.Time{})
-	q.made().Update(func(s *schedule[K]) { _, found = s.keys.remove(item) })
+	q.made().Update(func(s *schedule[K]) { found = s.keys.Remove(item) })
 	return found
 }
 
 // TryPop removes and returns the earliest key and its time. It returns false if no key is due.
 func (q *Delay[K]) TryPop() (K, time.Time, bool) {
-	var item keyed[K, time.Time]
+	var item keyed.Item[K, time.Time]
 	var found bool
 	q.made().Update(func(s *schedule[K]) { item, found = s.popDue() })
-	return item.key, item.priority, found
+	return item.Key, item.Priority, found
 }
 
 // Pop removes and returns the earliest key and its time, and waits until there is one that is due. A key that is set
@@ -107,7 +110,7 @@ func (q *Delay[K]) Pop(ctx context.Context) (key K, due time.Time, err error) {
 		err := ctx.Err()
 		q.made().Update(func(s *schedule[K]) { s.poll(&w, err) })
 		if w.done {
-			return w.item.key, w.item.priority, w.err
+			return w.item.Key, w.item.Priority, w.err
 		}
 		w.sleep(ctx)
 	}
@@ -122,8 +125,8 @@ func (q *Delay[K]) Len() (n int) {
 // All returns an iterator over the keys and their times, as [Keyed.All] does.
 func (q *Delay[K]) All() iter.Seq2[K, time.Time] {
 	state := q.made()
-	return pairs(func(yield func(keyed[K, time.Time]) bool) {
-		var items []keyed[K, time.Time]
+	return pairs(func(yield func(keyed.Item[K, time.Time]) bool) {
+		var items []keyed.Item[K, time.Time]
 		state.Read(func(s *schedule[K]) { items = s.keys.Items() })
 		slices.Values(items)(yield)
 	})

@@ -40,13 +40,7 @@ func (q *Queue[T]) All() iter.Seq[T] {
 }
 
 // visit calls f in an apply.
-func (q *Queue[T]) visit(f func()) {
-	do := func(item T) (T, bool) {
-		f()
-		return item, true
-	}
-	q.made().Do(request[T]{kind: visit, extra: &extra[T]{do: do}})
-}
+func (q *Queue[T]) visit(f func()) { q.made().Do(request[T]{kind: visit, extra: &extra[T]{visit: f}}) }
 
 // RemoveFunc removes, in one step, the items for which remove returns true, and returns how many there were. It takes
 // about as long as pushing all the items again, and works on a closed queue.

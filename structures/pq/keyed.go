@@ -6,44 +6,39 @@ import (
 	"iter"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/core/quickheap"
+	"github.com/forkbatch/forkbatch/internal/core/keyed"
 )
 
 // Keyed is a concurrent priority queue of distinct keys, whose priorities can be changed. It
 // yields the least priority first and, among equal ones, the key that was set first. Create one
 // with [NewKeyed] or [NewKeyedFunc].
 //
-// The methods that take a key panic if it is not equal to itself. After the queue has shrunk to a quarter, one call
-// rebuilds it to give the memory back, in time that follows its size.
+// The methods that take a key panic if it is not equal to itself.
 type Keyed[K comparable, P any] struct {
-	queue *Queue[keyed[K, P]]
-	// The visits, which are made once so that a call allocates nothing.
-	get, remove, offer *extra[keyed[K, P]]
+	queue *Queue[keyed.Item[K, P]]
 }
 
 // NewKeyed returns an empty keyed queue in the order of cmp.Compare.
 func NewKeyed[K comparable, P cmp.Ordered](opts ...batch.Option) *Keyed[K, P] {
-	return newKeyed(newKeys[K](quickheap.NewEntries[P](), cmp.Compare[P]), nil, opts)
+	return newKeyed(keyed.New[K, P](), nil, opts)
 }
 
 // NewKeyedFunc returns an empty keyed queue in the order of compare. It panics if that is nil. A priority is not
 // compared again once its key has been set anew, removed or popped. It is slower than NewKeyed on a large queue.
 func NewKeyedFunc[K comparable, P any](compare func(a, b P) int, opts ...batch.Option) *Keyed[K, P] {
 	mustCompare("NewKeyedFunc", compare)
-	byPriority := func(a, b keyed[K, P]) int { return compare(a.priority, b.priority) }
-	return newKeyed(newKeys[K](&eager[P]{compare: compare}, compare), byPriority, opts)
+	byPriority := func(a, b keyed.Item[K, P]) int { return compare(a.Priority, b.Priority) }
+	return newKeyed(keyed.NewFunc[K](compare), byPriority, opts)
 }
 
-func newKeyed[K comparable, P any](k *keys[K, P], compare func(a, b keyed[K, P]) int, opts []batch.Option) *Keyed[K, P] {
-	return &Keyed[K, P]{
-		queue:  newQueue(k, compare, opts),
-		get:    &extra[keyed[K, P]]{do: k.get},
-		remove: &extra[keyed[K, P]]{do: k.remove},
-		offer:  &extra[keyed[K, P]]{do: k.offer},
-	}
+// newKeyed takes a nil compare if the order cannot panic.
+func newKeyed[K comparable, P any](core *keyed.Queue[K, P], compare func(a, b keyed.Item[K, P]) int, opts []batch.Option) *Keyed[K, P] {
+	q := newQueue(core, compare, opts)
+	q.state.keys = core
+	return &Keyed[K, P]{q}
 }
 
-func (q *Keyed[K, P]) made() *Queue[keyed[K, P]] {
+func (q *Keyed[K, P]) made() *Queue[keyed.Item[K, P]] {
 	if q.queue == nil {
 		panic("pq: zero Keyed; create one with NewKeyed or NewKeyedFunc")
 	}
@@ -51,62 +46,62 @@ func (q *Keyed[K, P]) made() *Queue[keyed[K, P]] {
 }
 
 // newItem checks key in the caller, since hashing would panic on it, or lose it, inside the apply.
-func newItem[K comparable, P any](key K, priority P) keyed[K, P] {
+func newItem[K comparable, P any](key K, priority P) keyed.Item[K, P] {
 	if same := key; same != key {
 		panic("pq: a key must equal itself, which NaN does not")
 	}
-	return keyed[K, P]{key, priority}
+	return keyed.Item[K, P]{Key: key, Priority: priority}
 }
 
-func (q *Keyed[K, P]) ask(k kind, x *extra[keyed[K, P]], key K, priority P) response[keyed[K, P]] {
-	return q.made().combiner.Do(request[keyed[K, P]]{kind: k, item: newItem(key, priority), extra: x})
+func (q *Keyed[K, P]) ask(k kind, key K, priority P) response[keyed.Item[K, P]] {
+	return q.made().combiner.Do(request[keyed.Item[K, P]]{kind: k, item: newItem(key, priority)})
 }
 
 // Set adds key with the given priority, or changes its priority if it is queued. Either way it goes behind the keys
 // of equal priority, so a key that is set again and again may never come first; [Keyed.Offer] avoids that. Set
 // returns [ErrClosed], and changes nothing, if the queue is closed.
-func (q *Keyed[K, P]) Set(key K, priority P) error { return q.ask(push, nil, key, priority).err() }
+func (q *Keyed[K, P]) Set(key K, priority P) error { return q.ask(push, key, priority).err() }
 
 // Offer is Set, unless key is queued with a priority that is no greater: then it keeps that priority, and its place.
 // It reports whether it changed anything.
 func (q *Keyed[K, P]) Offer(key K, priority P) (changed bool, err error) {
-	r := q.ask(edit, q.offer, key, priority)
+	r := q.ask(offer, key, priority)
 	return r.status == ok, r.err()
 }
 
 // Get returns the priority of key, and whether it is queued.
 func (q *Keyed[K, P]) Get(key K) (priority P, found bool) {
-	r := q.ask(visit, q.get, key, priority)
-	return r.item.priority, r.status == ok
+	r := q.ask(get, key, priority)
+	return r.item.Priority, r.status == ok
 }
 
 // Remove removes key, even from a closed queue, and reports whether it was queued.
-func (q *Keyed[K, P]) Remove(key K) bool { return q.ask(visit, q.remove, key, *new(P)).status == ok }
+func (q *Keyed[K, P]) Remove(key K) bool { return q.ask(remove, key, *new(P)).status == ok }
 
 // RemoveFunc removes the keys for which remove returns true, as [Queue.RemoveFunc] does.
 func (q *Keyed[K, P]) RemoveFunc(remove func(key K, priority P) bool) int {
 	if remove == nil {
 		return q.made().RemoveFunc(nil)
 	}
-	return q.made().RemoveFunc(func(item keyed[K, P]) bool { return remove(item.key, item.priority) })
+	return q.made().RemoveFunc(func(item keyed.Item[K, P]) bool { return remove(item.Key, item.Priority) })
 }
 
 // TryPop removes and returns the first key. It returns false if the queue is empty.
 func (q *Keyed[K, P]) TryPop() (K, P, bool) {
 	item, found := q.made().TryPop()
-	return item.key, item.priority, found
+	return item.Key, item.Priority, found
 }
 
 // Pop removes and returns the first key, and waits for one as [Queue.Pop] does.
 func (q *Keyed[K, P]) Pop(ctx context.Context) (K, P, error) {
 	item, err := q.made().Pop(ctx)
-	return item.key, item.priority, err
+	return item.Key, item.Priority, err
 }
 
 // Peek returns the first key without removing it. It returns false if the queue is empty.
 func (q *Keyed[K, P]) Peek() (K, P, bool) {
 	item, found := q.made().Peek()
-	return item.key, item.priority, found
+	return item.Key, item.Priority, found
 }
 
 // Drain returns an iterator that pops keys until it finds the queue empty, as [Queue.Drain]
@@ -117,9 +112,9 @@ func (q *Keyed[K, P]) Drain() iter.Seq2[K, P] { return pairs(q.made().Drain()) }
 // were last changed. So setting them in another queue gives one that pops them in the same order.
 func (q *Keyed[K, P]) All() iter.Seq2[K, P] { return pairs(q.made().All()) }
 
-func pairs[K comparable, P any](items iter.Seq[keyed[K, P]]) iter.Seq2[K, P] {
+func pairs[K comparable, P any](items iter.Seq[keyed.Item[K, P]]) iter.Seq2[K, P] {
 	return func(yield func(K, P) bool) {
-		items(func(item keyed[K, P]) bool { return yield(item.key, item.priority) })
+		items(func(item keyed.Item[K, P]) bool { return yield(item.Key, item.Priority) })
 	}
 }
 

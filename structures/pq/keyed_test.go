@@ -11,7 +11,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/forkbatch/forkbatch/internal/core/quickheap"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
@@ -41,10 +40,6 @@ func TestKeyed_SetRemoveAndOrder(t *testing.T) {
 	require.Positive(t, q.Stats().Calls)
 }
 
-func entriesOf[K comparable](q *Keyed[K, int]) int {
-	return q.queue.state.core.(*keys[K, int]).heap.Len()
-}
-
 func TestKeyed_AKeyThatIsOfferedAgainAndAgainKeepsItsPlace(t *testing.T) {
 	q := NewKeyed[string, int]()
 	offer := func(key string, priority int) bool {
@@ -62,10 +57,10 @@ func TestKeyed_AKeyThatIsOfferedAgainAndAgainKeepsItsPlace(t *testing.T) {
 	}
 }
 
-// The queue grows past its buckets, is swept, and shrinks until it is rebuilt.
+// The queue grows past its buckets, is swept, and shrinks until its items are moved.
 func TestKeyed_AnswersAsAMapAtScale(t *testing.T) {
 	answersAsAMap(t, NewKeyed[int, int](), testkit.Scale(50_000))
-	answersAsAMap(t, NewKeyedFunc[int](cmp.Compare[int]), 2*keptItems)
+	answersAsAMap(t, NewKeyedFunc[int](cmp.Compare[int]), 8000)
 }
 
 func answersAsAMap(t *testing.T, q *Keyed[int, int], n int) {
@@ -118,14 +113,6 @@ func TestKeyed_CallsDoNotAllocate(t *testing.T) {
 	}))
 }
 
-func TestKeyed_StaleEntriesAreBounded(t *testing.T) {
-	q := NewKeyed[int, int]()
-	for i := range 5000 {
-		require.NoError(t, q.Set(i%10, i))
-		require.LessOrEqual(t, entriesOf(q), 2*q.Len()+someStale)
-	}
-}
-
 func TestKeyed_StaleEntryDoesNotKeepItsKeyAlive(t *testing.T) {
 	q, key := NewKeyed[any, int](), new([64]byte)
 	gone := weak.Make(key)
@@ -135,20 +122,5 @@ func TestKeyed_StaleEntryDoesNotKeepItsKeyAlive(t *testing.T) {
 	q.TryPop()
 	runtime.GC()
 	require.Nil(t, gone.Value())
-	require.Equal(t, 2, entriesOf(q))
-}
-
-func TestKeyed_KeysWithOneHashStayApart(t *testing.T) {
-	k := newKeys[int](quickheap.NewEntries[int](), cmp.Compare[int])
-	// Hashes have 32 bits, so two keys share one after some 80,000.
-	first, second, seen := 0, 0, map[uint32]int{}
-	for found := false; !found; {
-		second++
-		hash := k.find(second).hash
-		first, found = seen[hash]
-		seen[hash] = second
-	}
-	k.Push(keyed[int, int]{first, 1})
-	k.Push(keyed[int, int]{second, 2})
-	require.Equal(t, []keyed[int, int]{{first, 1}, {second, 2}}, k.Items())
+	require.Equal(t, 1, q.Len())
 }

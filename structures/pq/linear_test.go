@@ -14,7 +14,7 @@ import (
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/batch/batchtest"
-	"github.com/forkbatch/forkbatch/internal/core/quickheap"
+	"github.com/forkbatch/forkbatch/internal/core/keyed"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 	"github.com/forkbatch/forkbatch/internal/testkit/linear"
 )
@@ -209,9 +209,9 @@ func checkQueue(t *testing.T, build func(func(a, b int) int, ...batch.Option) *Q
 }
 
 func TestKeyed_Linearizable(t *testing.T) {
-	checkKeyed(t, func() *Keyed[int, int] {
-		return newKeyed(newKeys[int](quickheap.NewEntriesFunc(yieldingCompare), yieldingCompare), nil, nil)
-	})
+	// The natural order never yields, so the test of each new item does, and lets clients steal.
+	yielding := func(a, b keyed.Item[int, int]) int { return yieldingCompare(a.Priority, b.Priority) }
+	checkKeyed(t, func() *Keyed[int, int] { return newKeyed(keyed.New[int, int](), yielding, nil) })
 }
 
 func TestKeyedFunc_Linearizable(t *testing.T) {
@@ -219,7 +219,7 @@ func TestKeyedFunc_Linearizable(t *testing.T) {
 }
 
 func checkKeyed(t *testing.T, build func() *Keyed[int, int]) {
-	type item = keyed[int, int]
+	type item = keyed.Item[int, int]
 	check(t, true, []string{"Remove", "Push", "Offer", "Offer", "Get"}, func(mode batch.Mode) linear.Subject[model, call, result] {
 		q := build()
 		return subject(q.queue, mode, true, func(c call) (r result) {
@@ -235,8 +235,8 @@ func checkKeyed(t *testing.T, build func() *Keyed[int, int]) {
 				}
 			default:
 				return do(q.queue, c,
-					func(p pair) item { return item{key: p.Key, priority: p.Priority} },
-					func(x item) pair { return pair{x.key, x.priority} })
+					func(p pair) item { return item{Key: p.Key, Priority: p.Priority} },
+					func(x item) pair { return pair{x.Key, x.Priority} })
 			}
 			if done {
 				r.N = 1

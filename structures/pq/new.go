@@ -50,5 +50,5 @@ func newBinary[T any](h *heap.Heap[T], compare func(a, b T) int, opts []batch.Op
 	return &Queue[T]{batch.New(b.applies(s), opts...), s, &b.fallbacks}
 }
 
-// This instantiation lets importers inline the helpers of the fast path; see the end of deque.go.
-var _ = New[int]
+// These instantiations let importers inline the cores' helpers; see "Compiler tricks" in docs/contributing.md.
+var _, _ = New[int], NewKeyed[int, int]

@@ -54,6 +54,9 @@ func (q *Queue[T]) TryPop() (T, bool) {
 	return r.item, r.status == ok
 }
 
+// manyItems is a count for PopN beside which one more call, to learn the length of the queue, costs nothing.
+const manyItems = 4096
+
 // PopN removes the n least items in one step, in parallel if they are many, and returns them in
 // ascending order. It does not wait, and returns fewer if there are fewer. It panics if n is
 // negative.
@@ -62,7 +65,7 @@ func (q *Queue[T]) PopN(n int) []T {
 		panic(fmt.Sprintf("pq: PopN of a negative count, %d", n))
 	}
 	e, weight := &extra[T]{n: n}, n
-	if n > keptItems {
+	if n > manyItems {
 		// A count that means "all" is no measure of the work.
 		weight = min(n, q.Len())
 	}

@@ -8,9 +8,11 @@ const (
 	// Calls that may add items.
 	push kind = iota
 	pushAll
-	edit // a visit that may add its item
+	offer // on a keyed queue
 
-	visit // runs extra.do on the core
+	get    // on a keyed queue
+	remove // on a keyed queue
+	visit  // calls extra.visit
 	tryPop
 	popN
 	popOrWait
@@ -20,7 +22,7 @@ const (
 	closeQueue
 )
 
-func (k kind) adds() bool { return k <= edit }
+func (k kind) adds() bool { return k <= offer }
 
 // request is one call. It is kept small, since every call copies it.
 type request[T any] struct {
@@ -31,7 +33,7 @@ type request[T any] struct {
 
 // extra is the rest of a visit, a bulk call or a waiting Pop.
 type extra[T any] struct {
-	do    func(item T) (T, bool)
+	visit func()
 	items []T // the argument of pushAll, or the result of popN
 	n     int // the argument of popN
 

@@ -4,16 +4,35 @@ import (
 	"container/list"
 	"context"
 	"time"
+
+	"github.com/forkbatch/forkbatch/internal/core/keyed"
+	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
 // schedule is the sequential Delay. Its waiting calls of Pop form a line. Only the first watches the clock, and it is
 // nudged whenever it may be waiting too long.
 type schedule[K comparable] struct {
-	keys   *keys[K, time.Time]
+	keys   *keyed.Queue[K, time.Time]
 	line   list.List // of nudge
 	alarm  time.Time // until when the first waits, if armed
 	armed  bool
 	closed bool
+	// onWallClock says that some time has had no monotonic reading, and so may fall due when the wall clock is set.
+	onWallClock bool
+}
+
+// clockCheck is the longest that a Pop sleeps while the wall clock matters. Timers follow the monotonic clock, so none
+// rings when the wall clock is set.
+const clockCheck = time.Second
+
+// added nudges the first waiting Pop if a key that is due at the given time could make it sleep too long.
+func (s *schedule[K]) added(due time.Time) {
+	// In a synctest bubble no time has a monotonic reading, and nobody can set the clock.
+	firstOnWallClock := !s.onWallClock && !wait.IsMonotonic(due) && !wait.Bubbled()
+	s.onWallClock = s.onWallClock || firstOnWallClock
+	if s.line.Len() > 0 && (firstOnWallClock || !s.armed || keyed.CompareTimes(due, s.alarm) < 0) {
+		s.nudgeFirst()
+	}
 }
 
 // nudge tells a waiting Pop to look again. It has room for one.
@@ -28,11 +47,8 @@ func (s *schedule[K]) nudgeFirst() {
 	}
 }
 
-func (s *schedule[K]) popDue() (item keyed[K, time.Time], found bool) {
-	if first, queued := s.keys.Peek(); queued && time.Until(first.priority) <= 0 {
-		return s.keys.Pop()
-	}
-	return item, false
+func (s *schedule[K]) popDue() (item keyed.Item[K, time.Time], found bool) {
+	return s.keys.PopIf(func(due time.Time) bool { return time.Until(due) <= 0 })
 }
 
 // sleeper is a call of Pop.
@@ -43,7 +59,7 @@ type sleeper[K comparable] struct {
 	armed bool
 
 	done bool
-	item keyed[K, time.Time]
+	item keyed.Item[K, time.Time]
 	err  error
 }
 
@@ -71,8 +87,11 @@ func (s *schedule[K]) poll(w *sleeper[K], err error) {
 	}
 	if first {
 		earliest, queued := s.keys.Peek()
-		s.alarm, s.armed = earliest.priority, queued
+		s.alarm, s.armed = earliest.Priority, queued
 		w.alarm, w.armed = s.alarm, s.armed
+		if s.onWallClock && time.Until(w.alarm) > clockCheck {
+			w.alarm = time.Now().Add(clockCheck)
+		}
 	}
 }
 

@@ -7,7 +7,8 @@ import (
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
-// Entry is an item whose ties are broken by a serial number. No two in a heap may have the same.
+// Entry is an item whose ties are broken by a serial number. Two entries of a heap that have the same come out in
+// either order.
 type Entry[P any] struct {
 	Priority P
 	Serial   uint64
@@ -15,8 +16,8 @@ type Entry[P any] struct {
 	Slot int
 }
 
-// entryLimits leaves room for a heap that swells and is swept, which would otherwise grow and shrink each time.
-var entryLimits = limits{near: usualLimits.near, bucket: usualLimits.bucket, room: 4}
+// entryLimits keeps the array of a heap that swells and is swept, which would otherwise grow and shrink each time.
+var entryLimits = limits{near: usualLimits.near, bucket: usualLimits.bucket, sparse: 4}
 
 // NewEntries returns an empty heap of entries, in the order of cmp.Compare.
 func NewEntries[P cmp.Ordered]() *Heap[Entry[P]] {
@@ -64,7 +65,7 @@ func entryOrder[P cmp.Ordered]() *order[Entry[P]] {
 // entries is the natural order of entries.
 type entries[P cmp.Ordered] struct{ quick.By[Entry[P]] }
 
-// Partition implements quick.Order. No entry equals the pivot.
+// Partition implements quick.Order. It counts no entry as equal to the pivot, since hardly any is.
 func (entries[P]) Partition(s []Entry[P], pivot Entry[P]) quick.Parts {
 	less := 0
 	for i, x := range s {

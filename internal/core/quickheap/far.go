@@ -1,10 +1,9 @@
 package quickheap
 
 import (
-	"slices"
 	"sync"
 
-	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
@@ -14,15 +13,16 @@ type far[T any] struct {
 	buckets []bucket[T]
 	// inbox is items that are no less than the first bound, and not yet in a bucket. Finding the buckets of many
 	// together overlaps their comparisons and their cache misses.
-	inbox  []T
-	places []place // room for theirs
-	size   int
-	limits
+	inbox    []T
+	marks    []T     // stale items that no part has counted yet; see sweep.go
+	places   []place // where the items of the inbox, or the marks, belong
+	sweepDue bool    // Some bucket may be mostly stale.
+	size     int
+	limits   limits
 
-	mu      sync.Mutex
-	free    *chunk[T] // under mu
-	freed   int       // under mu: their number
-	scratch par.Room[[]T]
+	mu    sync.Mutex
+	free  *chunk[T] // under mu
+	freed int       // under mu: their number
 }
 
 // chunkSize fills a size class of the allocator, for items of 8, 16 or 32 bytes.
@@ -36,9 +36,10 @@ type chunk[T any] struct {
 
 // bucket is a stack of chunks, all full but the top one. So it grows without copying, and wastes little.
 type bucket[T any] struct {
-	top   *chunk[T]
-	room  int // in top
-	count int
+	top    *chunk[T]
+	unused int // the slots of top that are not in use
+	count  int // its items, other than its bound
+	stale  int // see sweep.go
 }
 
 // len returns the number of items in bucket b, with its bound.
@@ -56,27 +57,27 @@ func (f *far[T]) grow(b *bucket[T]) {
 	if c == nil {
 		c = new(chunk[T])
 	}
-	c.next, b.top, b.room = b.top, c, chunkSize
+	c.next, b.top, b.unused = b.top, c, chunkSize
 }
 
 // add leaves f.size to its caller, as addAll does.
 func (f *far[T]) add(b *bucket[T], x T) {
-	if b.room == 0 {
+	if b.unused == 0 {
 		f.grow(b)
 	}
-	b.room--
+	b.unused--
 	b.count++
-	b.top.items[b.room] = x
+	b.top.items[b.unused] = x
 }
 
 func (f *far[T]) addAll(b *bucket[T], items []T) {
 	for len(items) > 0 {
-		if b.room == 0 {
+		if b.unused == 0 {
 			f.grow(b)
 		}
-		n := min(b.room, len(items))
-		b.room, b.count = b.room-n, b.count+n
-		items = items[copy(b.top.items[b.room:], items[:n]):]
+		n := min(b.unused, len(items))
+		b.unused, b.count = b.unused-n, b.count+n
+		items = items[copy(b.top.items[b.unused:], items[:n]):]
 	}
 }
 
@@ -84,15 +85,15 @@ func (f *far[T]) addAll(b *bucket[T], items []T) {
 func (f *far[T]) gather(dst []T, b int) {
 	dst[0] = f.bounds[b]
 	dst = dst[1:]
-	for c, room := f.buckets[b].top, f.buckets[b].room; c != nil; c, room = c.next, 0 {
-		dst = dst[copy(dst, c.items[room:]):]
+	for c, unused := f.buckets[b].top, f.buckets[b].unused; c != nil; c, unused = c.next, 0 {
+		dst = dst[copy(dst, c.items[unused:]):]
 	}
 }
 
 // empty empties b. It keeps enough chunks for the pushes that will refill a bucket or two, if the heap is large.
 func (f *far[T]) empty(b *bucket[T]) {
 	f.size -= b.count
-	most := min(f.size/4, 8*f.bucket) / chunkSize
+	most := min(f.size/4, 8*f.limits.bucket) / chunkSize
 	for b.top != nil && f.freed < most {
 		c := b.top
 		b.top = c.next
@@ -112,23 +113,25 @@ func (f *far[T]) remove(lo, hi int) {
 		f.empty(&f.buckets[b])
 	}
 	f.size -= hi - lo
-	f.bounds, f.buckets = slices.Delete(f.bounds, lo, hi), slices.Delete(f.buckets, lo, hi)
-	if cap(f.bounds) > 4*len(f.bounds)+16 {
-		f.bounds, f.buckets = append([]T(nil), f.bounds...), append([]bucket[T](nil), f.buckets...)
-	}
+	f.splice(lo, hi, nil, nil)
 }
 
-// borrow returns room for n items.
-func (f *far[T]) borrow(n int) []T {
-	room := f.scratch.Get()
-	*room = par.Resize(*room, n)
-	return *room
+// borrow returns scratch memory for n items, which the caller passes to giveBack.
+func borrow[T any](n int) *[]T {
+	items := scratch.PoolOf[[]T]().Get()
+	*items = scratch.Resize(*items, n)
+	return items
 }
 
-// copyOf returns the items of bucket b, in borrowed room.
-func (f *far[T]) copyOf(b int) []T {
-	items := f.borrow(f.len(b))
-	f.gather(items, b)
+func giveBack[T any](items *[]T) {
+	clear(*items)
+	scratch.PoolOf[[]T]().Put(items)
+}
+
+// copyOf returns the items of bucket b, in borrowed memory.
+func (f *far[T]) copyOf(b int) *[]T {
+	items := borrow[T](f.len(b))
+	f.gather(*items, b)
 	return items
 }
 
@@ -142,36 +145,31 @@ func (f *far[T]) refill(b int, items []T) {
 
 // halve makes two buckets of one.
 func (f *far[T]) halve(o quick.Order[T], b int) {
-	items := f.copyOf(b)
+	borrowed := f.copyOf(b)
+	defer giveBack(borrowed)
+	items, stale := *borrowed, f.buckets[b].stale
 	cut := 1 + cutNearMiddle(nil, o, items[1:])
-	f.bounds, f.buckets = slices.Insert(f.bounds, b+1, items[cut]), slices.Insert(f.buckets, b+1, bucket[T]{})
+	f.splice(b+1, b+1, items[cut:cut+1], []bucket[T]{{}})
 	f.size++
 	f.refill(b, items[:cut])
 	f.refill(b+1, items[cut:])
+	f.inheritStale(f.buckets[b:b+2], stale)
 }
 
-// sweep removes from bucket b the items that keep rejects, and returns the index of the next bucket.
-func (f *far[T]) sweep(o quick.Order[T], b int, keep func(T) bool) int {
-	items, n := f.copyOf(b), 0
-	boundStays := keep(items[0])
-	for _, x := range items {
-		items[n] = x
-		n += one(keep(x))
+// splice replaces the buckets from lo to hi with the given ones, and leaves f.size to its caller.
+func (f *far[T]) splice(lo, hi int, bounds []T, buckets []bucket[T]) {
+	f.bounds, f.buckets = splice(f.bounds, lo, hi, bounds), splice(f.buckets, lo, hi, buckets)
+}
+
+// splice is slices.Replace for items that do not overlap s, and compiles to a fraction of its code. It also gives up
+// the memory of an s that has become much shorter.
+func splice[T any](s []T, lo, hi int, items []T) []T {
+	n := len(s) - (hi - lo) + len(items)
+	if n > cap(s) || cap(s) > 4*n+16 {
+		return append(append(append(make([]T, 0, n+n/2), s[:lo]...), items...), s[hi:]...)
 	}
-	items = items[:n]
-	if n == 0 || b > 0 && f.len(b-1)+n <= f.bucket/2 {
-		f.remove(b, b+1)
-		if n > 0 {
-			f.addAll(&f.buckets[b-1], items)
-			f.size += n
-		}
-		return b
-	}
-	for i := 1; i < n && !boundStays; i++ {
-		if o.Compare(items[i], items[0]) < 0 {
-			items[0], items[i] = items[i], items[0]
-		}
-	}
-	f.refill(b, items)
-	return b + 1
+	copy(s[lo+len(items):n], s[hi:])
+	copy(s[lo:n], items)
+	clear(s[min(n, len(s)):])
+	return s[:n]
 }

@@ -12,17 +12,16 @@ package quickheap
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
 // Heap is a min-heap.
 type Heap[T any] struct {
-	near near[T]
-	far  *far[T]
-	*order[T]
-	sweepAt int // the bucket that Sweep takes next, or the number of buckets for the near items
+	near  near[T]
+	far   *far[T]
+	order *order[T]
 }
 
 // New returns an empty heap in the order of cmp.Compare.
@@ -36,12 +35,15 @@ func NewFunc[T any](compare func(a, b T) int) *Heap[T] {
 // limits are the sizes at which a heap divides its items. Tests use small ones.
 type limits struct {
 	near, bucket int
-	room         int // the array shrinks once it has this many times the items
+	sparse       int // The near array shrinks once its capacity is this many times its items.
 }
 
-// A bucket fits the level-2 cache even with what its items point to. The near items may be twice as many,
-// so that a small queue needs no buckets, and no memory for them.
-var usualLimits = limits{near: 16384, bucket: 8192, room: 2}
+// bucketItems lets a bucket fit the level-2 cache together with two cache lines that each of its items points to. It is
+// capped, because a call that partitions a bucket must stay short however large the cache is.
+var bucketItems = min(hw.FitL2(128), 8192)
+
+// The near items may be twice as many as a bucket's, so that a small queue needs no buckets, and no memory for them.
+var usualLimits = limits{near: 2 * bucketItems, bucket: bucketItems, sparse: 2}
 
 func newHeap[T any](o *order[T], l limits) *Heap[T] {
 	return &Heap[T]{order: o, far: &far[T]{limits: l}}
@@ -51,7 +53,7 @@ func newHeap[T any](o *order[T], l limits) *Heap[T] {
 func (h *Heap[T]) Len() int { return h.near.len() + h.far.size }
 
 // Push inserts x.
-func (h *Heap[T]) Push(x T) { h.push(h, x) }
+func (h *Heap[T]) Push(x T) { h.order.push(h, x) }
 
 // Peek returns the least item.
 func (h *Heap[T]) Peek() (x T, ok bool) {
@@ -69,9 +71,7 @@ func (h *Heap[T]) Pop() (x T, ok bool) {
 	}
 	x, n.items[n.head] = n.items[n.head], x
 	n.head++
-	if h.roomy() {
-		h.shrink()
-	}
+	h.shrinkIfSparse()
 	return x, true
 }
 
@@ -83,31 +83,34 @@ func (h *Heap[T]) refill() bool {
 		}
 		h.load()
 	}
-	h.near.sortFront(h.Order)
+	h.near.sortFront(h.order.Order)
 	return true
 }
 
 // load makes the first bucket the near items, of which there must be none.
 func (h *Heap[T]) load() {
 	h.deliver()
+	h.countMarks()
 	h.far.gather(h.near.extend(h.far.len(0)), 0)
+	h.near.stale = h.far.buckets[0].stale
 	h.far.remove(0, 1)
 }
 
-// minRoom is the capacity below which the array does not shrink, so that a queue that hovers near empty does not
+// minCapacity is the capacity below which the array does not shrink, so that a queue that hovers near empty does not
 // allocate.
-const minRoom = 256
+const minCapacity = 256
 
-// roomy reports whether the near array is more than the heap's size warrants.
-func (h *Heap[T]) roomy() bool {
-	room := cap(h.near.items)
-	return room > h.far.room*h.near.len() && room > h.Len()/2+minRoom
+// shrinkIfSparse shrinks the near array if that is larger than the heap's size warrants.
+func (h *Heap[T]) shrinkIfSparse() {
+	if capacity := cap(h.near.items); capacity > h.far.limits.sparse*h.near.len() && capacity > h.Len()/2+minCapacity {
+		h.shrink()
+	}
 }
 
-// shrink leaves room for the next bucket, if the heap is large enough.
+// shrink leaves space for the next bucket, if the heap is large enough.
 func (h *Heap[T]) shrink() {
 	n := h.near.len()
-	h.near.move(max(minRoom, n+n/2, min(h.Len()/3, h.far.bucket*3/2)), frontSlack)
+	h.near.move(max(minCapacity, n+n/2, min(h.Len()/3, h.far.limits.bucket*3/2)), frontSlack)
 }
 
 // Any returns some item, without a comparison.
@@ -127,7 +130,7 @@ func (h *Heap[T]) Items() []T {
 	items = append(items, h.far.inbox...)
 	for b := range h.far.buckets {
 		end := len(items)
-		items = slices.Grow(items, h.far.len(b))[:end+h.far.len(b)]
+		items = append(items, make([]T, h.far.len(b))...)
 		h.far.gather(items[end:], b)
 	}
 	return items
@@ -138,18 +141,4 @@ func (h *Heap[T]) Reset(items []T) {
 	fresh := newHeap(h.order, h.far.limits)
 	fresh.put(par.Serial, items)
 	*h = *fresh
-}
-
-// Sweep removes the items that keep rejects from one part of the heap, of bounded size. The parts take turns.
-func (h *Heap[T]) Sweep(keep func(T) bool) {
-	h.deliver()
-	if h.sweepAt < len(h.far.buckets) {
-		h.sweepAt = h.far.sweep(h.Order, h.sweepAt, keep)
-	} else {
-		h.near.sweep(keep)
-		h.sweepAt = 0
-	}
-	if h.roomy() {
-		h.shrink()
-	}
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
-var tiny = limits{near: 200, bucket: 50, room: 2}
+var tiny = limits{near: 200, bucket: 50, sparse: 2}
 
 // shapes give key number i. No key is zero, which marks a vacant slot.
 var shapes = map[string]func(i int) int{
@@ -34,7 +34,7 @@ func broken(h *Heap[int]) string {
 	n, f := &h.near, h.far
 	greatest, floor := math.MinInt, math.MinInt // of the items so far, and the least that may follow
 	for i := n.head; i < len(n.items); i++ {
-		x, isPivot := n.items[i], i < n.sorted || slices.Contains(n.pivots, i)
+		x, isPivot := n.items[i], i < n.sorted || slices.ContainsFunc(n.pivots, func(p span) bool { return p.lo <= i && i < p.hi })
 		if x < floor || isPivot && x < greatest {
 			return fmt.Sprint("near order at ", i)
 		}
@@ -46,7 +46,7 @@ func broken(h *Heap[int]) string {
 	for b, bound := range f.bounds {
 		items := make([]int, f.len(b))
 		f.gather(items, b)
-		if bound < greatest || bound != slices.Min(items) || len(items) > f.bucket {
+		if bound < greatest || bound != slices.Min(items) || len(items) > f.limits.bucket+4*placeBlock {
 			return fmt.Sprint("bucket ", b)
 		}
 		greatest, size = slices.Max(items), size+len(items)
@@ -57,7 +57,7 @@ func broken(h *Heap[int]) string {
 		return "an item is left in a vacant slot"
 	case len(f.inbox) > 0 && slices.Min(f.inbox) < f.bounds[0]:
 		return "the inbox"
-	case size != f.size || n.len() > f.near || len(n.pivots) > mostPivots:
+	case size != f.size || n.len() > f.limits.near || len(n.pivots) > mostPivots:
 		return "a count"
 	}
 	return ""
@@ -88,8 +88,10 @@ func TestHeap_AnswersAsASortedSlice(t *testing.T) {
 				case 3:
 					h.Exchange(loop, &got, count, nil)
 					keep := func(x int) bool { return x%3 != more%3 }
-					for range len(h.far.buckets)*2 + placeBlock {
-						h.Sweep(keep)
+					h.deliver()
+					h.SweepNear(keep)
+					for b := len(h.far.buckets) - 1; b >= 0; b-- {
+						h.far.sweep(h.order.Order, b, keep)
 					}
 					want = slices.DeleteFunc(want, func(x int) bool { return !keep(x) })
 				default:
@@ -123,7 +125,7 @@ func TestHeap_LargeBatches(t *testing.T) {
 		got = append(got, x)
 	}
 	require.Zero(t, slices.Compare(slices.Sorted(slices.Values(items)), got))
-	require.LessOrEqual(t, cap(h.near.items), minRoom)
+	require.LessOrEqual(t, cap(h.near.items), minCapacity)
 	require.Nil(t, h.far.free)
 }
 

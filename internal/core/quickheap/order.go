@@ -13,7 +13,7 @@ import (
 // Each loop below returns a closure because, where that is called on the spot with a function literal, the compiler
 // inlines the comparison. So one source serves every order.
 type order[T any] struct {
-	quick.Order[T]
+	Order    quick.Order[T]
 	push     func(h *Heap[T], x T)
 	pushNear func(h *Heap[T], x T)
 	narrow   func(bounds, items []T, places []place, half place)
@@ -79,8 +79,8 @@ func pushBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 	return func(h *Heap[T], x T) {
 		f := h.far
 		if len(f.bounds) == 0 || less(x, f.bounds[0]) {
-			h.pushNear(h, x)
-			if h.near.len() > f.near {
+			h.order.pushNear(h, x)
+			if h.near.len() > f.limits.near {
 				h.spill(par.Serial)
 			}
 			return
@@ -120,14 +120,14 @@ func pushNearBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 		n := &h.near
 		if n.head == n.sorted || !less(x, n.items[n.sorted-1]) {
 			greater := 0
-			for greater < len(n.pivots) && less(x, n.items[n.pivots[greater]]) {
+			for greater < len(n.pivots) && less(x, n.items[n.pivots[greater].lo]) {
 				greater++
 			}
 			n.insert(x, greater)
 			return
 		}
 		if n.head == 0 {
-			n.makeRoom(1, true)
+			n.makeSpace(1, true)
 		}
 		// Most such pushes are among the very least, so the search starts with short steps from there.
 		front, lo, step := n.items[n.head:n.sorted-1], 0, 1
@@ -147,8 +147,11 @@ func pushNearBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 			copy(n.items[n.head:], front[:lo])
 		}
 		n.items[n.head+lo] = x
-		if n.sorted-n.head > n.longestFront {
-			n.sorted, n.longestFront = n.head+few, 2*few
+		if lo > 2*few {
+			n.frontMoves -= lo
+			if n.frontMoves < 0 {
+				n.endFrontAt(n.head + few)
+			}
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // place is where an item belongs: the index of a bucket, or isNear.
@@ -28,10 +29,10 @@ func (h *Heap[T]) put(loop par.Loop, items []T) {
 		h.putNear(loop, items)
 	} else {
 		h.near.forget()
-		room := h.near.extend(len(items))
-		par.Blocks(loop, len(items), taskItems, func(_, lo, hi int) { copy(room[lo:hi], items[lo:]) })
+		added := h.near.extend(len(items))
+		par.Blocks(loop, len(items), taskItems, func(_, lo, hi int) { copy(added[lo:hi], items[lo:]) })
 	}
-	if h.near.len() > h.far.near {
+	if h.near.len() > h.far.limits.near {
 		h.spill(loop)
 	}
 }
@@ -40,7 +41,7 @@ func (h *Heap[T]) put(loop par.Loop, items []T) {
 func (h *Heap[T]) placesOf(loop par.Loop, bounds, items []T) []place {
 	places, block := make([]place, len(items)), min(1+len(items)/mostTasks, placeBlock)
 	loop(par.Count(len(items), block), func(lo, hi int) {
-		h.placeAll(bounds, items[lo*block:min(hi*block, len(items))], places[lo*block:])
+		h.order.placeAll(bounds, items[lo*block:min(hi*block, len(items))], places[lo*block:])
 	})
 	return places
 }
@@ -52,8 +53,8 @@ func (h *Heap[T]) putNear(loop par.Loop, items []T) {
 		return
 	}
 	bounds := append(make([]T, 0, 1+len(n.pivots)), n.items[max(n.head, n.sorted-1):n.sorted]...)
-	for _, p := range slices.Backward(n.pivots) {
-		bounds = append(bounds, n.items[p])
+	for i := len(n.pivots) - 1; i >= 0; i-- {
+		bounds = append(bounds, n.items[n.pivots[i].lo])
 	}
 	places := h.placesOf(loop, bounds, items)
 	var front []T
@@ -65,7 +66,7 @@ func (h *Heap[T]) putNear(loop par.Loop, items []T) {
 		}
 	}
 	for _, x := range front {
-		h.pushNear(h, x)
+		h.order.pushNear(h, x)
 	}
 }
 
@@ -90,26 +91,30 @@ func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
 	return near
 }
 
-// deliver empties the inbox. It is putFar without a loop, and allocates nothing.
+// deliver empties the inbox. It is putFar without a loop.
+//
+// Many buckets may fill up at the same time, so it halves only the fullest of those that it has added to. Halving makes
+// room for far more items than an inbox holds, so the others stay within a few inboxes of the limit.
 func (h *Heap[T]) deliver() {
 	f := h.far
 	if len(f.inbox) == 0 {
 		return
 	}
-	f.places = slices.Grow(f.places[:0], placeBlock)[:len(f.inbox)]
-	h.placeAll(f.bounds[1:], f.inbox, f.places)
-	most := 0
+	f.places = scratch.Resize(f.places, len(f.inbox))
+	h.order.placeAll(f.bounds[1:], f.inbox, f.places)
+	fullest, most := 0, 0
 	for i, x := range f.inbox {
-		b := &f.buckets[f.places[i]+1]
+		at := int(f.places[i] + 1)
+		b := &f.buckets[at]
 		f.add(b, x)
-		most = max(most, b.count)
+		if b.count > most {
+			fullest, most = at, b.count
+		}
 	}
 	clear(f.inbox)
 	f.inbox = f.inbox[:0]
-	for b := 0; most >= f.bucket && b < len(f.buckets); b++ {
-		for f.len(b) > f.bucket {
-			f.halve(h.Order, b)
-		}
+	if most >= f.limits.bucket {
+		f.halve(h.order.Order, fullest)
 	}
 }
 
@@ -129,14 +134,14 @@ func eachWithin(places []place, lo, hi place, f func(indices []int)) {
 // relieve divides the buckets that have grown too large, which are among the given places.
 func (h *Heap[T]) relieve(loop par.Loop, places []place) {
 	f := h.far
-	if len(places) < len(f.buckets) && !slices.ContainsFunc(places, func(b place) bool { return b != isNear && f.len(int(b)) > f.bucket }) {
+	if len(places) < len(f.buckets) && !slices.ContainsFunc(places, func(b place) bool { return b != isNear && f.len(int(b)) > f.limits.bucket }) {
 		return
 	}
 	var full []int
 	var spans []span
 	total := 0
 	for b := range f.buckets {
-		if f.len(b) > f.bucket {
+		if f.len(b) > f.limits.bucket {
 			full, spans = append(full, b), append(spans, span{total + 1, total + f.len(b)})
 			total += f.len(b)
 		}
@@ -144,27 +149,31 @@ func (h *Heap[T]) relieve(loop par.Loop, places []place) {
 	if total == 0 {
 		return
 	}
-	items, ends := f.borrow(total), spans
+	borrowed := borrow[T](total)
+	defer giveBack(borrowed)
+	items, ends := *borrowed, spans
 	loop(len(full), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			f.gather(items[ends[i].lo-1:], full[i])
 		}
 	})
-	parts := divide(loop, h.Order, items, spans, f.bucket-1)
-	for _, b := range full {
+	parts := divide(loop, h.order.Order, items, spans, f.limits.bucket-1)
+	stale := make([]int, len(full))
+	for i, b := range full {
+		stale[i] = f.buckets[b].stale
 		f.empty(&f.buckets[b])
 	}
 	bounds, buckets := f.build(loop, items, parts)
 
 	// Each full bucket gives way to its parts, from the last, so that the indices of the others hold.
-	for i, b := range slices.Backward(full) {
-		first := len(parts)
+	for i := len(full) - 1; i >= 0; i-- {
+		b, first := full[i], len(parts)
 		for first > 0 && parts[first-1].lo >= ends[i].lo {
 			first--
 		}
+		f.inheritStale(buckets[first:len(parts)], stale[i])
 		f.size--
-		f.bounds = slices.Replace(f.bounds, b, b+1, bounds[first:len(parts)]...)
-		f.buckets = slices.Replace(f.buckets, b, b+1, buckets[first:len(parts)]...)
+		f.splice(b, b+1, bounds[first:len(parts)], buckets[first:len(parts)])
 		parts = parts[:first]
 	}
 }
@@ -188,9 +197,11 @@ func (f *far[T]) build(loop par.Loop, items []T, spans []span) ([]T, []bucket[T]
 func (h *Heap[T]) spill(loop par.Loop) {
 	n, f := &h.near, h.far
 	n.forget()
-	parts := divide(loop, h.Order, n.items, []span{{n.head, len(n.items)}}, f.bucket-1)
+	parts := divide(loop, h.order.Order, n.items, []span{{n.head, len(n.items)}}, f.limits.bucket-1)
 	bounds, buckets := f.build(loop, n.items, parts[1:])
-	f.bounds, f.buckets = slices.Insert(f.bounds, 0, bounds...), slices.Insert(f.buckets, 0, buckets...)
-	n.items = slices.Delete(n.items, parts[0].hi, len(n.items))
-	n.move(max(minRoom, f.bucket*3/2), frontSlack)
+	f.inheritStale(buckets, n.stale)
+	f.splice(0, 0, bounds, buckets)
+	clear(n.items[parts[0].hi:])
+	n.items = n.items[:parts[0].hi]
+	n.move(max(minCapacity, f.limits.bucket*3/2), frontSlack)
 }

@@ -16,9 +16,7 @@ func (h *Heap[T]) Exchange(loop par.Loop, taken *[]T, count int, put []T) {
 	if len(put) > 0 {
 		h.put(loop, put)
 	}
-	if h.roomy() {
-		h.shrink()
-	}
+	h.shrinkIfSparse()
 }
 
 // A batch that finds the front too short sorts enough for lookAhead like it, up to mostAhead items. So its parallel
@@ -41,7 +39,7 @@ func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
 		}
 		some := min(count, n.len())
 		if some > n.sorted-n.head {
-			n.sortAtLeast(loop, h.Order, min(n.len(), max(some, min(some*lookAhead, mostAhead, h.Len()/8))))
+			n.sortAtLeast(loop, h.order.Order, min(n.len(), max(some, min(some*lookAhead, mostAhead, h.Len()/8))))
 		}
 		*taken = append(*taken, n.live()[:some]...)
 		clear(n.live()[:some])
@@ -61,13 +59,13 @@ func (h *Heap[T]) takeBuckets(loop par.Loop, taken *[]T, count int) (total int) 
 	if total == 0 {
 		return 0
 	}
-	room := (*taken)[len(*taken):][:total]
+	rest := (*taken)[len(*taken):][:total]
 	loop(len(spans), func(lo, hi int) {
 		for b := lo; b < hi; b++ {
-			h.far.gather(room[spans[b].lo-1:], b)
+			h.far.gather(rest[spans[b].lo-1:], b)
 		}
 	})
-	sortSpans(loop, h.Order, room, spans, total)
+	sortSpans(loop, h.order.Order, rest, spans, total)
 	h.far.remove(0, len(spans))
 	*taken = (*taken)[:len(*taken)+total]
 	return total
@@ -78,15 +76,16 @@ func (n *near[T]) sortAtLeast(loop par.Loop, o quick.Order[T], want int) {
 	var spans []span
 	from, target := n.sorted, n.head+want
 	for from < target {
-		if end := n.segmentEnd(); end-from > few && end > target+want/2 {
-			from = n.split(loop, o, from)
-		} else {
+		end := n.segmentEnd()
+		if end-from <= few || end <= target+want/2 {
 			spans = append(spans, span{from, end})
-			from = n.passPivot()
+		} else if sorted := n.split(loop, o, from); !sorted {
+			continue
 		}
+		from = n.passPivot(max(few, target-end))
 	}
 	sortSpans(loop, o, n.items, spans, from-n.sorted)
-	n.sorted, n.longestFront = from, 2*max(few, from-n.head)
+	n.endFrontAt(from)
 }
 
 // sortSpans sorts each span of s. They have about total items.

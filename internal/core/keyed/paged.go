@@ -1,0 +1,41 @@
+package keyed
+
+// pageLen is the items in a page. Allocating a longer page takes longer, and shorter ones need a list of pages that no
+// longer fits the cache.
+const pageLen = 1024
+
+// paged is a sequence that grows and shrinks at its end, and never copies more than one page to do so. A slice would
+// copy all of its items now and then, which takes tens of milliseconds for a million. The zero value is empty.
+type paged[T any] struct {
+	// Each page is as long as the items in it. The first grows by appending, so that a short sequence is small.
+	pages [][]T
+	len   int
+}
+
+func (p *paged[T]) at(i int) *T { return &p.pages[uint(i)/pageLen][uint(i)%pageLen] }
+
+// from returns the items from i to the end of its page.
+func (p *paged[T]) from(i int) []T { return p.pages[uint(i)/pageLen][uint(i)%pageLen:] }
+
+// grow adds a zero item.
+func (p *paged[T]) grow() {
+	page := p.len / pageLen
+	if page == len(p.pages) {
+		p.pages = append(p.pages, make([]T, 0, min(page, 1)*pageLen))
+	}
+	var zero T
+	p.pages[page] = append(p.pages[page], zero)
+	p.len++
+}
+
+// shrink removes the last item. It keeps one empty page, so that a length that wavers does not allocate each time.
+func (p *paged[T]) shrink() {
+	p.len--
+	var zero T
+	*p.at(p.len) = zero
+	page := p.len / pageLen
+	p.pages[page] = p.pages[page][:p.len%pageLen]
+	if last := len(p.pages) - 1; last > page+1 {
+		p.pages[last], p.pages = nil, p.pages[:last]
+	}
+}

@@ -1,0 +1,141 @@
+package quickheap
+
+// A heap's user may give up an item without finding it. The item is then stale, and the user tells it from the live ones
+// when it is popped. The heap counts the stale items in each of its parts, which are the near items and the buckets, and
+// sweeps a part once half of it may be stale.
+//
+// So a sweep is paid for by the items that it removes, no call sweeps more than one part, and a pop never has to pass
+// more than a few parts' worth of stale items. The counts are upper bounds: they do not fall when a stale item is popped.
+
+import (
+	"github.com/forkbatch/forkbatch/internal/scratch"
+	"github.com/forkbatch/forkbatch/internal/sorting/quick"
+)
+
+// fewStale is as many stale near items as are not worth a sweep, however few are live.
+const fewStale = 16
+
+// MarkStale counts x, which has been pushed, as stale.
+func (h *Heap[T]) MarkStale(x T) {
+	f := h.far
+	if len(f.buckets) == 0 {
+		h.near.stale++
+		return
+	}
+	f.marks = append(f.marks, x)
+	if len(f.marks) == placeBlock {
+		h.countMarks()
+	}
+}
+
+// countMarks adds the marked items to the counts of their parts. It finds those together, as deliver does.
+func (h *Heap[T]) countMarks() {
+	f := h.far
+	f.places = scratch.Resize(f.places, len(f.marks))
+	h.order.placeAll(f.bounds, f.marks, f.places)
+	for _, p := range f.places {
+		if p == isNear {
+			h.near.stale++
+			continue
+		}
+		b := &f.buckets[p]
+		b.stale++
+		f.sweepDue = f.sweepDue || b.mostlyStale()
+	}
+	clear(f.marks)
+	f.marks = f.marks[:0]
+}
+
+func (b *bucket[T]) mostlyStale() bool { return 2*b.stale > b.count }
+
+// inheritStale is for buckets that have been cut from a part with the given number of stale items. Any of them may have
+// got those.
+func (f *far[T]) inheritStale(buckets []bucket[T], stale int) {
+	for i := range buckets {
+		buckets[i].stale = min(stale, buckets[i].count+1)
+	}
+	f.sweepDue = f.sweepDue || stale > 0
+}
+
+// SweepIfDue removes the items that are not live from one part that is mostly stale, if there is one.
+func (h *Heap[T]) SweepIfDue(isLive func(T) bool) {
+	switch {
+	case h.near.stale > h.near.len()/2+fewStale:
+		h.SweepNear(isLive)
+	case h.far.sweepDue:
+		h.sweepFar(isLive)
+	}
+}
+
+// SweepNear removes the near items that are not live.
+func (h *Heap[T]) SweepNear(isLive func(T) bool) {
+	h.near.sweep(isLive)
+	h.shrinkIfSparse()
+}
+
+func (h *Heap[T]) sweepFar(isLive func(T) bool) {
+	h.deliver()
+	f := h.far
+	for b := range f.buckets {
+		if f.buckets[b].mostlyStale() {
+			f.sweep(h.order.Order, b, isLive)
+			h.shrinkIfSparse()
+			return
+		}
+	}
+	f.sweepDue = false
+}
+
+// sweep keeps the live items in their order, so the front and the pivots stay what they were.
+func (n *near[T]) sweep(isLive func(T) bool) {
+	from, to := n.head, n.head
+	// keepUpTo moves the live items before end to their new places, and returns the index after them.
+	keepUpTo := func(end int) int {
+		for ; from < end; from++ {
+			n.items[to] = n.items[from]
+			to += one(isLive(n.items[from]))
+		}
+		return to
+	}
+	n.sorted = keepUpTo(n.sorted)
+	kept := len(n.pivots)
+	for i := len(n.pivots) - 1; i >= 0; i-- {
+		if p := (span{keepUpTo(n.pivots[i].lo), keepUpTo(n.pivots[i].hi)}); p.len() > 0 {
+			kept--
+			n.pivots[kept] = p
+		}
+	}
+	keepUpTo(len(n.items))
+	clear(n.items[to:])
+	n.items, n.pivots, n.stale = n.items[:to], dropFirst(n.pivots, kept), 0
+}
+
+// sweep removes the items that are not live from bucket b. If few are left, they join the bucket before.
+func (f *far[T]) sweep(o quick.Order[T], b int, isLive func(T) bool) {
+	borrowed := f.copyOf(b)
+	defer giveBack(borrowed)
+	items, n := *borrowed, 0
+	boundStays := isLive(items[0])
+	for _, x := range items {
+		items[n] = x
+		n += one(isLive(x))
+	}
+	items = items[:n]
+	if n == 0 || b > 0 && f.len(b-1)+n <= f.limits.bucket/2 {
+		f.remove(b, b+1)
+		if n > 0 {
+			f.addAll(&f.buckets[b-1], items)
+			f.size += n
+		}
+		return
+	}
+	for i := 1; i < n && !boundStays; i++ {
+		if o.Compare(items[i], items[0]) < 0 {
+			items[0], items[i] = items[i], items[0]
+		}
+	}
+	f.refill(b, items)
+}
+
+// dropFirst returns spans without the first n, in the same memory.
+func dropFirst(spans []span, n int) []span { return spans[:copy(spans, spans[n:])] }
