@@ -25,7 +25,7 @@ func (p *protocol) configure(has forms, opts []Option) {
 	p.mode, p.forms = cfg.mode, has
 	p.maxBatch, p.maxTeam = int64(cfg.maxBatch), int32(min(cfg.maxTeam, math.MaxInt32))
 	auto := cfg.mode == Auto
-	p.guard.auto, p.guard.disperses, p.guard.timing = auto, auto, auto
+	p.guard.auto, p.guard.disperses, p.guard.untimed = auto, auto, auto
 }
 
 func (p *protocol) mustBeMade() {

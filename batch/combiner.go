@@ -46,7 +46,8 @@ func New[In, Out any](apply Apply[In, Out], opts ...Option) *Combiner[In, Out] {
 
 // Do applies the request in, and returns its answer.
 func (c *Combiner[In, Out]) Do(in In) Out {
-	if c.protocol.beginLone() {
+	c.protocol.mustBeMade()
+	if c.protocol.guard.lock.TryLock() || c.protocol.retry() {
 		return c.applyLone(in)
 	}
 	r := c.newCall(in, 1)
@@ -54,7 +55,7 @@ func (c *Combiner[In, Out]) Do(in In) Out {
 	return c.endCall(r)
 }
 
-// applyLone applies an ordinary call for which beginLone has taken the lock.
+// applyLone is the fast path. It applies an ordinary call whose caller has taken the lock, and unlocks.
 func (c *Combiner[In, Out]) applyLone(in In) Out {
 	applied := false
 	defer func() {
@@ -62,12 +63,18 @@ func (c *Combiner[In, Out]) applyLone(in In) Out {
 			c.protocol.fail(recover(), lock.List{})
 		}
 	}()
+	g := &c.protocol.guard
+	g.lock.Exclude()
 	c.loneIn[0] = in
-	c.apply.Sequential(c.loneIn[:], c.loneOut[:])
+	if g.untimed {
+		g.timeFirstCall(func() { c.apply.Sequential(c.loneIn[:], c.loneOut[:]) })
+	} else {
+		c.apply.Sequential(c.loneIn[:], c.loneOut[:])
+	}
 	out := c.loneOut[0]
 	c.loneIn, c.loneOut = [1]In{}, [1]Out{}
 	applied = true
-	c.protocol.endLone()
+	g.lock.Unlock()
 	return out
 }
 
@@ -78,7 +85,7 @@ func (c *Combiner[In, Out]) DoContext(ctx context.Context, in In) (out Out, err 
 	if err := c.protocol.checkContext(ctx); err != nil {
 		return out, err
 	}
-	if c.protocol.beginLone() {
+	if c.protocol.guard.lock.TryLock() || c.protocol.retry() {
 		return c.applyLone(in), nil
 	}
 	r := c.newCall(in, 1)

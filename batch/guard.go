@@ -14,19 +14,14 @@ type guard struct {
 	lock lock.Lock
 
 	// These belong to the holder of the lock.
-	chooser   *chooser     // nil until callers first collide, and unless the mode is Auto
-	firstCall microseconds // how long the first lone call took, or when it began while timing is set
-	timing    bool         // The first lone call has still to end.
+	chooser   *chooser // nil until callers first collide, and unless the mode is Auto
+	firstCall float32  // the seconds that the first lone call took, or 0
+	untimed   bool     // Auto has still to time a lone call.
 
 	// These never change.
 	auto      bool
 	disperses bool // Auto may choose policy.Disperse, which needs a combiner that applies its clients' calls.
 }
-
-// microseconds is a short time, or a reading of the clock that wraps. It is half the size of a Duration.
-type microseconds uint32
-
-func microsecondsNow() microseconds { return microseconds(wait.Now() / time.Microsecond) }
 
 // chooser is the state of Auto's choice of a way.
 type chooser struct {
@@ -68,16 +63,19 @@ func (g *guard) startChoosing() {
 	g.reportFirstCall()
 }
 
-// endTiming notes how long the first lone call took.
-func (g *guard) endTiming() {
-	g.timing, g.firstCall = false, microsecondsNow()-g.firstCall
+// timeFirstCall applies the first lone call. Auto needs to know what a call takes alone before a burst of others makes it
+// choose.
+func (g *guard) timeFirstCall(apply func()) {
+	start := wait.Now()
+	apply()
+	g.untimed, g.firstCall = false, float32((wait.Now() - start).Seconds())
 	g.reportFirstCall()
 }
 
 // reportFirstCall tells Auto how long the first lone call took, once that call has ended and callers have collided.
 func (g *guard) reportFirstCall() {
 	if g.chooser != nil && g.firstCall > 0 {
-		g.chooser.Applied(1, time.Duration(g.firstCall)*time.Microsecond, 0)
+		g.chooser.Applied(1, time.Duration(g.firstCall*float32(time.Second)), 0)
 	}
 }
 

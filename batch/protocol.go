@@ -35,30 +35,6 @@ func (p *protocol) retry() bool {
 	return p.guard.auto && !p.heavy.Load() && p.guard.lock.Spin() && p.guard.lock.TryLock()
 }
 
-// beginLone is the fast path. If it returns true, the caller applies its own call, and then calls endLone or fail.
-//
-// Auto times the first such call, so that it knows what a call takes alone before a burst of others makes it choose.
-func (p *protocol) beginLone() bool {
-	p.mustBeMade()
-	g := &p.guard
-	if !g.lock.TryLock() && !p.retry() {
-		return false
-	}
-	g.lock.Exclude()
-	if g.timing {
-		g.firstCall = microsecondsNow()
-	}
-	return true
-}
-
-func (p *protocol) endLone() {
-	g := &p.guard
-	if g.timing {
-		g.endTiming()
-	}
-	g.lock.Unlock()
-}
-
 // executeBulk applies a call that stands for many, whether or not it has to queue.
 func (p *protocol) executeBulk(r *lock.Request, own load) {
 	if !p.guard.lock.TryLock() && !p.retry() {

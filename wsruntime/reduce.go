@@ -1,10 +1,6 @@
 package wsruntime
 
-import (
-	"math/bits"
-
-	"go.uber.org/atomic"
-)
+import "go.uber.org/atomic"
 
 // Reduce splits [lo, hi) into ranges, calls leaf on each in parallel, and merges
 // the results with combine. The left argument of combine always covers lower indices
@@ -30,9 +26,7 @@ func ReduceGrain[R any](w *Worker, lo, hi, grain int, leaf func(w *Worker, lo, h
 	checkGrain("ReduceGrain", grain)
 	r := &reduction[R]{chunks: chunks{lo, max(lo, hi), grain}, leaf: leaf, combine: combine}
 	r.recurse = r.reduce
-	// The top levels always fork, until there is a part for each worker.
-	spread := max(1, bits.Len(uint(w.core().Procs()-1)))
-	return r.reduce(w, subtree{lo, r.chunks.end(), spread})
+	return r.reduce(w, subtree{lo, r.chunks.end(), w.core().Halvings()})
 }
 
 // chunks is a range, cut into chunks that are numbered from lo.

@@ -26,7 +26,10 @@ func (w *Worker) Join(a, b func(*Worker)) {
 	if a == nil || b == nil {
 		panic("wsruntime: Join with a nil function")
 	}
-	w.core().Join(call(a), call(b))
+	w.core().Finish(func() {
+		w.core().Fork(call(b), sched.Span{})
+		a(w)
+	})
 }
 
 // Both returns f(w, a) and f(w, b). It is the fork for fine-grained recursion:

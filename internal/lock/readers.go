@@ -31,7 +31,10 @@ const (
 const (
 	// The low bits count the reads in progress.
 	active     = 1
-	activeMask = 1<<26 - 1
+	activeMask = 1<<25 - 1
+	// spread is set in the first counter before the lock gets its table, so that a writer needs to read only one word to
+	// know that there are no reads.
+	spread = 1 << 25
 	// watched says that a writer has parked until those reads have ended.
 	watched = 1 << 26
 	// The high bits count the reads that have begun.
@@ -44,6 +47,13 @@ const (
 type Counter struct{ word hw.Uint64 }
 
 func (c *Counter) empty() bool { return c.word.Load()&activeMask == 0 }
+
+// mark sets a flag that may be set already.
+func (c *Counter) mark(flag uint64) {
+	for word := c.word.Load(); !c.word.CompareAndSwap(word, word|flag); {
+		word = c.word.Load()
+	}
+}
 
 // ended returns the reads that have ended, less those that have been carried.
 func (c *Counter) ended() uint64 {
@@ -71,6 +81,7 @@ func (l *Lock) spreadReaders() *readers {
 		for i := range r.byHash {
 			r.byHash[i].Store(r.at(uint32(i)))
 		}
+		l.firstCounter.mark(spread)
 		l.readers.CompareAndSwap(nil, r)
 	}
 	return l.readers.Load()
@@ -149,7 +160,7 @@ func (l *Lock) afterRead(c *Counter) {
 
 // Exclude has the holder of the lock wait until no read is in progress.
 func (l *Lock) Exclude() {
-	if l.firstCounter.word.Load()&activeMask != 0 || l.readers.Load() != nil {
+	if l.firstCounter.word.Load()&(activeMask|spread) != 0 {
 		l.drain()
 	}
 }

@@ -2,6 +2,7 @@ package sched
 
 import (
 	"math"
+	"math/bits"
 
 	"go.uber.org/atomic"
 
@@ -43,8 +44,9 @@ type loop struct {
 
 var loops = scratch.PoolOf[loop]()
 
-// Run takes the chunks of s in order. It splits lazily: it forks only while w has nothing on offer, so a loop that
-// nobody helps with makes few forks. A profile counts every fork that thieves could cause, so there it always splits.
+// Run takes the chunks of s in order. It splits lazily, only while w has nothing on offer, so a loop that nobody helps
+// with makes few forks. At first it offers one part for each other worker. If thieves take all of those, they are short
+// of work, so it offers every chunk but its next. A profile counts all the forks that thieves could cause.
 func (l *loop) Run(w *Worker, s Span) {
 	returned := false
 	defer func() {
@@ -52,9 +54,13 @@ func (l *loop) Run(w *Worker, s Span) {
 			l.failed.Store(true)
 		}
 	}()
-	for s.Lo < s.Hi && !l.failed.Load() {
-		if w.Offered() == 0 || w.Profiled() {
-			s = l.split(w, s)
+	for first := true; s.Lo < s.Hi && !l.failed.Load(); first = false {
+		switch {
+		case w.Offered() > 0 && !w.Profiled():
+		case first && !w.Profiled():
+			s = l.split(w, s, w.Halvings())
+		default:
+			s = l.split(w, s, bits.UintSize)
 		}
 		chunk := Span{s.Lo, s.Lo + int(min(l.grain, s.Len()))}
 		s.Lo = chunk.Hi
@@ -63,22 +69,17 @@ func (l *loop) Run(w *Worker, s Span) {
 	returned = true
 }
 
-// split forks the far half of s, then that of the rest, and so on, and returns the one chunk that is left. So thieves can
-// take all the others, however long that chunk turns out to run.
-func (l *loop) split(w *Worker, s Span) Span {
-	for s.Len() > l.grain {
+// split forks the far half of s, then that of the rest, and so on, up to the given number of times. It returns the part
+// that is left.
+func (l *loop) split(w *Worker, s Span, halvings int) Span {
+	for ; halvings > 0 && s.Len() > l.grain; halvings-- {
 		chunks := (s.Len()-1)/l.grain + 1
-		middle := s.Lo + int(chunks/2*l.grain)
+		middle := s.Lo + int((chunks-chunks/2)*l.grain)
 		w.Fork(l, Span{middle, s.Hi})
 		s.Hi = middle
 	}
 	return s
 }
 
-// Join runs a on the caller, while it offers b to thieves. It panics as Finish does.
-func (w *Worker) Join(a, b Task) {
-	w.Finish(func() {
-		w.Fork(b, Span{})
-		a.Run(w, Span{})
-	})
-}
+// Halvings returns how many times to halve a range to have a part for each worker.
+func (w *Worker) Halvings() int { return max(1, bits.Len(uint(w.Procs()-1))) }

@@ -18,7 +18,13 @@ type (
 func (f task) Run(w *worker, _ sched.Span)      { f(w) }
 func (f chunkTask) Run(w *worker, s sched.Span) { f(w, s.Lo, s.Hi) }
 
-func join(w *worker, a, b task) { w.Join(a, b) }
+// join calls a on the caller, while it offers b to thieves.
+func join(w *worker, a, b task) {
+	w.Finish(func() {
+		w.Fork(b, sched.Span{})
+		a(w)
+	})
+}
 
 // loop calls body, in parallel, on chunks of [0, n) that have the given length.
 func loop(w *worker, n, grain int, body chunkTask) { w.Loop(sched.Span{Hi: n}, grain, body) }

@@ -51,4 +51,4 @@ func newBinary[T any](h *heap.Heap[T], compare func(a, b T) int, opts []batch.Op
 }
 
 // These instantiations let importers inline the cores' helpers; see "Compiler tricks" in docs/contributing.md.
-var _, _ = New[int], NewKeyed[int, int]
+var _, _, _ = New[int], NewKeyed[int, int], NewKeyedFunc[int, int]

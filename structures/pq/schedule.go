@@ -48,7 +48,11 @@ func (s *schedule[K]) nudgeFirst() {
 }
 
 func (s *schedule[K]) popDue() (item keyed.Item[K, time.Time], found bool) {
-	return s.keys.PopIf(func(due time.Time) bool { return time.Until(due) <= 0 })
+	// If the wall clock is set just now, Pop may take another key than Peek found. That one is then due sooner still.
+	if first, queued := s.keys.Peek(); queued && time.Until(first.Priority) <= 0 {
+		return s.keys.Pop()
+	}
+	return item, false
 }
 
 // sleeper is a call of Pop.

@@ -18,7 +18,7 @@ import (
 )
 
 // NewTimes returns an empty queue whose priorities are times.
-func NewTimes[K comparable]() *Queue[K, time.Time] { return newQueue[K](CompareTimes, newClocks) }
+func NewTimes[K comparable]() *Queue[K, time.Time] { return newQueue(CompareTimes, newClocks[K]) }
 
 // leastStep is the least change of the wall clock that CompareTimes allows for. Smaller differences between the two
 // clocks come of reading one after the other, and must not reorder equal times.
@@ -47,37 +47,41 @@ func onWallClock(t time.Time) time.Time {
 type timed = quickheap.Entry[time.Time]
 
 // clocks is a heap of times.
-type clocks struct {
-	monotonic, wall *lazy[time.Time] // each nil until it is needed
-	isLive          func(timed) bool
+type clocks[K comparable] struct {
+	monotonic, wall *lazy[K, time.Time] // each nil until it is needed
+	slots           *slots[K, time.Time]
 }
 
-func newClocks(isLive func(timed) bool) heap[time.Time] { return &clocks{isLive: isLive} }
+func newClocks[K comparable](s *slots[K, time.Time]) heap[time.Time] { return &clocks[K]{slots: s} }
 
 // heapOf returns the heap for e's kind of time.
-func (h *clocks) heapOf(e timed) *lazy[time.Time] {
+func (h *clocks[K]) heapOf(e timed) *lazy[K, time.Time] {
 	kind := &h.wall
 	if wait.IsMonotonic(e.Priority) {
 		kind = &h.monotonic
 	}
 	if *kind == nil {
-		*kind = &lazy[time.Time]{quickheap.NewEntriesFunc(time.Time.Compare), h.isLive}
+		*kind = newLazy(quickheap.NewEntriesFunc(time.Time.Compare), h.slots)
 	}
 	return *kind
 }
 
-func (h *clocks) push(e timed)         { h.heapOf(e).push(e) }
-func (h *clocks) move(e timed, to int) { h.heapOf(e).move(e, to) }
-func (h *clocks) remove(e timed)       { h.heapOf(e).remove(e) }
-func (h *clocks) pop(first timed)      { h.heapOf(first).pop(first) }
+func (h *clocks[K]) push(e timed)         { h.heapOf(e).push(e) }
+func (h *clocks[K]) move(e timed, to int) { h.heapOf(e).move(e, to) }
+func (h *clocks[K]) remove(e timed)       { h.heapOf(e).remove(e) }
 
-func (h *clocks) replace(old, e timed) {
+func (h *clocks[K]) pop() (slot int) {
+	first, _ := h.peek()
+	return h.heapOf(first).pop()
+}
+
+func (h *clocks[K]) replace(old, e timed) {
 	h.remove(old)
 	h.push(e)
 }
 
-func (h *clocks) peek() (first timed, found bool) {
-	for _, kind := range [2]*lazy[time.Time]{h.monotonic, h.wall} {
+func (h *clocks[K]) peek() (first timed, found bool) {
+	for _, kind := range [2]*lazy[K, time.Time]{h.monotonic, h.wall} {
 		if kind == nil {
 			continue
 		}
@@ -89,6 +93,6 @@ func (h *clocks) peek() (first timed, found bool) {
 	return first, found
 }
 
-func (h *clocks) exchange(_ par.Loop, taken *[]timed, count int, put []timed) {
+func (h *clocks[K]) exchange(_ par.Loop, taken *[]timed, count int, put []timed) {
 	exchangeOneByOne[time.Time](h, taken, count, put)
 }

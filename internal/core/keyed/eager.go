@@ -23,7 +23,7 @@ const (
 
 func firstChild(node int) int { return children * (node - root + 1) }
 
-func parent(node int) int { return node/children + root - 1 }
+func parent(node int) int { return int(uint(node)/children) + root - 1 }
 
 func newEager[P any](compare func(a, b P) int) *eager[P] {
 	h := &eager[P]{compare: compare}
@@ -33,9 +33,9 @@ func newEager[P any](compare func(a, b P) int) *eager[P] {
 	return h
 }
 
-func (h *eager[P]) before(a, b *quickheap.Entry[P]) bool {
-	c := h.compare(a.Priority, b.Priority)
-	return c < 0 || c == 0 && a.Serial < b.Serial
+// precedes reports whether an entry comes before another, given how their priorities compare and their serial numbers.
+func precedes(comparison int, serial, other uint64) bool {
+	return comparison < 0 || comparison == 0 && serial < other
 }
 
 func (h *eager[P]) push(e quickheap.Entry[P]) {
@@ -51,7 +51,7 @@ func (h *eager[P]) replace(_, e quickheap.Entry[P]) { h.fill(int(*h.places.at(e.
 func (h *eager[P]) move(e quickheap.Entry[P], to int) {
 	node := int(*h.places.at(e.Slot))
 	*h.places.at(e.Slot), e.Slot = 0, to
-	h.put(node, e)
+	*h.entries.at(node), *h.places.at(to) = e, uint32(node)
 }
 
 func (h *eager[P]) peek() (e quickheap.Entry[P], found bool) {
@@ -61,7 +61,11 @@ func (h *eager[P]) peek() (e quickheap.Entry[P], found bool) {
 	return *h.entries.at(root), true
 }
 
-func (h *eager[P]) pop(first quickheap.Entry[P]) { h.remove(first) }
+func (h *eager[P]) pop() (slot int) {
+	first := *h.entries.at(root)
+	h.remove(first)
+	return first.Slot
+}
 
 func (h *eager[P]) exchange(_ par.Loop, taken *[]quickheap.Entry[P], count int, put []quickheap.Entry[P]) {
 	exchangeOneByOne[P](h, taken, count, put)
@@ -70,9 +74,8 @@ func (h *eager[P]) exchange(_ par.Loop, taken *[]quickheap.Entry[P], count int, 
 // remove does not compare e.
 func (h *eager[P]) remove(e quickheap.Entry[P]) {
 	place, end := h.places.at(e.Slot), h.entries.len-1
-	gap, last := int(*place), *h.entries.at(end)
+	gap, last := int(*place), h.entries.shrink()
 	*place = 0
-	h.entries.shrink()
 	if gap < end {
 		h.fill(gap, last)
 	}
@@ -84,32 +87,33 @@ func (h *eager[P]) remove(e quickheap.Entry[P]) {
 
 // fill puts e in the heap, which has a gap. Most entries belong near the leaves, so the gap sinks all the way first.
 func (h *eager[P]) fill(gap int, e quickheap.Entry[P]) {
+	empty := h.entries.at(gap)
 	for first := firstChild(gap); first < h.entries.len; first = firstChild(gap) {
 		group, least := h.entries.from(first), 0
 		for i := 1; i < min(children, len(group)); i++ {
-			if h.before(&group[i], &group[least]) {
+			if a, b := &group[i], &group[least]; precedes(h.compare(a.Priority, b.Priority), a.Serial, b.Serial) {
 				least = i
 			}
 		}
-		h.put(gap, group[least])
-		gap = first + least
+		*empty = group[least]
+		*h.places.at(empty.Slot) = uint32(gap)
+		gap, empty = first+least, &group[least]
 	}
 	h.raise(gap, e)
 }
 
 // raise puts e in a gap, or in that of an ancestor.
 func (h *eager[P]) raise(gap int, e quickheap.Entry[P]) {
+	empty := h.entries.at(gap)
 	for gap > root {
 		above := h.entries.at(parent(gap))
-		if !h.before(&e, above) {
+		if !precedes(h.compare(e.Priority, above.Priority), e.Serial, above.Serial) {
 			break
 		}
-		h.put(gap, *above)
-		gap = parent(gap)
+		*empty = *above
+		*h.places.at(empty.Slot) = uint32(gap)
+		gap, empty = parent(gap), above
 	}
-	h.put(gap, e)
-}
-
-func (h *eager[P]) put(node int, e quickheap.Entry[P]) {
-	*h.entries.at(node), *h.places.at(e.Slot) = e, uint32(node)
+	*empty = e
+	*h.places.at(e.Slot) = uint32(gap)
 }

@@ -37,6 +37,9 @@ type index struct {
 func newIndex() index { return index{tables: []table{{cells: make([]cell, minCells)}}} }
 
 func (x *index) tableOf(hash uint32) *table {
+	if len(x.tables) == 1 {
+		return &x.tables[0] // A small queue's next load then need not wait for the hash.
+	}
 	i := hash >> cellBits & x.mask
 	if int(i) >= len(x.tables) {
 		i &= x.mask >> 1 // The table that would split to make number i has not done so yet.
@@ -58,13 +61,15 @@ func (x *index) newTable(keys int) table {
 	return table{cells: make([]cell, 1<<bits.Len(uint(max(minCells, x.cellsFor(keys))-1)))}
 }
 
-func (x *index) add(hash uint32, slot int) {
-	t := x.tableOf(hash)
-	if x.cellsFor(t.keys+1) > len(t.cells) {
-		x.resize(t, t.keys+1)
-	}
-	t.place(cell{hash, uint32(slot + 1)})
+// add enters a key that a lookup has just failed to find.
+func (x *index) add(l lookup) {
+	t := x.tableOf(l.hash)
+	t.cells[l.cell] = cell{l.hash, uint32(l.slot + 1)}
+	t.keys++
 	x.keys++
+	if x.cellsFor(t.keys) > len(t.cells) {
+		x.resize(t, t.keys)
+	}
 	if x.keys > len(x.tables)*keysPerTable {
 		x.split()
 	}

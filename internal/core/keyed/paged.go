@@ -19,8 +19,8 @@ func (p *paged[T]) from(i int) []T { return p.pages[uint(i)/pageLen][uint(i)%pag
 
 // grow adds a zero item.
 func (p *paged[T]) grow() {
-	page := p.len / pageLen
-	if page == len(p.pages) {
+	page := uint(p.len) / pageLen
+	if page == uint(len(p.pages)) {
 		p.pages = append(p.pages, make([]T, 0, min(page, 1)*pageLen))
 	}
 	var zero T
@@ -28,14 +28,16 @@ func (p *paged[T]) grow() {
 	p.len++
 }
 
-// shrink removes the last item. It keeps one empty page, so that a length that wavers does not allocate each time.
-func (p *paged[T]) shrink() {
+// shrink removes and returns the last item. It keeps one empty page, so that a length that wavers does not allocate
+// each time.
+func (p *paged[T]) shrink() (last T) {
 	p.len--
-	var zero T
-	*p.at(p.len) = zero
-	page := p.len / pageLen
-	p.pages[page] = p.pages[page][:p.len%pageLen]
-	if last := len(p.pages) - 1; last > page+1 {
-		p.pages[last], p.pages = nil, p.pages[:last]
+	number, at := uint(p.len)/pageLen, uint(p.len)%pageLen
+	page := &p.pages[number]
+	last, (*page)[at] = (*page)[at], last
+	*page = (*page)[:at]
+	if spare := number + 2; spare < uint(len(p.pages)) {
+		p.pages[spare], p.pages = nil, p.pages[:spare]
 	}
+	return last
 }

@@ -34,8 +34,8 @@ type heap[P any] interface {
 	remove(e quickheap.Entry[P])
 	// peek returns the least entry, and false if there is none.
 	peek() (quickheap.Entry[P], bool)
-	// pop removes first, which peek has just returned. The queue vacates its slot afterwards.
-	pop(first quickheap.Entry[P])
+	// pop removes the least entry, and returns its slot, which the queue then vacates. The heap must not be empty.
+	pop() (slot int)
 	// exchange pops count entries onto the end of taken, and then pushes put.
 	exchange(loop par.Loop, taken *[]quickheap.Entry[P], count int, put []quickheap.Entry[P])
 }
@@ -44,7 +44,7 @@ type heap[P any] interface {
 func exchangeOneByOne[P any](h heap[P], taken *[]quickheap.Entry[P], count int, put []quickheap.Entry[P]) {
 	for range count {
 		e, _ := h.peek()
-		h.pop(e)
+		h.pop()
 		*taken = append(*taken, e)
 	}
 	for _, e := range put {
@@ -58,25 +58,23 @@ type Queue[K comparable, P any] struct {
 	heap    heap[P]
 	serial  uint64 // of the latest entry
 	compare func(a, b P) int
-	// newHeap returns an empty heap, which may ask isLive about its entries.
-	newHeap func(isLive func(quickheap.Entry[P]) bool) heap[P]
+	// newHeap returns an empty heap for the entries of the given slots.
+	newHeap func(*slots[K, P]) heap[P]
 }
 
 // New returns an empty queue in the order of cmp.Compare.
 func New[K comparable, P cmp.Ordered]() *Queue[K, P] {
-	return newQueue[K](cmp.Compare[P], func(isLive func(quickheap.Entry[P]) bool) heap[P] {
-		return &lazy[P]{quickheap.NewEntries[P](), isLive}
-	})
+	return newQueue(cmp.Compare[P], func(s *slots[K, P]) heap[P] { return newLazy(quickheap.NewEntries[P](), s) })
 }
 
 // NewFunc returns an empty queue in the order of compare. It never compares a priority that has left the queue.
 func NewFunc[K comparable, P any](compare func(a, b P) int) *Queue[K, P] {
-	return newQueue[K](compare, func(func(quickheap.Entry[P]) bool) heap[P] { return newEager(compare) })
+	return newQueue(compare, func(*slots[K, P]) heap[P] { return newEager(compare) })
 }
 
-func newQueue[K comparable, P any](compare func(a, b P) int, newHeap func(func(quickheap.Entry[P]) bool) heap[P]) *Queue[K, P] {
+func newQueue[K comparable, P any](compare func(a, b P) int, newHeap func(*slots[K, P]) heap[P]) *Queue[K, P] {
 	s := newSlots[K, P]()
-	return &Queue[K, P]{slots: s, heap: newHeap(s.isLive), compare: compare, newHeap: newHeap}
+	return &Queue[K, P]{slots: s, heap: newHeap(s), compare: compare, newHeap: newHeap}
 }
 
 // Len returns the number of items.
@@ -117,7 +115,7 @@ func (q *Queue[K, P]) push(item Item[K, P], l lookup) {
 func (q *Queue[K, P]) store(item Item[K, P], l lookup) quickheap.Entry[P] {
 	if !l.found {
 		l.slot = q.slots.take()
-		q.slots.index.add(l.hash, l.slot)
+		q.slots.index.add(l)
 	}
 	q.serial++
 	*q.slots.all.at(l.slot) = slot[K, P]{item: item, serial: q.serial, hash: l.hash}
@@ -149,18 +147,15 @@ func (q *Queue[K, P]) Peek() (item Item[K, P], found bool) {
 func (q *Queue[K, P]) Any() (Item[K, P], bool) { return q.Peek() }
 
 // Pop removes and returns the first item.
-func (q *Queue[K, P]) Pop() (Item[K, P], bool) { return q.PopIf(nil) }
-
-// PopIf is Pop, unless wanted returns false for the first item's priority. wanted may be nil.
-func (q *Queue[K, P]) PopIf(wanted func(P) bool) (item Item[K, P], found bool) {
-	e, found := q.heap.peek()
-	if !found || wanted != nil && !wanted(e.Priority) {
+func (q *Queue[K, P]) Pop() (item Item[K, P], found bool) {
+	if q.Len() == 0 {
 		return item, false
 	}
 	// The item leaves its slot after the heap's last comparison, so that it is not lost if that panics.
-	q.heap.pop(e)
-	item = q.slots.vacate(e.Slot)
-	q.compact()
+	item = q.slots.vacate(q.heap.pop())
+	if q.hasSurplusSlots() {
+		q.compact()
+	}
 	return item, true
 }
 
@@ -197,9 +192,11 @@ func (q *Queue[K, P]) Exchange(loop par.Loop, taken *[]Item[K, P], count int, pu
 // slotsPerItem bounds the slots, beyond one page. If it is smaller, a queue whose size wavers keeps moving its items.
 const slotsPerItem = 4
 
+func (q *Queue[K, P]) hasSurplusSlots() bool { return q.slots.all.len > slotsPerItem*q.Len()+pageLen }
+
 // compact follows the removal of one item, and drops the few slots that the queue then has too many.
 func (q *Queue[K, P]) compact() {
-	for n := 0; n < slotsPerItem && q.slots.all.len > slotsPerItem*q.Len()+pageLen; n++ {
+	for n := 0; n < slotsPerItem && q.hasSurplusSlots(); n++ {
 		last := q.slots.entryAt(q.slots.all.len - 1)
 		if to, moved := q.slots.dropLast(); moved {
 			q.heap.move(last, to)
@@ -238,7 +235,7 @@ func sortBySerial(order []placed) {
 
 // Reset replaces the items. If a comparison panics, the old ones stay.
 func (q *Queue[K, P]) Reset(items []Item[K, P]) {
-	fresh := newQueue[K](q.compare, q.newHeap)
+	fresh := newQueue(q.compare, q.newHeap)
 	fresh.Exchange(par.Serial, nil, 0, items)
 	*q = *fresh
 }

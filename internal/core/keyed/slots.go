@@ -30,6 +30,7 @@ func newSlots[K comparable, P any]() *slots[K, P] {
 // lookup is what find has learnt about a key.
 type lookup struct {
 	hash  uint32
+	cell  uint32 // where the key is in its table, or would go
 	slot  int
 	found bool
 }
@@ -37,10 +38,11 @@ type lookup struct {
 func (s *slots[K, P]) find(key K) lookup {
 	hash := uint32(maphash.Comparable(s.seed, key))
 	cells := s.index.tableOf(hash).cells
-	for i := hash; ; i++ {
-		c := cells[i&uint32(len(cells)-1)]
+	mask := uint32(len(cells) - 1)
+	for i := hash & mask; ; i = (i + 1) & mask {
+		c := cells[i]
 		if c.slot == 0 || c.hash == hash && s.all.at(int(c.slot-1)).item.Key == key {
-			return lookup{hash, int(c.slot) - 1, c.slot != 0}
+			return lookup{hash, i, int(c.slot) - 1, c.slot != 0}
 		}
 	}
 }

@@ -16,7 +16,7 @@ type far[T any] struct {
 	inbox    []T
 	marks    []T     // stale items that no part has counted yet; see sweep.go
 	places   []place // where the items of the inbox, or the marks, belong
-	sweepDue bool    // Some bucket may be mostly stale.
+	sweepDue bool    // Some bucket may need a sweep.
 	size     int
 	limits   limits
 

@@ -63,6 +63,9 @@ func (h *Heap[T]) Peek() (x T, ok bool) {
 	return x, false
 }
 
+// Sorted returns the least items in order, as far as they have been sorted already. The caller must not change them.
+func (h *Heap[T]) Sorted() []T { return h.near.items[h.near.head:h.near.sorted] }
+
 // Pop removes and returns the least item.
 func (h *Heap[T]) Pop() (x T, ok bool) {
 	n := &h.near
@@ -71,7 +74,9 @@ func (h *Heap[T]) Pop() (x T, ok bool) {
 	}
 	x, n.items[n.head] = n.items[n.head], x
 	n.head++
-	h.shrinkIfSparse()
+	if h.isSparse() {
+		h.shrink()
+	}
 	return x, true
 }
 
@@ -100,11 +105,10 @@ func (h *Heap[T]) load() {
 // allocate.
 const minCapacity = 256
 
-// shrinkIfSparse shrinks the near array if that is larger than the heap's size warrants.
-func (h *Heap[T]) shrinkIfSparse() {
-	if capacity := cap(h.near.items); capacity > h.far.limits.sparse*h.near.len() && capacity > h.Len()/2+minCapacity {
-		h.shrink()
-	}
+// isSparse reports whether the near array is larger than the heap's size warrants.
+func (h *Heap[T]) isSparse() bool {
+	capacity := cap(h.near.items)
+	return capacity > h.far.limits.sparse*h.near.len() && capacity > h.Len()/2+minCapacity
 }
 
 // shrink leaves space for the next bucket, if the heap is large enough.

@@ -2,7 +2,7 @@ package quickheap
 
 // A heap's user may give up an item without finding it. The item is then stale, and the user tells it from the live ones
 // when it is popped. The heap counts the stale items in each of its parts, which are the near items and the buckets, and
-// sweeps a part once half of it may be stale.
+// sweeps a part once a large share of it may be stale.
 //
 // So a sweep is paid for by the items that it removes, no call sweeps more than one part, and a pop never has to pass
 // more than a few parts' worth of stale items. The counts are upper bounds: they do not fall when a stale item is popped.
@@ -11,6 +11,10 @@ import (
 	"github.com/forkbatch/forkbatch/internal/scratch"
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
+
+// A part is swept once one in staleShare of its items may be stale. Sweeping a stale item costs a fraction of sorting it,
+// but if staleShare is larger, sweeps read too many live ones.
+const staleShare = 3
 
 // fewStale is as many stale near items as are not worth a sweep, however few are live.
 const fewStale = 16
@@ -40,13 +44,13 @@ func (h *Heap[T]) countMarks() {
 		}
 		b := &f.buckets[p]
 		b.stale++
-		f.sweepDue = f.sweepDue || b.mostlyStale()
+		f.sweepDue = f.sweepDue || b.needsSweep()
 	}
 	clear(f.marks)
 	f.marks = f.marks[:0]
 }
 
-func (b *bucket[T]) mostlyStale() bool { return 2*b.stale > b.count }
+func (b *bucket[T]) needsSweep() bool { return b.stale > b.count/staleShare }
 
 // inheritStale is for buckets that have been cut from a part with the given number of stale items. Any of them may have
 // got those.
@@ -57,12 +61,16 @@ func (f *far[T]) inheritStale(buckets []bucket[T], stale int) {
 	f.sweepDue = f.sweepDue || stale > 0
 }
 
-// SweepIfDue removes the items that are not live from one part that is mostly stale, if there is one.
-func (h *Heap[T]) SweepIfDue(isLive func(T) bool) {
-	switch {
-	case h.near.stale > h.near.len()/2+fewStale:
+func (n *near[T]) needsSweep() bool { return n.stale > n.len()/staleShare+fewStale }
+
+// SweepDue reports whether some part may need a sweep.
+func (h *Heap[T]) SweepDue() bool { return h.far.sweepDue || h.near.needsSweep() }
+
+// Sweep removes the items that are not live from one part that needs it, if there is one.
+func (h *Heap[T]) Sweep(isLive func(T) bool) {
+	if h.near.needsSweep() {
 		h.SweepNear(isLive)
-	case h.far.sweepDue:
+	} else {
 		h.sweepFar(isLive)
 	}
 }
@@ -70,16 +78,20 @@ func (h *Heap[T]) SweepIfDue(isLive func(T) bool) {
 // SweepNear removes the near items that are not live.
 func (h *Heap[T]) SweepNear(isLive func(T) bool) {
 	h.near.sweep(isLive)
-	h.shrinkIfSparse()
+	if h.isSparse() {
+		h.shrink()
+	}
 }
 
 func (h *Heap[T]) sweepFar(isLive func(T) bool) {
 	h.deliver()
 	f := h.far
 	for b := range f.buckets {
-		if f.buckets[b].mostlyStale() {
+		if f.buckets[b].needsSweep() {
 			f.sweep(h.order.Order, b, isLive)
-			h.shrinkIfSparse()
+			if h.isSparse() {
+				h.shrink()
+			}
 			return
 		}
 	}
@@ -91,10 +103,8 @@ func (n *near[T]) sweep(isLive func(T) bool) {
 	from, to := n.head, n.head
 	// keepUpTo moves the live items before end to their new places, and returns the index after them.
 	keepUpTo := func(end int) int {
-		for ; from < end; from++ {
-			n.items[to] = n.items[from]
-			to += one(isLive(n.items[from]))
-		}
+		to += keepLive(n.items[to:end], n.items[from:end], isLive)
+		from = end
 		return to
 	}
 	n.sorted = keepUpTo(n.sorted)
@@ -110,16 +120,22 @@ func (n *near[T]) sweep(isLive func(T) bool) {
 	n.items, n.pivots, n.stale = n.items[:to], dropFirst(n.pivots, kept), 0
 }
 
+// keepLive copies the live items of src to the start of dst, which may begin at or before src. It returns their number.
+func keepLive[T any](dst, src []T, isLive func(T) bool) (n int) {
+	for _, x := range src {
+		dst[n] = x
+		n += one(isLive(x))
+	}
+	return n
+}
+
 // sweep removes the items that are not live from bucket b. If few are left, they join the bucket before.
 func (f *far[T]) sweep(o quick.Order[T], b int, isLive func(T) bool) {
 	borrowed := f.copyOf(b)
 	defer giveBack(borrowed)
-	items, n := *borrowed, 0
+	items := *borrowed
 	boundStays := isLive(items[0])
-	for _, x := range items {
-		items[n] = x
-		n += one(isLive(x))
-	}
+	n := keepLive(items, items, isLive)
 	items = items[:n]
 	if n == 0 || b > 0 && f.len(b-1)+n <= f.limits.bucket/2 {
 		f.remove(b, b+1)

@@ -16,7 +16,9 @@ func (h *Heap[T]) Exchange(loop par.Loop, taken *[]T, count int, put []T) {
 	if len(put) > 0 {
 		h.put(loop, put)
 	}
-	h.shrinkIfSparse()
+	if h.isSparse() {
+		h.shrink()
+	}
 }
 
 // A batch that finds the front too short sorts enough for lookAhead like it, up to mostAhead items. So its parallel
