@@ -104,7 +104,7 @@ func TestTurn_SettlesOnItsAim(t *testing.T) {
 		call    time.Duration
 		callers int
 		aim     time.Duration
-	}{{100, 2, pairTurn}, {20, 8, longestTurn}, {20, 500, roundTime / 500}, {20, 1e6, shortestTurn}, {time.Millisecond, 8, time.Millisecond}} {
+	}{{100, 2, longestTurn}, {20, 8, longestTurn}, {20, 500, roundTime / 500}, {20, 1e6, shortestTurn}, {time.Millisecond, 8, time.Millisecond}} {
 		for _, calls := range []int{0, maxTurnCalls} {
 			last, now := turn{calls: calls}, time.Duration(0)
 			for range 20 {

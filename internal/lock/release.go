@@ -28,9 +28,6 @@ const (
 	// stepsPerReading is the most steps of a relay between two readings of the clock. A reading costs about a fifth
 	// of a step, and rarer ones find a slow relay later.
 	stepsPerReading = 16
-	// The next batch waits for returning clients for as long as a relay may take, and also for the last batch's
-	// time divided by awaitShare. After a long batch, a little more waiting costs less than a batch that is half full.
-	awaitShare = 16
 )
 
 // relayProgress is what one client of a relay hands to the next.
@@ -57,7 +54,7 @@ func (q *Queue) Release(batch List, own *Request, took time.Duration, gather boo
 	}
 	q.lastBatch.Store(int64(took))
 	slow := wait.Now() + relaySlack
-	q.unlockAwaiting(slow+time.Duration(batch.len)*relayStep+took/awaitShare, gather)
+	q.unlockAwaiting(slow+time.Duration(batch.len)*relayStep, gather)
 	q.relay(batch.head, relayProgress{until: slow})
 }
 

@@ -26,7 +26,7 @@ func (l *Lock) Spin() bool {
 		return false
 	}
 	if q := l.queue.Load(); q != nil && q.inTurns.Load() {
-		return l.awaitQuiet(callerQuiet)
+		return l.awaitQuiet()
 	}
 	for b := (wait.Backoff{MinGap: pollGap}); b.Pause(wait.Brief); {
 		if l.state.Load()&locked == 0 {
@@ -36,12 +36,12 @@ func (l *Lock) Spin() bool {
 	return false
 }
 
-// awaitQuiet spins until the lock is free, and either no call has ended for the given time or the turn is over. It
+// awaitQuiet spins until the lock is free, and either no call has ended for callerQuiet or the turn is over. It
 // reports whether that happened.
 //
 // A free moment between two calls of a steady user is not worth taking. The structure is in that user's cache, and
 // moving it to another core costs far more than a call.
-func (l *Lock) awaitQuiet(quiet time.Duration) bool {
+func (l *Lock) awaitQuiet() bool {
 	if hw.RecentProcs() == 1 {
 		return true
 	}
@@ -56,7 +56,7 @@ func (l *Lock) awaitQuiet(quiet time.Duration) bool {
 		if last-first >= steadyCalls && !turnOver {
 			return false
 		}
-		if s&locked == 0 && (turnOver || b.Spun()-lastSeen >= quiet) {
+		if s&locked == 0 && (turnOver || b.Spun()-lastSeen >= callerQuiet) {
 			return true
 		}
 	}

@@ -15,6 +15,10 @@ import (
 // misses every other batch. If it is longer, every batch waits for callers that are not coming.
 const lingerTime = 3 * time.Microsecond
 
+// The combiner lingers longer after a long batch, by that batch's time divided by lingerShare. Its helpers then end further
+// apart, and a little more waiting costs less than a batch that is half full.
+const lingerShare = 16
+
 // StandBy has a caller that has just queued r spin until r has a new status, so that it is ready to help. It does not
 // spin during a relay, because a returning client may be waiting for its core.
 func (q *Queue) StandBy(r *Request) {
@@ -38,7 +42,7 @@ func (q *Queue) StayOn(r *Request) {
 // Linger has the combiner spin until the callers of the last batch have queued again, or until limit requests have.
 // The lock does not wait for clients that were awake when that batch ended, and they would miss this one by a moment.
 func (q *Queue) Linger(limit int64) {
-	patience := min(lingerTime+time.Duration(q.lastBatch.Load())/awaitShare, wait.Long)
+	patience := min(lingerTime+time.Duration(q.lastBatch.Load())/lingerShare, wait.Long)
 	goal := min(int64(q.expected), limit)
 	for b := (wait.Backoff{MinGap: pollGap}); int64(q.Waiting()) < goal && b.Pause(patience); {
 	}

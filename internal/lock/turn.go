@@ -21,19 +21,13 @@ const (
 	shortestTurn = 5 * time.Microsecond
 	// longestTurn is short enough that no idle core steals the successor.
 	longestTurn = 40 * time.Microsecond
-	// pairTurn is for only two callers. An idle core finds the same one in the slot half the time, however short their
-	// turns are. So theirs are long, and seldom end while the successor is on the other core.
-	pairTurn = time.Millisecond
 	// maxTurnCalls bounds the calls that go ahead of a request, whatever the clock does.
 	maxTurnCalls = 1 << 15
 )
 
 // turnTime returns how long a turn should last.
 func turnTime(callers int) time.Duration {
-	if callers <= 2 {
-		return pairTurn
-	}
-	return min(max(roundTime/time.Duration(callers), shortestTurn), longestTurn)
+	return min(max(roundTime/time.Duration(max(1, callers)), shortestTurn), longestTurn)
 }
 
 // turn is the last turn's start and length. The length is in calls, so that a call in a turn reads no clock.
