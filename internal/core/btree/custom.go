@@ -2,7 +2,6 @@ package btree
 
 import "math/bits"
 
-//go:noinline
 func customOrder[K any](compare func(a, b K) int) *order[K] {
 	return &order[K]{
 		compare: compare,

@@ -6,9 +6,6 @@ import (
 	"reflect"
 )
 
-// The constructors of orders are not inlined, because the copies of their closures would lose their own inlining.
-
-//go:noinline
 func numberOrder[K cmp.Ordered]() *order[K] {
 	return &order[K]{
 		compare: cmp.Compare[K],

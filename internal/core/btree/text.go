@@ -6,7 +6,6 @@ import (
 	"unsafe"
 )
 
-//go:noinline
 func textOrder[K cmp.Ordered]() *order[K] {
 	return &order[K]{
 		compare: cmp.Compare[K],

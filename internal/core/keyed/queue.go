@@ -212,7 +212,7 @@ func (q *Queue[K, P]) Items() []Item[K, P] {
 			order = append(order, placed{serial, at})
 		}
 	}
-	sortBySerial(order)
+	slices.SortFunc(order, func(a, b placed) int { return cmp.Compare(a.serial, b.serial) })
 	items := make([]Item[K, P], len(order))
 	for i, p := range order {
 		items[i] = q.slots.all.at(p.slot).item
@@ -224,13 +224,6 @@ func (q *Queue[K, P]) Items() []Item[K, P] {
 type placed struct {
 	serial uint64
 	slot   int
-}
-
-// sortBySerial is not inlined, so that its sort is compiled here and not in every program.
-//
-//go:noinline
-func sortBySerial(order []placed) {
-	slices.SortFunc(order, func(a, b placed) int { return cmp.Compare(a.serial, b.serial) })
 }
 
 // Reset replaces the items. If a comparison panics, the old ones stay.

@@ -45,6 +45,8 @@ func before[P cmp.Ordered]() func(a, b Entry[P]) bool {
 	}
 }
 
+// entryOrder must not be inlined; see "Compiler tricks" in docs/contributing.md.
+//
 //go:noinline
 func entryOrder[P cmp.Ordered]() *order[Entry[P]] {
 	type entry = Entry[P]

@@ -19,9 +19,6 @@ type order[T any] struct {
 	narrow   func(bounds, items []T, places []place, half place)
 }
 
-// The constructors are not inlined, because the copies of their closures would lose that.
-
-//go:noinline
 func naturalOrder[T cmp.Ordered]() *order[T] {
 	if reflect.TypeFor[T]().Kind() == reflect.String {
 		return customOrder(func(a, b T) int { return cmp.Compare(a, b) })
@@ -36,6 +33,8 @@ func naturalOrder[T cmp.Ordered]() *order[T] {
 	}
 }
 
+// customOrder must not be inlined; see "Compiler tricks" in docs/contributing.md.
+//
 //go:noinline
 func customOrder[T any](compare func(a, b T) int) *order[T] {
 	return &order[T]{
