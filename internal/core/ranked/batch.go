@@ -40,6 +40,7 @@ func (f *Forest) Apply(loop par.Loop, ops []Op, out []bool) {
 		m.mergeAll(ops, additions)
 	}
 	m.restoreRoots()
+	f.startRingsIfNeeded()
 }
 
 // collect sets out for every operation but OpConnected. It returns the changed edges whose ends now have different

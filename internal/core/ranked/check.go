@@ -18,10 +18,16 @@ func (f *Forest) Check() error {
 				return fmt.Errorf("the edge from %d to %d is not whole", v.outer(), w)
 			}
 		}
+		if f.rings != nil && (f.labels[f.rings[v].next] != l || f.rings[f.rings[v].next].prev != v) {
+			return fmt.Errorf("the ring is broken after %d", v.outer())
+		}
 		sizes[l]++
 		halves += int(n.degree)
 	}
 	for l, size := range sizes {
+		if f.rings != nil && f.ringLen(f.components[l].root) != size {
+			return fmt.Errorf("a component of %d vertices has a ring of %d", size, f.ringLen(f.components[l].root))
+		}
 		if f.components[l].size != size {
 			return fmt.Errorf("a component of %d vertices is counted as %d", size, f.components[l].size)
 		}
@@ -30,4 +36,11 @@ func (f *Forest) Check() error {
 		return fmt.Errorf("%d components and %d edges are counted as %d and %d", len(sizes), halves/2, f.count, f.edges)
 	}
 	return nil
+}
+
+func (f *Forest) ringLen(start vertex) (n int32) {
+	for v := f.rings[start].next; v != start; v = f.rings[v].next {
+		n++
+	}
+	return n + 1
 }

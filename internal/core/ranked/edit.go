@@ -8,6 +8,7 @@ package ranked
 
 import (
 	"math/bits"
+	"math/rand/v2"
 	"runtime"
 
 	"github.com/forkbatch/forkbatch/internal/core/offline"
@@ -131,70 +132,88 @@ func eachIf(ops []Op, lo, hi int, wanted func(Op) bool, f func(indices []int32))
 	}
 }
 
-// eachPart calls apply on each part's halves, in parallel, and updates the number of edges. apply changes the storage,
-// appends any new orphans, and returns the number of neighbours that it added minus the number that it removed.
-// eachPart returns all the orphans.
-func (f *Forest) eachPart(loop par.Loop, e *edits, apply func(halves []half, orphans *[]vertex) int) []vertex {
-	var growth par.Counts
-	orphans := par.Gather(loop, len(e.starts)-1, 1, func(lo, hi int, orphans []vertex) []vertex {
+// outcome is what applying some parts has done, apart from changing their storage.
+type outcome struct {
+	growth  int // the neighbours that were added, minus those that were removed
+	work    int64
+	orphans []vertex
+}
+
+// eachPart calls apply on each part's halves, in parallel. apply changes the storage, and adds to an outcome. eachPart
+// updates the number of edges and the work, and returns all the new orphans.
+func (f *Forest) eachPart(loop par.Loop, e *edits, apply func(halves []half, done *outcome)) []vertex {
+	outcomes := par.Gather(loop, len(e.starts)-1, 1, func(lo, hi int, outcomes []outcome) []outcome {
+		var done outcome
 		for part := lo; part < hi; part++ {
-			growth[part] = apply(e.halves[e.starts[part]:e.starts[part+1]], &orphans)
+			apply(e.halves[e.starts[part]:e.starts[part+1]], &done)
 		}
-		return orphans
+		return append(outcomes, done)
 	})
-	halves := 0
-	for _, n := range growth {
-		halves += n
+	var all outcome
+	for _, done := range outcomes {
+		all = outcome{all.growth + done.growth, all.work + done.work, append(all.orphans, done.orphans...)}
 	}
-	f.edges += halves / 2
-	return orphans
+	f.edges += all.growth / 2
+	f.Work += all.work
+	return all.orphans
 }
 
 // applyHalves applies the halves of one part in order, and records the result of each. It is an apply for eachPart.
-func (f *Forest) applyHalves(halves []half, orphans *[]vertex) (growth int) {
+func (f *Forest) applyHalves(halves []half, done *outcome) {
 	for i, h := range halves {
 		f.touchAhead(halves, i)
-		v, w, done := h.at, h.far(), false
+		v, w, answer := h.at, h.far(), false
 		switch h.kind() {
 		case OpHasEdge:
-			done = f.find(v, w) >= 0
+			answer = f.find(v, w) >= 0
 		case OpAddEdge:
-			done = v != w && f.find(v, w) < 0
-			if done {
-				f.insert(v, w)
-				growth++
+			answer = v != w && f.find(v, w) < 0
+			if answer {
+				f.insertHalf(v, w, done)
 			}
 		default:
-			done = f.removeHalf(v, w, orphans)
-			growth -= one(done)
+			answer = f.removeHalf(v, w, done)
 		}
-		// This is accepted if done and refused otherwise, computed without a branch.
-		halves[i].time = refused + (accepted-refused)*int32(one(done))
+		// This is accepted if the answer is true and refused otherwise, computed without a branch.
+		halves[i].time = refused + (accepted-refused)*int32(one(answer))
 	}
-	return growth
+}
+
+// insertHalf makes w a neighbour of v, which it must not be yet.
+func (f *Forest) insertHalf(v, w vertex, done *outcome) {
+	done.work += f.insert(v, w)
+	done.growth++
 }
 
 // removeHalf removes w from v's neighbours, and reports whether it was one. If w was v's parent, v becomes an orphan.
-func (f *Forest) removeHalf(v, w vertex, orphans *[]vertex) bool {
+func (f *Forest) removeHalf(v, w vertex, done *outcome) bool {
+	slot := f.find(v, w)
+	if slot < 0 {
+		return false
+	}
 	if n := &f.nodes[v]; n.parent == w {
 		n.parent = 0
-		*orphans = append(*orphans, v)
+		done.orphans = append(done.orphans, v)
 	}
-	return f.remove(v, w)
+	done.work += f.remove(v, slot)
+	done.growth--
+	return true
 }
 
 // postponeHalves is like applyHalves, but only records the additions, for finishHalves to make later. So when it
 // returns, the storage holds exactly the edges that exist throughout the batch.
-func (f *Forest) postponeHalves(halves []half, orphans *[]vertex) (growth int) {
+func (f *Forest) postponeHalves(halves []half, done *outcome) {
 	// latest is a hash table with linear probing, under half full. For each pair of ends, it holds the index plus one
 	// of the latest postponed addition. That edge exists for as long as the addition's result is offline.Forever.
 	latest := make([]int32, 2<<bits.Len(uint(len(halves))))
+	multiplier := rand.Uint64() | 1 // which is random so that no set of edges is reliably slow
 	for i, h := range halves {
 		f.touchAhead(halves, i)
 		v, w := h.at, h.far()
-		cell := hashOf(uint32(v)*0x9e3779b1+uint32(w)^f.seed, len(latest))
+		cell := hashOf(uint32((uint64(v)<<32|uint64(w))*multiplier>>32), len(latest))
 		for latest[cell] != 0 && (halves[latest[cell]-1].at != v || halves[latest[cell]-1].far() != w) {
 			cell = (cell + 1) & (len(latest) - 1)
+			done.work++
 		}
 		postponed := latest[cell] != 0 && halves[latest[cell]-1].time == offline.Forever
 		result := int32(refused)
@@ -203,9 +222,8 @@ func (f *Forest) postponeHalves(halves []half, orphans *[]vertex) (growth int) {
 			halves[latest[cell]-1].time = h.time
 			result = accepted
 		case kind == OpRemoveEdge:
-			if f.removeHalf(v, w, orphans) {
+			if f.removeHalf(v, w, done) {
 				result = removedOld
-				growth--
 			}
 		case postponed || f.find(v, w) >= 0:
 			if kind == OpHasEdge {
@@ -217,12 +235,11 @@ func (f *Forest) postponeHalves(halves []half, orphans *[]vertex) (growth int) {
 		}
 		halves[i].time = result
 	}
-	return growth
 }
 
 // finishHalves makes the additions that postponeHalves recorded, except those whose edges the batch removes again. It
 // selects them without a branch, as eachIf does.
-func (f *Forest) finishHalves(halves []half, _ *[]vertex) (growth int) {
+func (f *Forest) finishHalves(halves []half, done *outcome) {
 	var group [halvesPerTouch]half
 	for len(halves) > 0 {
 		n := 0
@@ -232,11 +249,9 @@ func (f *Forest) finishHalves(halves []half, _ *[]vertex) (growth int) {
 		}
 		f.touch(group[:n])
 		for _, h := range group[:n] {
-			f.insert(h.at, h.far())
+			f.insertHalf(h.at, h.far(), done)
 		}
-		growth += n
 	}
-	return growth
 }
 
 // touchAhead touches the next halvesPerTouch halves, whenever i is at the start of such a group.

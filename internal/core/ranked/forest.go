@@ -22,7 +22,7 @@
 package ranked
 
 import (
-	"math/rand/v2"
+	"go.uber.org/atomic"
 )
 
 // vertex is the caller's number for a vertex, plus one. That leaves 0 to mean a vacant slot, or no parent. Vertex 0 has
@@ -63,7 +63,9 @@ type Forest struct {
 	labels []label   // by vertex
 	nodes  []node    // by vertex
 	many   []*vertex // by vertex: the first slot of its storage, or nil if that is in its node
-	seed   uint32    // randomizes the hash of neighbours, so that no input is reliably slow
+	rings  []link    // by vertex; nil until some storage is a hash table; see members.go
+	// hasTable says that some storage has been a hash table. The tasks of a batch may set it in parallel.
+	hasTable atomic.Bool
 
 	components []component // by label; there are as many as vertices
 	free       label       // the first free label, or 0
@@ -71,7 +73,8 @@ type Forest struct {
 	edges      int
 	lastRank   int64 // no rank is greater
 
-	// Work counts the steps of searching and relabelling. A step takes about as long as looking at one neighbour.
+	// Work counts the steps of searching, of relabelling, and of probing and moving storage. A step takes about as long
+	// as looking at one neighbour.
 	Work int64
 
 	// A search visits no vertex twice, so its queues never outgrow the vertices, and the forest simply keeps them.
@@ -90,7 +93,6 @@ func New(n int) *Forest {
 		nodes:      make([]node, n+1),
 		many:       make([]*vertex, n+1),
 		components: make([]component, n+1),
-		seed:       rand.Uint32(),
 		count:      n,
 	}
 	for v := range vertex(n + 1) {
@@ -104,6 +106,9 @@ func (f *Forest) AddVertex() int {
 	v := vertex(len(f.nodes))
 	f.labels, f.components = append(f.labels, label(v)), append(f.components, component{1, v})
 	f.nodes, f.many = append(f.nodes, node{}), append(f.many, nil)
+	if f.rings != nil {
+		f.rings = append(f.rings, link{v, v})
+	}
 	f.count++
 	return v.outer()
 }
@@ -139,20 +144,6 @@ func (f *Forest) Neighbors(neighbors []int, v int) []int {
 	return neighbors
 }
 
-// Component returns the vertices of v's component, in no fixed order.
-func (f *Forest) Component(v int) []int {
-	members := append(make([]int, 0, f.ComponentSize(v)), f.Representative(v))
-	for i := 0; len(members) < cap(members); i++ {
-		x := inner(members[i])
-		for _, w := range f.slots(x) {
-			if f.nodes[w].parent == x {
-				members = append(members, w.outer())
-			}
-		}
-	}
-	return members
-}
-
 // Path returns the path in the forest between u and v, which must be connected, in two pieces. fromU starts at u and
 // ends at the vertex where the pieces meet. fromV starts at v and ends just before that vertex.
 func (f *Forest) Path(u, v int) (fromU, fromV []int) {
@@ -180,12 +171,12 @@ func (f *Forest) AddEdge(u, v int) bool {
 	if a == b || !apart && f.find(a, b) >= 0 {
 		return false
 	}
-	f.insert(a, b)
-	f.insert(b, a)
+	f.Work += f.insert(a, b) + f.insert(b, a)
 	f.edges++
 	if apart {
 		f.merge(a, b)
 	}
+	f.startRingsIfNeeded()
 	return true
 }
 
@@ -197,10 +188,11 @@ func (f *Forest) RemoveEdge(u, v int) bool {
 	if f.nodes[b].parent == a {
 		a, b = b, a
 	}
-	if !f.remove(a, b) {
+	slot := f.find(a, b)
+	if slot < 0 {
 		return false
 	}
-	f.remove(b, a)
+	f.Work += f.remove(a, slot) + f.remove(b, f.find(b, a))
 	f.edges--
 	if f.nodes[a].parent == b {
 		f.nodes[a].parent = 0
@@ -241,6 +233,9 @@ func (f *Forest) merge(a, b vertex) {
 	size := int(f.components[small].size)
 	f.components[large].size += int32(size)
 	f.freeLabel(small)
+	if f.rings != nil {
+		f.joinRings(b, a)
+	}
 	f.labels[a] = large
 	f.attach(a, b)
 

@@ -58,6 +58,8 @@ func (f *Forest) relabel(loop par.Loop, roots []vertex) {
 	for v := range vertex(len(f.nodes)) {
 		f.labelComponent(loop, v, queue)
 	}
+	f.rings = nil
+	f.startRingsIfNeeded()
 }
 
 // minParallelFrontier is the least number of queued vertices whose neighbours labelComponent examines in parallel. If

@@ -6,6 +6,7 @@ package ranked
 
 import (
 	"math/bits"
+	"math/rand/v2"
 	"unsafe"
 )
 
@@ -58,14 +59,56 @@ func hashOf(key uint32, capacity int) int {
 	return int((h ^ h>>15) * 0x85ebca6b >> (bits.LeadingZeros32(uint32(capacity-1)) & 31))
 }
 
-// home returns the slot of a hash table at which the search for w starts.
-func (f *Forest) home(w vertex, table []vertex) int { return hashOf(uint32(w)^f.seed, len(table)) }
+// table is storage that is a hash table.
+//
+// Each table has a random salt of its own for its hash. Callers list a table's neighbours in the order of its slots, and
+// may then add those to another table, or remove them until the rest moves to a smaller one. If the two tables shared a
+// hash, all those neighbours would land in one run of slots, and each would have to pass the others.
+type table struct {
+	slots []vertex
+	salt  uint32
+}
+
+// tableOf returns v's storage, which must be the given hash table. few[1] holds the salt.
+func (f *Forest) tableOf(v vertex, storage []vertex) table {
+	return table{storage, uint32(f.nodes[v].few[1])}
+}
+
+// home returns the slot at which the search for w starts.
+func (t table) home(w vertex) int { return hashOf(uint32(w)^t.salt, len(t.slots)) }
+
+// slotFor returns the slot that holds w, or else the vacant slot where w would be inserted, and how many others it passed.
+func (t table) slotFor(w vertex) (slot int, work int64) {
+	slot = t.home(w)
+	for t.slots[slot] != w && t.slots[slot] != 0 {
+		slot = (slot + 1) & (len(t.slots) - 1)
+		work++
+	}
+	return slot, work
+}
+
+// closeGap empties the slot gap, and returns its work, with that of finding the slot. It leaves no tombstone: it moves
+// back each later entry of the run that a search could otherwise no longer reach.
+func (t table) closeGap(gap int) (work int64) {
+	mask := len(t.slots) - 1
+	work = int64((gap - t.home(t.slots[gap])) & mask)
+	for i := (gap + 1) & mask; t.slots[i] != 0; i = (i + 1) & mask {
+		// The entry may move if the gap lies between its home and i. The mask makes both distances wrap around the
+		// table.
+		if (i-t.home(t.slots[i]))&mask >= (i-gap)&mask {
+			t.slots[gap], gap = t.slots[i], i
+		}
+		work++
+	}
+	t.slots[gap] = 0
+	return work
+}
 
 // find returns the slot of w among v's neighbours, or -1.
 func (f *Forest) find(v, w vertex) int {
 	slots := f.slots(v)
 	if len(slots) > longestList {
-		if i := f.slotFor(slots, w); slots[i] != 0 {
+		if i, _ := f.tableOf(v, slots).slotFor(w); slots[i] != 0 {
 			return i
 		}
 		return -1
@@ -78,76 +121,72 @@ func (f *Forest) find(v, w vertex) int {
 	return -1
 }
 
-// slotFor returns the slot of a hash table that holds w, or else the vacant slot where w would be inserted.
-func (f *Forest) slotFor(table []vertex, w vertex) int {
-	i := f.home(w, table)
-	for table[i] != w && table[i] != 0 {
-		i = (i + 1) & (len(table) - 1)
-	}
-	return i
-}
-
-// insert makes w a neighbour of v. It must not be one yet.
-func (f *Forest) insert(v, w vertex) {
+// insert makes w a neighbour of v, which it must not be yet. It returns its work.
+func (f *Forest) insert(v, w vertex) (work int64) {
 	n, storage := &f.nodes[v], f.storage(v)
 	if n.degree == maxDegree(len(storage)) {
-		storage = f.move(v, max(shortestList, 2*len(storage)))
+		work = f.move(v, max(shortestList, 2*len(storage)))
+		storage = f.storage(v)
 	}
-	f.place(storage, n.degree, w)
+	work += f.place(v, storage, n.degree, w)
 	n.degree++
+	return work
 }
 
-// place adds w to storage, which holds count neighbours and has capacity for another.
-func (f *Forest) place(storage []vertex, count int32, w vertex) {
+// place adds w to v's storage, which holds count neighbours and has capacity for another. It returns its work.
+func (f *Forest) place(v vertex, storage []vertex, count int32, w vertex) (work int64) {
+	slot := int(count)
 	if len(storage) > longestList {
-		storage[f.slotFor(storage, w)] = w
-	} else {
-		storage[count] = w
+		slot, work = f.tableOf(v, storage).slotFor(w)
 	}
+	storage[slot] = w
+	return work
 }
 
-// move copies v's neighbours to storage of the given capacity, and returns that storage.
-func (f *Forest) move(v vertex, capacity int) []vertex {
+// move copies v's neighbours to storage of the given capacity, and returns its work.
+func (f *Forest) move(v vertex, capacity int) (work int64) {
 	n, old := &f.nodes[v], f.slots(v)
+	var inline [inlineCapacity]vertex
+	if n.few[0] >= 0 {
+		old = inline[:copy(inline[:], old)] // The lines below overwrite the node's list.
+	}
 	storage := n.few[:]
+	n.few, f.many[v] = [inlineCapacity]vertex{}, nil
 	if capacity > inlineCapacity {
 		storage = make([]vertex, capacity)
+		n.few[0], f.many[v] = vertex(-capacity), &storage[0]
 	}
-	// Clear a negated capacity, which would otherwise remain if a vertex with no neighbours moved back into its node.
-	n.few[0] = max(n.few[0], 0)
+	if capacity > longestList {
+		n.few[1] = vertex(rand.Uint32())
+		if !f.hasTable.Load() {
+			f.hasTable.Store(true)
+		}
+	}
 	count := int32(0)
 	for _, w := range old {
 		if w != 0 {
-			f.place(storage, count, w)
+			work += f.place(v, storage, count, w)
 			count++
 		}
 	}
-	f.many[v] = nil
-	if capacity > inlineCapacity {
-		f.many[v], n.few[0] = &storage[0], vertex(-capacity)
-	}
-	return storage
+	return work + int64(len(old))
 }
 
-// remove takes w out of v's neighbours, and reports whether it was there.
-func (f *Forest) remove(v, w vertex) bool {
-	gap := f.find(v, w)
-	if gap < 0 {
-		return false
-	}
+// remove takes the neighbour in the given slot out of v's storage, and returns its work.
+func (f *Forest) remove(v vertex, slot int) (work int64) {
 	n, storage := &f.nodes[v], f.storage(v)
 	n.degree--
 	if len(storage) <= longestList {
-		storage[gap] = storage[n.degree]
+		storage[slot] = storage[n.degree]
 	} else {
-		f.closeGap(storage, gap)
+		work = f.tableOf(v, storage).closeGap(slot)
 	}
 	// Shrink only when the storage is at most a sixth full, so that a degree that goes up and down by a little does not
 	// cause an allocation each time.
 	if len(storage) > inlineCapacity && int(n.degree) <= len(storage)/6 {
-		f.move(v, shrunkCapacity(len(storage)))
+		work += f.move(v, shrunkCapacity(len(storage)))
 	}
-	return true
+	return work
 }
 
 // shrunkCapacity returns the capacity to move to when storage of the given capacity is at most a sixth full.
@@ -156,18 +195,4 @@ func shrunkCapacity(capacity int) int {
 		return inlineCapacity
 	}
 	return max(shortestList, capacity/4)
-}
-
-// closeGap empties the slot gap of a hash table. It leaves no tombstone: it moves back each later entry of the run that
-// a search could otherwise no longer reach.
-func (f *Forest) closeGap(table []vertex, gap int) {
-	mask := len(table) - 1
-	for i := (gap + 1) & mask; table[i] != 0; i = (i + 1) & mask {
-		// The entry may move if the gap lies between its home and i. The mask makes both distances wrap around the
-		// table.
-		if (i-f.home(table[i], table))&mask >= (i-gap)&mask {
-			table[gap], gap = table[i], i
-		}
-	}
-	table[gap] = 0
 }

@@ -61,6 +61,9 @@ func (f *Forest) adopt(orphan, former vertex) {
 		}
 		whole.size -= piece.size
 		labels[ended] = f.newLabel(piece)
+		if f.rings != nil {
+			f.splitRing(f.sides[ended].visits)
+		}
 	}
 	// Replace the marks with real labels.
 	for s := range f.sides {
