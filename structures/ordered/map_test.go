@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -180,8 +181,11 @@ func TestMap_MisuseAndPanicsLeaveItWhole(t *testing.T) {
 			func() { m.Set(nil, 0) }, func() { m.Get(nil) }, func() { m.Delete(nil) }, func() { m.Floor(nil) },
 			func() { m.SetAll([]*int{new(2), nil}, []int{0, 0}) }, func() { m.DeleteAll([]*int{one, nil}) },
 			func() { m.DeleteRange(one, nil) }, func() { _ = maps.Collect(m.Range(nil, one)) },
+			func() { m.GetAll([]*int{nil}) }, func() { m.Rank(nil) }, func() { m.Update(nil, func(int, bool) (int, bool) { return 0, true }) },
 		} {
-			testkit.Misuse{"nil pointer": call}.Check(t)
+			refusal := testkit.Watch(call).Panic
+			require.NotNil(t, refusal, "the panic is a *batch.PanicError")
+			require.ErrorContains(t, refusal.Unwrap(), "nil pointer")
 		}
 		testkit.Misuse{
 			"2 keys and 1 values": func() { m.SetAll([]*int{one, one}, []int{5}) },
@@ -248,4 +252,42 @@ func TestClone_HasTheSameOptions(t *testing.T) {
 	clone := New[int, int](batch.WithMode(batch.Static)).Clone()
 	clone.SetAll(upTo(10), upTo(10))
 	require.EqualValues(t, 1, clone.Stats().Static)
+}
+
+// Each call on one key, and each key of a bulk call, makes O(log n) comparisons on any order of keys.
+func TestMap_ComparisonsGrowWithTheLogarithm(t *testing.T) {
+	for name, keyOf := range map[string]func(i int) int{
+		"ascending":  func(i int) int { return i },
+		"descending": func(i int) int { return -i },
+		"equal":      func(int) int { return 0 },
+		"clustered":  func(i int) int { return i%7<<20 + i/7 },
+		"inward":     func(i int) int { return (1<<24 - i) * (i%2*2 - 1) },
+	} {
+		for _, n := range []int{testkit.Scale(3000), testkit.Scale(30_000)} {
+			count, longest := 0, 0
+			m := NewFunc[int, int](func(a, b int) int { count++; return cmp.Compare(a, b) }, batch.WithMode(batch.Sequential))
+			measure := func(items int, call func()) {
+				before := count
+				call()
+				longest = max(longest, (count-before)/items)
+			}
+			keys := make([]int, n)
+			for range 2 {
+				for i := range keys {
+					keys[i] = keyOf(i)
+					measure(1, func() { m.Set(keys[i], i) })
+				}
+				own := slices.Collect(func(yield func(int) bool) { m.All()(func(key, _ int) bool { return yield(key) }) })
+				measure(n, func() { m.GetAll(keys) })
+				measure(n, func() { m.DeleteAll(own) })
+				measure(n, func() { m.SetAll(keys, keys) })
+				measure(2, func() { m.DeleteRange(keys[n/3], keys[n/2]) })
+				for _, key := range own {
+					measure(1, func() { m.Floor(key) })
+					measure(1, func() { m.Delete(key) })
+				}
+			}
+			require.Less(t, longest, 4*bits.Len(uint(n)), "%s, %d keys", name, n)
+		}
+	}
 }

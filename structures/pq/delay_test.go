@@ -132,3 +132,17 @@ func TestDelay_PeekSeesAKeyThatIsNotDue(t *testing.T) {
 	require.Equal(t, []any{"soon", soon, true}, []any{key, due, found})
 	require.Equal(t, 2, q.Len())
 }
+
+// No timer rings when the wall clock is set, so a Pop must look at it now and then, but only if some key follows it.
+func TestDelay_APopWatchesTheWallClockOnlyForATimeThatNeedsIt(t *testing.T) {
+	q, w := NewDelay[string](), new(sleeper[string])
+	sleepsFor := func() time.Duration {
+		q.state.Update(func(s *schedule[string]) { s.poll(w, nil) })
+		return time.Until(w.alarm)
+	}
+	require.NoError(t, q.Set("timer", time.Now().Add(24*time.Hour)))
+	require.Greater(t, sleepsFor(), time.Hour)
+	require.NoError(t, q.Set("date", time.Now().Add(48*time.Hour).Round(0)))
+	require.Len(t, w.nudge, 1)
+	require.LessOrEqual(t, sleepsFor(), clockCheck)
+}

@@ -5,7 +5,8 @@
 // its item. Any goroutine may call at any time, and a queue has no fixed capacity.
 //
 // A push or a pop makes O(log n) comparisons, amortized. Sorting is put off until a pop needs it, so some calls do
-// far more than others, but none sorts more than about 16,000 items, however long the queue.
+// far more than others, but none sorts more than about 16,000 items, however long the queue. The keyed queues also
+// grow, shrink and drop old priorities a bounded piece at a time.
 //
 // A comparison may be called from several goroutines at once, and must not call the queue. If it is inconsistent,
 // items may come out in the wrong order, but none is lost. Each new item is first compared with a queued one, or

@@ -7,11 +7,15 @@ import (
 	"runtime"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"weak"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/keyed"
 	"github.com/forkbatch/forkbatch/internal/testkit"
+	"github.com/forkbatch/forkbatch/internal/testkit/linear"
 )
 
 func TestKeyed_SetRemoveAndOrder(t *testing.T) {
@@ -123,4 +127,27 @@ func TestKeyed_StaleEntryDoesNotKeepItsKeyAlive(t *testing.T) {
 	runtime.GC()
 	require.Nil(t, gone.Value())
 	require.Equal(t, 1, q.Len())
+}
+
+// All the calls are one batch, in which no other may see an item before the Pop that is waiting for it.
+func TestPop_ThatWaitsIsServedStraightAfterItsPush(t *testing.T) {
+	type call = request[keyed.Item[int, int]]
+	on := func(k kind, priority int) call {
+		return call{kind: k, item: keyed.Item[int, int]{Key: 7, Priority: priority}}
+	}
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		synctest.Test(t, func(t *testing.T) {
+			q, served := NewKeyed[int, int](batch.WithMode(mode)), make([]int, 3)
+			for i := range served {
+				go func() { _, served[i], _ = q.Pop(t.Context()) }()
+				synctest.Wait()
+			}
+			in := []call{on(offer, 1), {kind: length}, on(remove, 0), on(push, 2), on(push, 3), {kind: tryPop}}
+			out := make([]response[keyed.Item[int, int]], len(in))
+			q.queue.combiner.DoAll(in, out)
+			synctest.Wait()
+			require.Equal(t, []int{1, 2, 3}, served)
+			require.Equal(t, []status{0, empty, empty}, []status{out[1].status, out[2].status, out[5].status})
+		})
+	})
 }

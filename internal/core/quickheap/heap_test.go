@@ -238,3 +238,42 @@ func TestEntries_TiesGoBySerial(t *testing.T) {
 		}
 	}
 }
+
+// A push into the front moves all the lesser items, so a long front must not last.
+func TestHeap_UrgentPushesStayCheapBehindSortedItems(t *testing.T) {
+	const background, urgent = 8000, 3000
+	comparisons := map[string]int{}
+	for name, prepare := range map[string]func(h *Heap[int]){
+		"distinct": func(h *Heap[int]) { h.Reset(rand.Perm(background)); h.Pop() },
+		"equal":    func(h *Heap[int]) { h.Reset(make([]int, background)); h.Pop() },
+		"sorted":   func(h *Heap[int]) { h.Reset(rand.Perm(background)); h.Exchange(par.Serial, new([]int), 100, nil) },
+	} {
+		count, moves := 0, 0
+		h := NewFunc(func(a, b int) int { count++; return cmp.Compare(a, b) })
+		prepare(h)
+		count = 0
+		push := func(x int) {
+			if front := h.Sorted(); len(front) > 0 && x < front[len(front)-1] {
+				lesser, _ := slices.BinarySearch(front, x)
+				moves += lesser
+			}
+			h.Push(x)
+		}
+		// The urgent items come in bursts, and each burst is served together with one of the others.
+		for _, burst := range []int{urgent, 200, 200, 200, 40, 40, 40, 3} {
+			for i := range burst {
+				push(i - 2*urgent)
+			}
+			for i := range burst {
+				h.Pop()
+				push(i - urgent)
+			}
+			for range burst + 1 {
+				h.Pop()
+			}
+		}
+		require.Less(t, moves, 20*urgent, name)
+		comparisons[name] = count
+	}
+	require.Less(t, comparisons["equal"], comparisons["distinct"]*5/4)
+}

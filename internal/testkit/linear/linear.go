@@ -25,7 +25,7 @@ import (
 // A history is short, so that checking it is quick and reading it is possible.
 const (
 	clients      = 5
-	callsAClient = 5
+	callsPerClient = 5
 )
 
 // EachMode runs f as a subtest in each of the four modes.
@@ -78,7 +78,7 @@ func setting(t *testing.T, name string, fallback uint64) uint64 {
 // Check checks FORKBATCH_HISTORIES histories in each mode and at each GOMAXPROCS, with seeds from
 // FORKBATCH_SEED up. It goes on beyond that until the mode's own machinery has been at work.
 func (spec Spec[S, In, Out]) Check(t *testing.T) {
-	histories := setting(t, "FORKBATCH_HISTORIES", uint64(testkit.Scale(50)))
+	histories := setting(t, "FORKBATCH_HISTORIES", uint64(testkit.Scale(100)))
 	first := setting(t, "FORKBATCH_SEED", rand.Uint64N(1<<40))
 	EachMode(t, func(t *testing.T, mode batch.Mode) {
 		testkit.EachProcs(t, func(t *testing.T, procs int) {
@@ -114,14 +114,14 @@ func (spec Spec[S, In, Out]) checkOne(t *testing.T, subject Subject[S, In, Out],
 	r := rand.New(rand.NewPCG(seed, 0))
 	perturb.Seed(seed)
 	initial := subject.Reset(r)
-	history := make([]porcupine.Operation, clients*callsAClient)
+	history := make([]porcupine.Operation, clients*callsPerClient)
 	for i := range history {
-		history[i] = porcupine.Operation{ClientId: i / callsAClient, Input: spec.Draw(r)}
+		history[i] = porcupine.Operation{ClientId: i / callsPerClient, Input: spec.Draw(r)}
 	}
 	hang := time.AfterFunc(testkit.Patience, func() { panic(fmt.Sprintf("%s hangs with FORKBATCH_SEED=%d", t.Name(), seed)) })
 	var clock atomic.Int32
 	testkit.Together(clients, func(c int) {
-		for i := c * callsAClient; i < (c+1)*callsAClient; i++ {
+		for i := c * callsPerClient; i < (c+1)*callsPerClient; i++ {
 			op := &history[i]
 			op.Call = int64(clock.Inc())
 			op.Output = subject.Do(op.Input.(In))
