@@ -1,4 +1,6 @@
-// Package par is how a core is given parallelism: as a loop, of whose back end it knows nothing.
+// Package par lets a core run in parallel without knowing which back end does the work. A loop is a function, supplied
+// by the core's caller, that divides a range of indices among tasks. A block is a range of consecutive indices of a
+// fixed size. A part is one of the groups into which [Sort] puts entries.
 package par
 
 // Loop calls body on disjoint, non-empty ranges that cover [0, n), perhaps in parallel. It is batch.Loop.

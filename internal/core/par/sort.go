@@ -2,18 +2,25 @@ package par
 
 import "slices"
 
-// MaxParts is the most parts of a Sort.
+// MaxParts is the greatest number of parts that Sort accepts. If it is larger, every block has more counters to
+// allocate. If it is smaller, callers can divide their work among fewer tasks.
 const MaxParts = 64
 
-// sortBlock is the items that one task of a Sort takes.
+// sortBlock is the number of items in a block of Sort. If it is smaller, the serial sum over all the blocks' counters
+// takes longer. If it is larger, a short input has too few blocks to keep the cores busy.
 const sortBlock = 4096
 
 // Counts has a number for each part.
 type Counts [MaxParts]int
 
-// Sort is the frame of a stable counting sort, of n items into parts. First it calls count on blocks of items, to add
-// up how many entries each gives to each part. Then it calls move on the same blocks, with the index of each part's
-// next entry. It returns where each part starts, and then the end.
+// Sort organizes a stable counting sort. Each of the caller's n items may produce entries, and each entry belongs to
+// one of the parts. The caller stores both, and Sort only computes indices.
+//
+// First Sort calls count on each block of items, and count adds the number of the block's entries in each part to
+// counts. Then Sort calls move on the same blocks. There counts[p] is the index at which move must write the block's
+// next entry of part p, and move increments it after each entry. Blocks may run in parallel.
+//
+// Sort returns the index at which each part starts, followed by the total number of entries.
 func Sort(loop Loop, n, parts int, count, move func(lo, hi int, counts *Counts)) (starts []int) {
 	counts := make([]Counts, Count(n, sortBlock))
 	Blocks(loop, n, sortBlock, func(block, lo, hi int) { count(lo, hi, &counts[block]) })
@@ -28,7 +35,8 @@ func Sort(loop Loop, n, parts int, count, move func(lo, hi int, counts *Counts))
 	return append(starts, total)
 }
 
-// Gather calls find on blocks of the given size that cover [0, n), and returns what they append, in order.
+// Gather calls find on ranges that cover [0, n), perhaps in parallel, and returns everything that find appends to
+// found, in the order of the ranges. Each range consists of one or more blocks of the given size.
 func Gather[T any](loop Loop, n, size int, find func(lo, hi int, found []T) []T) []T {
 	blocks := make([][]T, Count(n, size))
 	loop(len(blocks), func(first, end int) {
