@@ -24,8 +24,8 @@ type plan[T any] struct {
 	firstChild []int
 }
 
-// prepareExtractMin extracts the count smallest items, and fills their nodes. It returns the inserts that were not
-// paired with an extraction. It begins a batch, which finish ends.
+// prepareExtractMin begins a batch, which finish must end. It appends the count least items to taken, and refills the
+// holes, with items of put for as long as there are any. It returns the items of put that it did not use.
 func (h *Heap[T]) prepareExtractMin(taken *[]T, count int, put []T) []T {
 	h.plan = scratch.PoolOf[plan[T]]().Get()
 	h.selectSmallest(count)
@@ -38,8 +38,9 @@ func (h *Heap[T]) prepareExtractMin(taken *[]T, count int, put []T) []T {
 	return put[paired:]
 }
 
-// selectSmallest is the paper's Dijkstra-like search. It makes the holes the nodes of the smallest items, from the
-// least. They form a subtree at the root.
+// selectSmallest sets plan.holes to the nodes of the count least items, in ascending order of item. Those nodes form a
+// subtree that contains the root. This is the paper's Dijkstra-like search: it repeatedly takes the least candidate
+// from a second heap, and makes that node's children candidates.
 func (h *Heap[T]) selectSmallest(count int) {
 	a := h.a
 	compare := func(u, v int) int { return h.compare(a[u], a[v]) }
@@ -60,8 +61,9 @@ func (h *Heap[T]) selectSmallest(count int) {
 	h.plan.candidates, h.plan.holes = c, holes
 }
 
-// fill puts items into the first holes, and the items of the last nodes into the others. It
-// returns the holes that are still nodes: one among the last nodes goes with them.
+// fill puts the given items into the first holes. The heap shrinks by one node for each other hole, and the items of
+// the dropped nodes fill those holes. A hole that is itself among the dropped nodes has no item to give and needs none.
+// fill returns the holes that remain in the heap.
 func (h *Heap[T]) fill(holes []int, items []T) []int {
 	m := h.Len() - (len(holes) - len(items))
 	staying, _ := slices.BinarySearch(holes, m+1)
@@ -101,7 +103,7 @@ func (h *Heap[T]) prepareInsert(put []T) {
 	}
 }
 
-// finish ends a batch.
+// finish ends a batch. It clears the plan's copies of items, so that they can be collected, and returns it to the pool.
 func (h *Heap[T]) finish() {
 	h.plan.inserting = false
 	clear(h.plan.inserts)

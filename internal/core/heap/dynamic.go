@@ -1,6 +1,7 @@
 package heap
 
-// The work of static.go as a DAG. Joins order what locks and hand-offs order there.
+// This file does the work of static.go by fork-join. It needs no locks or hand-offs: a task sifts down from a hole only
+// after it has joined the tasks of the holes below, and it stores an insertSet before it forks the task that reads it.
 
 import "slices"
 
@@ -37,6 +38,8 @@ func (d *Dynamic[T, W]) Apply(w W, taken *[]T, count int, put []T) {
 	h.finish()
 }
 
+// findChildren fills plan.firstChild. The holes are in ascending order, so their children are too, and one pass finds
+// all.
 func (h *Heap[T]) findChildren() {
 	n, child := len(h.plan.holes), 1
 	h.plan.firstChild = slices.Grow(h.plan.firstChild[:0], n+1)
@@ -49,7 +52,8 @@ func (h *Heap[T]) findChildren() {
 	h.plan.firstChild = append(h.plan.firstChild, n)
 }
 
-// repair is the ExtractMin phase under holes[i]: repair the children in parallel, join, sift.
+// repair is the ExtractMin phase for the subtree of holes[i]. It first repairs the children that are holes, in parallel
+// if there are two. Both subtrees are then heaps, so it sifts the hole's own item down.
 func (d *Dynamic[T, W]) repair(w W, i int) struct{} {
 	h := d.heap
 	switch child := h.plan.firstChild[i]; h.plan.firstChild[i+1] - child {

@@ -181,8 +181,8 @@ func TestHeap_ArrayStaysAtLeastHalfFull(t *testing.T) {
 		} else if x, _ := h.Pop(); x != i-n {
 			t.Fatalf("popped %d, want %d", x, i-n)
 		}
-		if cap(h.a) > max(2*h.Len(), minRoom) {
-			t.Fatalf("room for %d with %d items", cap(h.a), h.Len())
+		if cap(h.a) > max(2*h.Len(), minCapacity) {
+			t.Fatalf("capacity for %d with %d items", cap(h.a), h.Len())
 		}
 	}
 }

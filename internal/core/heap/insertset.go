@@ -14,8 +14,9 @@ type insertSet[T any] struct {
 	process   int // the number of target nodes to the left of the subtree
 }
 
-// targets returns the number of target nodes in the subtree of v. They are the last nodes,
-// and lie on the last two levels.
+// targets returns the number of target nodes in the subtree of v. The target nodes run from firstNew to the last node,
+// and lie on the last two levels. The descendants of v that are d levels below it run from v<<d to (v+1)<<d-1. So
+// targets adds up the overlap of those two ranges on each of the two levels.
 func (h *Heap[T]) targets(v int) int {
 	n, last := 0, h.Len()
 	down := bits.Len(uint(last)) - bits.Len(uint(v))
@@ -45,8 +46,8 @@ func (h *Heap[T]) descend(s insertSet[T]) (left, right insertSet[T], split bool)
 	return left, right, false
 }
 
-// settle leaves the least of the set and its node in the node. What that displaces is no
-// less than the items of its ancestors, so it goes at the end of B.
+// settle stores in s.node the least of that node's item and the items of s. If that displaces the node's item, settle
+// appends it to list B. B stays sorted, because it holds only items from the node's ancestors, which are no greater.
 func (h *Heap[T]) settle(s *insertSet[T]) {
 	b, least := s.displaced, 0
 	if b < len(s.items) && (b == 0 || h.less(s.items[b], s.items[0])) {

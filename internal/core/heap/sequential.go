@@ -1,7 +1,13 @@
 // Package heap is the paper's priority queue: a binary heap that is not safe for concurrent use, with its batched
-// algorithm in a static and a dynamic form. Its caller gives it the parallelism for each, as a [Process] or a [Both].
+// algorithm in a static and a dynamic form. The caller supplies the parallelism, as a [Process] or a [Both].
 //
-// Items move only by swaps, so a comparison that is inconsistent or panics loses none: Items still returns them all.
+//   - A node is an index of the heap's array, and holds one item.
+//   - A hole is a node whose item the batch has extracted. It is given another item, which must then sift down.
+//   - A target node is a node that the batch adds at the end of the array, for an inserted item.
+//   - A split node has target nodes in both of its subtrees.
+//   - A process is the paper's unit of work: it sifts down from one hole, or fills one target node.
+//
+// A comparison that is inconsistent or panics loses no item: Items still returns all that have not been extracted.
 package heap
 
 import (
@@ -10,9 +16,9 @@ import (
 	"go.uber.org/atomic"
 )
 
-// minRoom is the capacity below which the array does not shrink, so that a queue that hovers near empty does not
-// allocate.
-const minRoom = 256
+// minCapacity is the capacity below which the array does not shrink. If it is smaller, a heap that stays nearly empty
+// reallocates often. If it is larger, such a heap holds more unused memory.
+const minCapacity = 256
 
 // Heap is a min-heap.
 type Heap[T any] struct {
@@ -71,8 +77,9 @@ func (h *Heap[T]) Pop() (x T, ok bool) {
 	return x, true
 }
 
-// Sequential applies a batch on the caller alone. It moves the count least items, of which there must be so many, to
-// the end of taken, in ascending order. Then it inserts put, which it does not change.
+// Sequential applies a batch on the calling goroutine. It removes the count least items and appends them to taken in
+// ascending order; the heap must hold at least count items. Then it inserts the items of put, and leaves that slice
+// unchanged.
 func (h *Heap[T]) Sequential(taken *[]T, count int, put []T) {
 	for range count {
 		x, _ := h.Pop()
@@ -100,7 +107,7 @@ func (h *Heap[T]) Reset(items []T) {
 	h.a = a
 }
 
-// siftDown repairs node v of the heap a, whose subtrees are heaps.
+// siftDown moves the item of node v down the heap a until no child is less than it. Both subtrees of v must be heaps.
 func siftDown[T any](a []T, v int, compare func(a, b T) int) {
 	for c := 2 * v; c < len(a); v, c = c, 2*c {
 		if c+1 < len(a) && compare(a[c+1], a[c]) < 0 {
@@ -113,7 +120,7 @@ func siftDown[T any](a []T, v int, compare func(a, b T) int) {
 	}
 }
 
-// siftUp repairs the last node of the heap a.
+// siftUp moves the item of the last node up the heap a until it is no less than its parent.
 func siftUp[T any](a []T, compare func(a, b T) int) {
 	for v := len(a) - 1; v > 1 && compare(a[v], a[v/2]) < 0; v /= 2 {
 		a[v], a[v/2] = a[v/2], a[v]
@@ -135,13 +142,13 @@ func (h *Heap[T]) grow(n int) {
 func (h *Heap[T]) truncate(m int) {
 	clear(h.a[m+1:])
 	h.a = h.a[:m+1]
-	if 2*m < cap(h.a) && cap(h.a) > minRoom {
-		h.resize(max(minRoom, len(h.a)+len(h.a)/2))
+	if 2*m < cap(h.a) && cap(h.a) > minCapacity {
+		h.resize(max(minCapacity, len(h.a)+len(h.a)/2))
 	}
 }
 
-func (h *Heap[T]) resize(room int) {
-	a := make([]T, room)
+func (h *Heap[T]) resize(capacity int) {
+	a := make([]T, capacity)
 	copy(a, h.a)
 	h.a = a[:len(h.a)]
 }

@@ -26,8 +26,8 @@ type handOff[T any] struct {
 	ready atomic.Bool
 }
 
-// Static is Sequential by a team. Every member calls it, and member 0's arguments are the batch. It ends in a
-// synchronization step, after which only member 0 touches the heap.
+// Static applies a batch as Sequential does, but on a team. Every member must call it, and only the arguments of member
+// 0 are used. After the last synchronization step, only member 0 touches the heap.
 func (h *Heap[T]) Static(p Process, taken *[]T, count int, put []T) {
 	combiner := p.ID() == 0
 	if combiner {
@@ -48,9 +48,12 @@ func (h *Heap[T]) Static(p Process, taken *[]T, count int, put []T) {
 	}
 }
 
+// lock and unlock set and clear the bit of node v. They can add and subtract, because their caller always knows the
+// bit's state. Neither waits.
 func (h *Heap[T]) lock(v int)   { h.locked[v/32].Add(1 << (v % 32)) }
 func (h *Heap[T]) unlock(v int) { h.locked[v/32].Sub(1 << (v % 32)) }
 
+// lockHoles locks every hole before any sift starts, so that no sift reads a hole whose own sift has not moved on.
 func (h *Heap[T]) lockHoles() {
 	if words := cap(h.a)/32 + 1; len(h.locked) != words {
 		h.locked = make([]atomic.Uint32, words)
@@ -60,7 +63,8 @@ func (h *Heap[T]) lockHoles() {
 	}
 }
 
-// siftMember is the ExtractMin phase. A sift waits only for deeper ones, which come first.
+// siftMember runs this member's share of the ExtractMin phase. A sift waits only for sifts that began further down, so
+// the member takes its holes from the last to the first. In the opposite order, it could wait for itself.
 func (h *Heap[T]) siftMember(p Process) {
 	for i := len(h.plan.holes) - 1 - p.ID(); i >= 0; i -= p.N() {
 		h.siftHandOverHand(p, h.plan.holes[i])
@@ -72,6 +76,7 @@ func (h *Heap[T]) siftMember(p Process) {
 func (h *Heap[T]) siftHandOverHand(p Process, v int) {
 	a, x := h.a, h.a[v]
 	for c := 2 * v; c < len(a); c = 2 * v {
+		// c is even, so the bits of the children c and c+1 are adjacent in one word, and one load tests both.
 		word, both := &h.locked[c/32], uint32(3)<<(c%32)
 		if word.Load()&both != 0 {
 			p.Await(func() bool { return word.Load()&both == 0 })
@@ -93,8 +98,9 @@ func (h *Heap[T]) siftHandOverHand(p Process, v int) {
 	p.Notify()
 }
 
-// insertMember is the Insert phase. Process 0 starts at the root, and each other at the right
-// child of a split node. A process keeps left, and hands the right part on.
+// insertMember runs this member's share of the Insert phase. Process 0 starts at the root. Every other process waits
+// until it is handed a set, at the right child of a split node. At each split node, a process hands the right set to
+// the process that starts there, and continues with the left set.
 func (h *Heap[T]) insertMember(p Process) {
 	for i := p.ID(); i < len(h.plan.splits); i += p.N() {
 		if ready := &h.plan.splits[i].ready; !ready.Load() {
