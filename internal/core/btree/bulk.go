@@ -12,9 +12,12 @@ import (
 )
 
 const (
-	// pieceKeys is the fewest keys of a batch for which cutting and joining a piece, about 5 µs, pays.
-	pieceKeys = 1024
-	// samplesPerPiece makes the pieces' shares of a batch equal to within about a third.
+	// keysPerPiece is the least mean number of a batch's keys for each piece. If it is smaller, cutting and joining a
+	// piece costs more than changing it in parallel saves. If it is larger, a batch has fewer pieces to run in
+	// parallel.
+	keysPerPiece = 1024
+	// samplesPerPiece is the number of keys that chooseBounds draws for each piece. If it is smaller, the pieces get
+	// less equal shares of the batch. If it is larger, the sampling, which is serial, takes longer.
 	samplesPerPiece = 8
 )
 
@@ -49,14 +52,17 @@ func (t *Tree[K, V]) SetAll(loop par.Loop, keys []K, values []V) {
 // DeleteAll is Delete for each key.
 func (t *Tree[K, V]) DeleteAll(loop par.Loop, keys []K) { t.changeAll(loop, entries[K, V]{keys: keys}) }
 
+// changeAll applies a bulk call. It sorts the entries by piece, cuts the tree, changes the pieces in parallel, and
+// joins them. It passes a batch that is too small for two pieces to ChangeEach.
 func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V]) {
-	count := min(len(all.keys)/pieceKeys, par.MaxParts)
+	count := min(len(all.keys)/keysPerPiece, par.MaxParts)
 	if count < 2 {
 		t.ChangeEach(loop, all.keys, &all)
 		return
 	}
 	pool := scratch.PoolOf[sortedEntries[K, V]]()
-	bounds, sorted := &chooseBounds[K, V](t.order, all.keys, count).View, pool.Get()
+	bounds := &chooseBounds[K, V](t.order, all.keys, count).View
+	sorted := pool.Get()
 	starts := sorted.sort(loop, bounds, all)
 	e := t.Edit()
 	pieces := cutAt(loop, e, bounds)
@@ -98,10 +104,13 @@ type sortedEntries[K, V any] struct {
 	pieceOf []uint8
 }
 
-// sort fills r by a stable counting sort, and returns where each piece starts, and then the end.
+// sort fills r with the entries of all, sorted stably by piece. A key's piece is the number of bounds that are at most
+// that key. sort returns the index at which each piece starts, followed by the number of entries.
 func (r *sortedEntries[K, V]) sort(loop par.Loop, bounds *View[K, V], all entries[K, V]) (starts []int) {
 	n := len(all.keys)
-	r.keys, r.values, r.pieceOf = scratch.Resize(r.keys, n), scratch.Resize(r.values, len(all.values)), scratch.Resize(r.pieceOf, n)
+	r.keys = scratch.Resize(r.keys, n)
+	r.values = scratch.Resize(r.values, len(all.values))
+	r.pieceOf = scratch.Resize(r.pieceOf, n)
 	count := func(lo, hi int, counts *par.Counts) {
 		bounds.eachGroup(all.keys, lo, hi, func(first int, group []Cursor[K]) {
 			for i, c := range group {
@@ -140,7 +149,8 @@ func eachPair(loop par.Loop, n, step int, f func(left, right int)) {
 	})
 }
 
-// cutAt cuts e's tree in halves, then those in halves, and so on.
+// cutAt cuts e's tree before each key of bounds, and returns the pieces in order. It first cuts the tree in two, then
+// cuts both results in parallel, and so on. The first step is the greatest power of two that is at most bounds.Len().
 func cutAt[K, V any](loop par.Loop, e *Editor[K, V], bounds *View[K, V]) []subtree[K] {
 	pieces := make([]subtree[K], bounds.Len()+1)
 	pieces[0] = e.subtree
@@ -153,6 +163,7 @@ func cutAt[K, V any](loop par.Loop, e *Editor[K, V], bounds *View[K, V]) []subtr
 	return pieces
 }
 
+// joinAll joins the pieces into one tree, in rounds. Each round joins pairs of neighbours in parallel.
 func (e *Editor[K, V]) joinAll(loop par.Loop, pieces []subtree[K]) subtree[K] {
 	for step := 1; step < len(pieces); step *= 2 {
 		eachPair(loop, len(pieces), step, func(left, right int) { pieces[left] = e.join(pieces[left], pieces[right]) })

@@ -14,14 +14,18 @@ import (
 )
 
 const (
-	// topLevels has at least twenty subtrees under it, and is in every core's cache.
+	// topLevels is the number of levels that step 1 descends. If it is smaller, there may be only two subtrees to
+	// divide among the tasks. If it is larger, step 3, which is serial, updates counts in more nodes, of which fewer
+	// are cached.
 	topLevels = 2
-	// taskKeys is a little under a group, so that most tasks are one.
-	taskKeys = 26
+	// keysPerTask is the mean number of keys in a task of step 2. It is a little under groupSize, so that most tasks
+	// need only one group. If it is larger, many need a second, nearly empty one. If it is smaller, fewer misses
+	// overlap.
+	keysPerTask = 26
 )
 
-// window is the most keys that take the three steps together. Their leaves, of up to about 1 KB each, must stay in the
-// level-2 cache from step 2 to step 3.
+// window is the greatest number of keys that go through the three steps together. If it is larger, their leaves, of up
+// to about 1 KB each, leave the level-2 cache between steps 2 and 3. If it is smaller, a batch needs more loops.
 var window = hw.FitL2(1024)
 
 // Intent says what a change may do at its key.
@@ -63,11 +67,13 @@ type note struct {
 // ChangeEach makes a change at each key. Those at equal keys are made in order.
 func (t *Tree[K, V]) ChangeEach(loop par.Loop, keys []K, changes Changes[K, V]) {
 	pool := scratch.PoolOf[agenda[K, V]]()
-	e, a := t.Edit(), pool.Get()
+	e := t.Edit()
+	a := pool.Get()
 	for first := 0; first < len(keys); first += window {
-		keys, level := keys[first:min(first+window, len(keys))], max(0, e.height-topLevels)
+		keys := keys[first:min(first+window, len(keys))]
+		level := max(0, e.height-topLevels)
 		a.tops = scratch.Resize(a.tops, len(keys))
-		share(loop, len(keys), func(lo, hi int) {
+		forRanges(loop, len(keys), func(lo, hi int) {
 			for ; lo < hi; lo += groupSize {
 				e.seekAll(a.tops[lo:min(lo+groupSize, hi)], keys[lo:], level)
 			}
@@ -86,14 +92,20 @@ func (t *Tree[K, V]) ChangeEach(loop par.Loop, keys []K, changes Changes[K, V]) 
 	pool.Put(a)
 }
 
-// hash returns a number below n, for a path.
+// hash maps p to a number below n. Multiplying by 2^32 divided by the golden ratio spreads similar paths over 32 bits.
+// Multiplying that by n and dropping the low 32 bits scales it to [0, n) without a division.
 func (p path) hash(n int) int { return int(uint64(uint32(p)*0x9e3779b1) * uint64(n) >> 32) }
 
-// assign sorts the keys by task, stably, and returns the number of tasks.
+// assign gives each key to a task by a hash of its subtree's path, so that no two tasks share a subtree. It sorts the
+// keys stably by task, and returns the number of tasks. That must be at most 256, since taskOf holds bytes.
 func (a *agenda[K, V]) assign(keys []K) int {
-	n, tasks := len(keys), max(min(len(keys), 2), par.Count(len(keys), taskKeys))
-	a.taskOf, a.starts = scratch.Resize(a.taskOf, n), scratch.Resize(a.starts, tasks+1)
-	a.cursors, a.keys, a.notes = scratch.Resize(a.cursors, n), scratch.Resize(a.keys, n), scratch.Resize(a.notes, n)
+	n := len(keys)
+	tasks := max(min(len(keys), 2), par.Count(len(keys), keysPerTask))
+	a.taskOf = scratch.Resize(a.taskOf, n)
+	a.starts = scratch.Resize(a.starts, tasks+1)
+	a.cursors = scratch.Resize(a.cursors, n)
+	a.keys = scratch.Resize(a.keys, n)
+	a.notes = scratch.Resize(a.notes, n)
 	a.editors = scratch.Resize(a.editors, tasks)
 	clear(a.starts)
 	for i, c := range a.tops {
@@ -114,7 +126,9 @@ func (a *agenda[K, V]) assign(keys []K) int {
 // changeLeaves is one task of step 2, whose subtrees' roots are at the given level.
 func (e *Editor[K, V]) changeLeaves(a *agenda[K, V], task, level, first int, changes Changes[K, V]) {
 	const marks = 512
-	var waiting [marks]bool // by a hash of a leaf: one of its changes is left to step 3, and so must the later ones be
+	// deferred is indexed by a hash of a leaf's path. Once the task leaves a change to step 3, it leaves all later
+	// changes to that leaf too, so that changes at equal keys stay in order. A collision only defers more changes.
+	var deferred [marks]bool
 	sub := &a.editors[task]
 	*sub = *e
 	for lo, end := a.starts[task], a.starts[task+1]; lo < end; lo += groupSize {
@@ -123,10 +137,14 @@ func (e *Editor[K, V]) changeLeaves(a *agenda[K, V], task, level, first int, cha
 		touchLeaves[V](group)
 		e.order.descend(group, a.keys[lo:], 0, -1)
 		for j, c := range group {
-			n, mark := &a.notes[lo+j], &waiting[(c.path>>slotBits).hash(marks)]
+			n := &a.notes[lo+j]
+			mark := &deferred[(c.path >> slotBits).hash(marks)]
 			i := first + int(n.index)
-			*mark = *mark || !e.absorbs(c, changes.Intent(i))
+			*mark = *mark || !e.fitsInLeaf(c, changes.Intent(i))
 			if !*mark {
+				// The editor sees only this subtree, so it writes nothing in the top levels, which the tasks share. Its
+				// size starts at zero, and so ends as the number of keys that the change added, or -1 if it removed
+				// one.
 				sub.subtree = subtree[K]{root: a.tops[n.index].node, height: level}
 				changes.Change(sub, c, i)
 				n.growth, n.done = int8(sub.size), true
@@ -135,8 +153,9 @@ func (e *Editor[K, V]) changeLeaves(a *agenda[K, V], task, level, first int, cha
 	}
 }
 
-// absorbs reports whether a change at c would alter nothing but its leaf, and the counts above that.
-func (e *Editor[K, V]) absorbs(c Cursor[K], intent Intent) bool {
+// fitsInLeaf reports whether a task may make a change at c in step 2. It may if c is still valid and the change alters
+// only the leaf and the counts above it: the leaf must need no copy and no repair.
+func (e *Editor[K, V]) fitsInLeaf(c Cursor[K], intent Intent) bool {
 	switch leaf := c.node; {
 	case intent == Anything || leaf.version != c.version:
 		return false
@@ -151,7 +170,8 @@ func (e *Editor[K, V]) absorbs(c Cursor[K], intent Intent) bool {
 	}
 }
 
-// changeRest is step 3.
+// changeRest is step 3. It adds the growth from step 2 to the counts in the top levels, and then makes the changes that
+// the tasks deferred, one at a time.
 func (e *Editor[K, V]) changeRest(a *agenda[K, V], level, first int, changes Changes[K, V]) {
 	var nodes trail[K]
 	left := 0

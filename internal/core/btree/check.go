@@ -46,6 +46,7 @@ func (t *Tree[K, V]) checkNode(c child[K], level int) (greatest K, err error) {
 	return greatest, nil
 }
 
+// describes reports whether the digest is right about key i: the key has the digest's prefix, and the recorded head.
 func (n *textNode) describes(i int) bool {
 	rest, shares := strings.CutPrefix(n.keys[i], n.prefix(0))
 	return shares && n.digest().heads[i] == headOf(rest)

@@ -1,14 +1,17 @@
 package btree
 
-// path is a slot for each level, with the leaf's in the lowest bits.
+// path records the slot that a search took at each level, in slotBits bits each. The last slot taken is in the lowest
+// bits.
 type path uint64
 
 const (
 	slotBits = 5
-	// maxHeight is beyond the reach of 2·10^11 keys.
+	// maxHeight is the greatest height whose path fits in 64 bits. A tree needs over 2·10^11 keys to exceed it.
 	maxHeight = 64/slotBits - 1
 )
 
+// slot returns the slot that p takes at the given level. The "& 63" changes no valid shift, but lets the compiler omit
+// its code for shifts of 64 or more.
 func (p path) slot(level int) int { return int(p >> (slotBits * uint(level) & 63) & (1<<slotBits - 1)) }
 
 // then returns p with a slot for the next level down.
@@ -22,8 +25,8 @@ type Cursor[K any] struct {
 	found   bool
 }
 
-// toward returns c with the slot of its inner node in which to seek a key, given how many of the node's are at most
-// that. A key that is less than all goes to the first child.
+// toward appends to c's path the slot of the child in which to seek a key. atMost is the number of keys in c's inner
+// node that are at most that key. If there is none, the search goes to the first child.
 func (c Cursor[K]) toward(atMost int) Cursor[K] {
 	c.path = c.path.then(atMost - one(atMost > 0))
 	return c
@@ -69,6 +72,8 @@ func (c Cursor[K]) Back() Cursor[K] {
 	return c
 }
 
+// one returns 1 if b is true, and otherwise 0. The compiler needs no branch for it, so arithmetic on its result
+// replaces branches that the processor would mispredict.
 func one(b bool) int {
 	if b {
 		return 1

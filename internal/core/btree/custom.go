@@ -2,6 +2,7 @@ package btree
 
 import "math/bits"
 
+// customOrder returns the order of compare, which finds a key in a node by binary search.
 func customOrder[K any](compare func(a, b K) int) *order[K] {
 	return &order[K]{
 		compare: compare,
@@ -42,12 +43,14 @@ type search struct {
 
 func (s search) middle() int { return int(uint(s.lo+s.hi) / 2) }
 
-// narrow takes in how the key compares with the middle one.
+// narrow returns the half of s that remains, given the result of comparing the sought key with the middle key.
 func (s search) narrow(sign int) search {
 	mid := s.middle()
 	if sign == 0 {
 		return search{mid + 1, mid + 1, true}
 	}
+	// The shift copies the sign bit, so before is all ones if sign is negative, and otherwise zero. As a mask, it
+	// selects [lo, mid) or [mid+1, hi) without a branch.
 	before := sign >> (bits.UintSize - 1)
 	return search{lo: s.lo&before | (mid+1)&^before, hi: mid&before | s.hi&^before}
 }
@@ -56,8 +59,8 @@ func (s search) narrow(sign int) search {
 // follows pointers, those misses overlap too.
 func searchTogether[K any](compare func(a, b K) int, cursors []Cursor[K], keys []K, level int) {
 	touchKeys(cursors)
-	var room [groupSize]search
-	searches := room[:len(cursors)]
+	var buffer [groupSize]search
+	searches := buffer[:len(cursors)]
 	for i := range searches {
 		searches[i].hi = cursors[i].node.len()
 	}

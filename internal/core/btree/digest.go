@@ -9,7 +9,8 @@ import (
 	"unsafe"
 )
 
-// head compares as the bytes that it holds, with zeros after the end of a key.
+// head holds the four bytes of a key that follow the node's prefix, with the first in the top bits and zeros after the
+// key's end. If two heads differ, they compare as their keys do.
 type head uint32
 
 // digest lies just before its node. With the allocator's header, it fills three cache lines.
@@ -19,6 +20,8 @@ type digest struct {
 	prefix [56]byte    // as much of it as fits
 }
 
+// newDigested allocates a node directly after its digest, in one object, so that textNode.digest can find the digest by
+// subtracting from the node's address.
 func newDigested[T, K any]() *block[K, T] {
 	both := new(struct {
 		digest
@@ -55,7 +58,8 @@ func headOf(rest string) (h head) {
 	return h
 }
 
-// prefix takes a long one from the key in the given slot.
+// prefix returns the prefix that n's keys share. If that is too long for the digest to hold, prefix takes it from the
+// key in the given slot, which must have it.
 func (n *textNode) prefix(slot int) string {
 	d := n.digest()
 	if int(d.shared) > len(d.prefix) {
@@ -64,7 +68,8 @@ func (n *textNode) prefix(slot int) string {
 	return unsafe.String(&d.prefix[0], d.shared)
 }
 
-// rewrite makes the digest anew.
+// rewrite computes the digest from n's keys. They are sorted, so all share the prefix that the first and the last
+// share.
 func (n *textNode) rewrite() {
 	d, keys := n.digest(), n.keys[:n.n]
 	d.shared = 0

@@ -9,11 +9,12 @@ import (
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
-// groupSize is the keys that descend together. Twice as many measured alike.
+// groupSize is the greatest number of keys that descend together. If it is smaller, fewer cache misses overlap. If it
+// is larger, a group needs more scratch memory but gains little, since a core can wait for only so many misses at once.
 const groupSize = 32
 
-// descend moves cursors from their nodes at one level towards their keys, to the nodes of a lower one. Level -1 is
-// the places in the leaves. There are at most groupSize.
+// descend moves each cursor from its node at level from to the node at level to that covers its key. If to is -1, the
+// cursors end at their keys' places in the leaves. There must be at most groupSize cursors.
 func (o *order[K]) descend(cursors []Cursor[K], keys []K, from, to int) {
 	for level := from; level > to; level-- {
 		o.searchAll(cursors, keys, level)
@@ -33,29 +34,31 @@ func (v *View[K, V]) seekAll(cursors []Cursor[K], keys []K, level int) {
 
 // eachGroup seeks keys[lo:hi] a group at a time, and calls f with each group's first index and its places.
 func (v *View[K, V]) eachGroup(keys []K, lo, hi int, f func(first int, group []Cursor[K])) {
-	room := make([]Cursor[K], min(groupSize, hi-lo))
+	buffer := make([]Cursor[K], min(groupSize, hi-lo))
 	for ; lo < hi; lo += groupSize {
-		group := room[:min(groupSize, hi-lo)]
+		group := buffer[:min(groupSize, hi-lo)]
 		v.seekAll(group, keys[lo:], -1)
 		f(lo, group)
 	}
 }
 
-// share calls body on ranges that cover [0, n). They are whole groups if there are enough. A few keys are still
-// shared out, since their comparisons may be slow.
-func share(loop par.Loop, n int, body func(lo, hi int)) {
+// forRanges calls body, through loop, on ranges that cover [0, n). If n is at least four groups, the ranges start at
+// multiples of groupSize. Fewer keys are still divided among tasks, because their comparisons may be slow.
+func forRanges(loop par.Loop, n int, body func(lo, hi int)) {
 	size := min(max(n/4, 1), groupSize)
 	loop(par.Count(n, size), func(first, end int) { body(first*size, min(n, end*size)) })
 }
 
 // GetAll sets values[i] and found[i] as Get(keys[i]) would.
 func (v *View[K, V]) GetAll(loop par.Loop, keys []K, values []V, found []bool) {
-	share(loop, len(keys), func(lo, hi int) {
+	forRanges(loop, len(keys), func(lo, hi int) {
 		v.eachGroup(keys, lo, hi, func(first int, group []Cursor[K]) { readAll(group, values[first:], found[first:]) })
 	})
 }
 
-// readAll loads before it looks, since a branch between the loads would keep their misses apart.
+// readAll stores the value at each cursor, or the zero value if the cursor is at no key. It first loads from every
+// slot, and only then corrects the missing keys, because a mispredicted branch between loads would keep their cache
+// misses from overlapping.
 func readAll[K, V any](cursors []Cursor[K], values []V, found []bool) {
 	for i, c := range cursors {
 		values[i], found[i] = whole[V](c.node).items[c.path.slot(0)], c.found
@@ -72,8 +75,8 @@ func touchLeaves[V, K any](cursors []Cursor[K]) {
 	touchEach(cursors, 0, int(min(unsafe.Sizeof(block[K, V]{}), mostTouched)))
 }
 
-// refresh returns c, having found key's place again if a change may have moved it. It has not moved if the path
-// still leads to the same leaf, and that is as it was.
+// refresh returns the current place of key, given a cursor c that was found before some changes. c is still valid if
+// its path leads to the same leaf and that leaf's version is unchanged. Otherwise refresh seeks key again.
 func (v *View[K, V]) refresh(c Cursor[K], key K) Cursor[K] {
 	n := v.root
 	for level := v.height; level > 0 && n != nil; level-- {

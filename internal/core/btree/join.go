@@ -40,7 +40,8 @@ func (e *Editor[K, V]) join(left, right subtree[K]) subtree[K] {
 	}
 	var nodes trail[K]
 	parent := tall.open(&nodes, edge, level+1, short.size)
-	slot, before := edge.slot(level+1)+one(after), parent.n
+	slot := edge.slot(level+1) + one(after)
+	before := parent.n
 	whole[child[K]](parent).insert(e.order, slot, short.root.keys[0], child[K]{short.root, short.size})
 	if even && left.root.n < right.root.n {
 		slot = 0
@@ -55,6 +56,7 @@ func (e *Editor[K, V]) cut(c Cursor[K]) (left, right subtree[K]) {
 	return e.cutNode(e.root, e.height, c)
 }
 
+// cutNode cuts the subtree of n at c. It cuts the child on c's path, and joins each half to the entries on its side.
 func (e *Editor[K, V]) cutNode(n *node[K], level int, c Cursor[K]) (left, right subtree[K]) {
 	slot := c.path.slot(level)
 	if level == 0 {
@@ -77,7 +79,8 @@ func (e *Editor[K, V]) part(n *node[K], level, lo, hi int) subtree[K] {
 	return subtree[K]{root, level, root.size(level)}
 }
 
-// fewKeys is as many as are removed faster one by one than by cutting and joining.
+// fewKeys is the longest range that DeleteRange removes key by key. If it is larger, long ranges take time in
+// proportion to their length. If it is smaller, short ranges pay for two cuts and a join, which copy nodes.
 const fewKeys = 64
 
 // DeleteRange removes the keys from lo up to, but not including, hi, and returns how many there were.

@@ -1,9 +1,17 @@
-// Package btree is the core of the ordered map: a B+-tree that is not safe for concurrent use, except that
-// queries write nothing.
+// Package btree is the core of the ordered map: a B+-tree that is not safe for concurrent use, except that queries may
+// run in parallel with each other.
 //
-// A leaf holds keys and their values. An inner node holds, for each child, its least key and its number of keys. So
-// a removed key stays nowhere, and two trees can be joined without a comparison. All leaves are at one depth, and
-// every node but the root is at least a third full, which bounds the height strictly.
+//   - An entry is a key with its item, which is a value in a leaf and a child in an inner node.
+//   - A slot is the index of an entry in its node. A level is a node's distance from the leaves.
+//   - A place is where a key is, or where it would be inserted. A [Cursor] records one.
+//   - A repair restores the invariants after a node has become too full or too empty, or has a new least key.
+//   - A group is up to groupSize keys that descend the tree together.
+//   - A piece is a range of the tree that a bulk call cuts out, and changes as a tree of its own.
+//   - To touch memory is to load from it early, so that it is in the cache when it is needed.
+//
+// An inner node holds, for each child, the least key and the number of keys under that child. So no node keeps a copy
+// of a removed key, and two trees can be joined without a comparison. All leaves are at one depth, and every node but
+// the root is about a third full or more, which bounds the height.
 package btree
 
 import (
@@ -12,7 +20,9 @@ import (
 )
 
 const (
-	// slots makes a search five steps, and a leaf of 8-byte keys and values exactly eight cache lines.
+	// slots is the capacity of a node. With 31, a binary search takes five steps, and a leaf of 8-byte keys and values
+	// fills exactly eight cache lines. With more, a change moves more entries; with fewer, the tree is taller. slotBits
+	// and the indices in counter depend on this value.
 	slots     = 31
 	lineBytes = 64
 )
@@ -84,6 +94,7 @@ func (b *block[K, T]) copyOf(o *order[K], e epoch, lo, hi int) *block[K, T] {
 	return c
 }
 
+// vacate resets the slots from lo up to hi, so that they keep nothing alive and hold the filler that searches expect.
 func (b *block[K, T]) vacate(o *order[K], lo, hi int) {
 	for i := lo; i < hi; i++ {
 		b.keys[i] = o.filler
@@ -135,7 +146,8 @@ func touch(p unsafe.Pointer, bytes uintptr) {
 	runtime.KeepAlive(sum)
 }
 
-// touchAll touches the items of s, unless they are too many to wait for.
+// touchAll touches the items of s, up to 16 cache lines of them. With a larger limit, a repair would wait for large
+// items that it may not move.
 func touchAll[T any](s []T) {
 	const most = 16 * lineBytes
 	if bytes := uintptr(len(s)) * unsafe.Sizeof(s[0]); bytes > 0 {

@@ -6,6 +6,9 @@ import (
 	"reflect"
 )
 
+// numberOrder returns the order of cmp.Compare for a type of number. Vacant slots hold the greatest value, so that
+// counter need not know a node's length. It counts those slots only for the greatest key or a NaN, and the caller
+// corrects that.
 func numberOrder[K cmp.Ordered]() *order[K] {
 	return &order[K]{
 		compare: cmp.Compare[K],
@@ -56,9 +59,11 @@ func greatest[K cmp.Ordered]() (key K) {
 	return key
 }
 
-// counter returns a function that counts the keys that are at most key, without a branch, in steps of four ways,
-// four and two. A NaN in keys counts as least. It is a closure because one that is called on the spot is inlined
-// whatever its size.
+// counter returns a function that counts the keys that are at most key, without a branch. A NaN in keys counts as
+// least. Three comparisons choose one of four runs of eight slots, three more choose a pair in that run, and the last
+// chooses within the pair. The masks change no value, but let the compiler omit bounds checks.
+//
+// For why it returns a closure, see "Compiler tricks" in docs/contributing.md.
 func counter[K cmp.Ordered]() func(keys *[slots]K, key K) int {
 	return func(keys *[slots]K, key K) int {
 		i := 8 * (3 - one(key < keys[7]) - one(key < keys[15]) - one(key < keys[23])) & 24
@@ -67,10 +72,12 @@ func counter[K cmp.Ordered]() func(keys *[slots]K, key K) int {
 	}
 }
 
+// isNaN reports whether key is a NaN, which is the only value that differs from itself.
 func isNaN[K cmp.Ordered](key K) bool {
 	same := key
 	return same != key
 }
 
-// sameNumber takes an atMost that is no greater than key.
+// sameNumber reports whether cmp.Compare finds atMost equal to key, given that atMost is no greater. If key is a NaN,
+// which is the least value, atMost must be one too.
 func sameNumber[K cmp.Ordered](atMost, key K) bool { return atMost == key || isNaN(key) }

@@ -28,10 +28,12 @@ func naturalOrder[K cmp.Ordered]() *order[K] {
 	return numberOrder[K]()
 }
 
-// mostTouched is as much of a node as is worth waiting for before its search.
+// mostTouched is the greatest number of a node's bytes that are touched before a search. If it is larger, a search of
+// large entries waits for lines that it never reads. If it is smaller, more of its cache misses come one after another.
 const mostTouched = 12 * lineBytes
 
-// cachedLevels is the top levels of a tree, which are taken to be in the cache.
+// cachedLevels is the number of top levels that touchWhole assumes to be in the cache. If it is smaller, searches touch
+// nodes that are cached already. If it is larger, they skip nodes that are not.
 const cachedLevels = 2
 
 // touchWhole touches a node that is about to be searched, so that its keys and its items arrive together.
@@ -48,8 +50,8 @@ func touchLeaf[V, K any](n *node[K]) {
 	touch(unsafe.Pointer(n), min(unsafe.Sizeof(block[K, V]{}), mostTouched))
 }
 
-// touchEach touches some bytes of each cursor's node. Taking one line of each at a time is a third faster than
-// taking a node at a time.
+// touchEach touches the bytes of each cursor's node between the offsets from and to. It reads one line of every node
+// before the next line of any, so that the misses of different nodes overlap.
 func touchEach[K any](cursors []Cursor[K], from, to int) {
 	var sum byte
 	for offset := from; offset < to; offset += lineBytes {
@@ -60,7 +62,8 @@ func touchEach[K any](cursors []Cursor[K], from, to int) {
 	runtime.KeepAlive(sum)
 }
 
-// keyBytes leaves out the last slot, which holds a key only during a repair.
+// keyBytes returns how many bytes of a node to touch for a search of its keys. It leaves out the last slot, which holds
+// a key only during a repair.
 func keyBytes[K any]() int {
 	var n *node[K]
 	return int(min(unsafe.Sizeof(*n)-unsafe.Sizeof(n.keys[0]), mostTouched))

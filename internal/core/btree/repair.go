@@ -6,15 +6,15 @@ package btree
 
 // fill is the bounds on the entries of a node.
 type fill struct {
-	full  int // a node with this many is repaired at once
-	roomy int // the most that a repair leaves, so that the next is some way off
-	low   int // a node that shrinks below this is repaired, if it has two neighbours
-	least int // no node but the root has fewer
+	full   int // a node with this many is repaired at once
+	target int // a repair aims to leave at most this many, so that the node does not fill again at once
+	low    int // a node that shrinks below this is repaired, if it has two neighbours
+	least  int // no node but the root has fewer
 }
 
-// fillFor takes a width of at least 5.
+// fillFor returns the bounds for nodes that are full at width entries. width must be at least 5.
 func fillFor(width int) fill {
-	return fill{full: width, roomy: width - max(1, width/8), low: width * 3 / 5, least: max(2, width/3)}
+	return fill{full: width, target: width - max(1, width/8), low: width * 3 / 5, least: max(2, width/3)}
 }
 
 // repairs says what may have happened to a node, besides becoming full.
@@ -42,6 +42,7 @@ func (e *Editor[K, V]) repair(nodes *trail[K], p path, level int, need repairs) 
 	e.repairRoot()
 }
 
+// repairRoot adds a level if the root is full, and removes one if the root has a single child.
 func (e *Editor[K, V]) repairRoot() {
 	switch {
 	case e.root.len() == e.order.fill.full:
@@ -62,12 +63,15 @@ func (e *Editor[K, V]) raiseRoot() {
 }
 
 // balance repairs the child in the given slot, which is at the given level, if it is full or has shrunk too far.
+// A full child shares its entries with its emptier neighbour if both then stay within fill.target, and otherwise splits
+// in two. A child that has shrunk shares with up to two siblings, and they merge if fewer nodes can hold their entries.
 func (e *Editor[K, V]) balance(parent *node[K], slot, level int, shrank bool) {
 	children := parent.children()[:parent.n]
 	lo, hi, count := slot, slot+1, 2
 	switch n := children[slot].node.len(); {
 	case n == e.order.fill.full:
-		if side := emptierSide(children, slot, level); side != slot && n+occupied(children[side], level) <= 2*e.order.fill.roomy {
+		side := emptierSide(children, slot, level)
+		if side != slot && n+occupied(children[side], level) <= 2*e.order.fill.target {
 			lo, hi = min(slot, side), max(slot, side)+1
 		}
 	case shrank && (n < e.order.fill.least || n < e.order.fill.low && len(children) > 2):
@@ -77,7 +81,7 @@ func (e *Editor[K, V]) balance(parent *node[K], slot, level int, shrank bool) {
 		for _, c := range children[lo:hi] {
 			total += occupied(c, level)
 		}
-		count = min(hi-lo, (total+e.order.fill.roomy-1)/e.order.fill.roomy)
+		count = min(hi-lo, (total+e.order.fill.target-1)/e.order.fill.target)
 	default:
 		return
 	}
@@ -110,10 +114,11 @@ func emptierSide[K any](children []child[K], slot, level int) int {
 	return best
 }
 
-// spread shares the entries of the children from lo to hi evenly among count nodes, of which there are at most three.
+// spread divides the entries of parent's children from lo up to hi evenly among count nodes, and updates parent. count
+// is at most three. spread adds a node or drops nodes if count differs from hi-lo.
 func spread[T, K, V any](e *Editor[K, V], parent *block[K, child[K]], lo, hi, count, level int) {
-	var room [3]*block[K, T]
-	nodes, total := room[:max(hi-lo, count)], 0
+	var buffer [3]*block[K, T]
+	nodes, total := buffer[:max(hi-lo, count)], 0
 	for i := range nodes {
 		if lo+i < hi {
 			nodes[i] = whole[T](parent.items[lo+i].node)
@@ -124,7 +129,8 @@ func spread[T, K, V any](e *Editor[K, V], parent *block[K, child[K]], lo, hi, co
 		}
 		total += nodes[i].len()
 	}
-	// A move may have to wait for room, or for entries, from the next.
+	// One pass may not be enough: the middle node may be too full to take entries, or have too few to give, until it
+	// has traded with its other neighbour.
 	for settled := false; !settled; {
 		settled = true
 		held := 0

@@ -7,7 +7,8 @@ import (
 	"go.uber.org/atomic"
 )
 
-// views is what readers tell the tree's next editor. Readers may write it in parallel.
+// views is the state through which readers tell the next editor that nodes are shared. Readers may write its atomic
+// fields in parallel. Only the editor uses kept.
 type views struct {
 	out          atomic.Int32 // that have not been returned
 	lent, cloned atomic.Bool  // since the last change
@@ -42,6 +43,9 @@ func (t *Tree[K, V]) Edit() *Editor[K, V] {
 	return &t.Editor
 }
 
+// findShared sets t.shared, the epoch before which nodes must be copied to be changed. If the tree has been cloned
+// since the last change, or lent while a view is still out, it begins a new epoch, so that all existing nodes count as
+// shared. If no view is out, only the nodes from before the last clone do.
 func (t *Tree[K, V]) findShared() {
 	v := &t.views
 	if v.cloned.Load() {

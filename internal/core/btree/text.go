@@ -6,6 +6,7 @@ import (
 	"unsafe"
 )
 
+// textOrder returns the order of cmp.Compare for a type of string. It searches a node's digest before it reads any key.
 func textOrder[K cmp.Ordered]() *order[K] {
 	return &order[K]{
 		compare: cmp.Compare[K],
@@ -51,6 +52,7 @@ func (n *textNode) candidates(key string) search {
 	return search{lo: lo, hi: hi}
 }
 
+// finish completes the search s by comparing key with the candidates themselves.
 func (n *textNode) finish(s search, key string) search {
 	for s.lo < s.hi {
 		s = s.narrow(strings.Compare(key, n.keys[s.middle()]))
@@ -62,10 +64,11 @@ func (n *textNode) touchDigest() {
 	touch(unsafe.Pointer(n.digest()), unsafe.Sizeof(digest{})+lineBytes)
 }
 
-// searchAllText has each miss taken by all the searches together: for the digest, the candidates, and their bytes.
+// searchAllText is searchAll for strings. It works in passes, so that the cache misses of all the searches overlap: it
+// touches the digests, finds the candidates, touches the candidates' bytes, and only then compares strings.
 func searchAllText[K any](cursors []Cursor[K], keys []K, level int) {
-	var room [groupSize]search
-	searches := room[:len(cursors)]
+	var buffer [groupSize]search
+	searches := buffer[:len(cursors)]
 	touchEach(cursors, -int(unsafe.Sizeof(digest{})), lineBytes)
 	for i := range searches {
 		searches[i] = asText(cursors[i].node).candidates(asString(keys[i]))

@@ -44,7 +44,8 @@ func (t *Tree[K, V]) Delete(key K) bool { return t.Edit().Remove(t.Seek(key)) }
 // trail is the nodes on a cursor's path, by level.
 type trail[K any] [maxHeight + 1]*node[K]
 
-// own makes the node of a child, or of the root, safe to change.
+// own returns the node that link points to, ready to be changed. If a view or a clone may share the node, own first
+// replaces it with a copy.
 func (e *Editor[K, V]) own(link **node[K], level int) *node[K] {
 	if (*link).epoch < e.shared {
 		*link = e.copyOf(*link, level, 0, (*link).len())
@@ -59,7 +60,8 @@ func (e *Editor[K, V]) copyOf(n *node[K], level, lo, hi int) *node[K] {
 	return &whole[child[K]](n).copyOf(e.order, e.now, lo, hi).node
 }
 
-// open owns the nodes on a path down to the given level, and counts more keys under them.
+// open prepares for a change at the end of p. From the root down to the given level, it copies any shared node on p and
+// records each node in nodes. It adds more to the tree's size and to each count on the way, and returns the last node.
 func (e *Editor[K, V]) open(nodes *trail[K], p path, level, more int) *node[K] {
 	e.size += more
 	link := &e.root
@@ -103,7 +105,8 @@ func (e *Editor[K, V]) Remove(c Cursor[K]) bool {
 		return false
 	}
 	var nodes trail[K]
-	slot, leaf := c.path.slot(0), whole[V](e.open(&nodes, c.path, 0, -1))
+	slot := c.path.slot(0)
+	leaf := whole[V](e.open(&nodes, c.path, 0, -1))
 	leaf.remove(e.order, slot, slot+1)
 	if slot == 0 || leaf.len() < e.order.fill.low {
 		e.repair(&nodes, c.path, 0, repairs{least: slot == 0, shrank: true})

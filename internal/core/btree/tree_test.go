@@ -181,7 +181,7 @@ func (p *pair[K]) query(key, end K) {
 func (p *pair[K]) batches() {
 	const span = 4000
 	for i, shape := range []string{"random", "sorted", "reversed", "clustered", "equal", "random"} {
-		for _, n := range []int{1, 40, 2200 + testkit.Scale(pieceKeys)} {
+		for _, n := range []int{1, 40, 2200 + testkit.Scale(keysPerPiece)} {
 			keys, base := make([]K, n), p.r.IntN(span)
 			for j := range keys {
 				keys[j] = p.keyOf(base + p.r.IntN(cmp.Or(map[string]int{"clustered": 60, "equal": 1}[shape], span)))
@@ -285,7 +285,7 @@ func (p *pair[K]) views() {
 		}
 	}
 	before := loan{p.tree.Lend(), slices.Clone(p.want)}
-	keys := make([]K, 2*pieceKeys)
+	keys := make([]K, 2*keysPerPiece)
 	for i := range keys {
 		keys[i] = p.keyOf(i)
 	}
@@ -312,7 +312,7 @@ func TestTree_StaysWholeUnderAnInconsistentOrder(t *testing.T) {
 	tree := NewFunc[int, int](func(_, _ int) int { return rand.IntN(21) - 10 })
 	tree.order.fill = fillFor(5)
 	for range 3 {
-		tree.SetAll(par.Serial, make([]int, 3*pieceKeys), make([]int, 3*pieceKeys))
+		tree.SetAll(par.Serial, make([]int, 3*keysPerPiece), make([]int, 3*keysPerPiece))
 		require.Len(t, contents(&tree.View), tree.Len())
 		before := tree.Len()
 		require.Equal(t, before-tree.Edit().DeleteRange(0, 0), len(contents(&tree.View)))

@@ -86,7 +86,8 @@ func (v *View[K, V]) Walk(from, to Cursor[K], backward bool, yield func(K, V) bo
 	walk(v.root, v.height, &from.path, &to.path, backward, yield)
 }
 
-// walk takes nil for a place that is beyond n.
+// walk is Walk for the subtree of n. from is nil if the range starts before that subtree, and to is nil if it ends
+// after it. walk returns false once yield has.
 func walk[K, V any](n *node[K], level int, from, to *path, backward bool, yield func(K, V) bool) bool {
 	first, last := 0, n.len()-1
 	if from != nil {
