@@ -1,13 +1,14 @@
 package quickheap
 
-// The long steps, in parallel.
+// This file partitions long ranges of items in parallel, for batches and for making buckets.
 
 import (
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
-// cutNearMiddle partitions s, in parallel unless loop is nil, and returns the index of a pivot that is outside its first and last eighths.
+// cutNearMiddle partitions s until it has a pivot outside the first and last eighths of s, and returns that pivot's
+// index. It works in parallel unless loop is nil.
 func cutNearMiddle[T any](loop par.Loop, o quick.Order[T], s []T) int {
 	// The piece starts at lo, and holds the middle.
 	for piece, lo := quick.Whole(s), 0; ; {
@@ -29,11 +30,13 @@ type span struct{ lo, hi int }
 
 func (s span) len() int { return s.hi - s.lo }
 
-// enoughSpans is as many as are better split side by side than each in parallel.
+// enoughSpans is the number of spans from which divide gives each span to one task. With fewer spans, it takes them in
+// turn and partitions each in parallel. If it is smaller, cores are idle. If it is larger, more partitions are parallel
+// ones, which move items twice.
 const enoughSpans = 8
 
-// divide splits spans of s until none has over most items. It returns the new spans in order, with a pivot in each
-// new gap.
+// divide partitions the given spans of s until none has more than most items, and returns the resulting spans in order.
+// Each cut leaves one item, its pivot, between the two new spans.
 func divide[T any](loop par.Loop, o quick.Order[T], s []T, spans []span, most int) []span {
 	for {
 		var long []span
@@ -45,7 +48,9 @@ func divide[T any](loop par.Loop, o quick.Order[T], s []T, spans []span, most in
 		if len(long) == 0 {
 			return spans
 		}
-		cuts, within, across := make([]int, len(long)), par.Loop(nil), loop
+		cuts := make([]int, len(long))
+		// across runs over the spans, and within runs each span's partitions. Only one of them is parallel.
+		within, across := par.Loop(nil), loop
 		if len(long) < enoughSpans {
 			within, across = loop, par.Serial
 		}

@@ -7,8 +7,8 @@ import (
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
-// Entry is an item whose ties are broken by a serial number. Two entries of a heap that have the same come out in
-// either order.
+// Entry is an item that is ordered by Priority, and then by Serial. Entries that are equal in both are popped in any
+// order.
 type Entry[P any] struct {
 	Priority P
 	Serial   uint64
@@ -16,7 +16,9 @@ type Entry[P any] struct {
 	Slot int
 }
 
-// entryLimits keeps the array of a heap that swells and is swept, which would otherwise grow and shrink each time.
+// entryLimits lets the near array be emptier than usualLimits does before it shrinks. A heap of entries repeatedly
+// fills with stale items and is swept, so with a smaller ratio it would reallocate each time. A larger one wastes
+// memory.
 var entryLimits = limits{near: usualLimits.near, bucket: usualLimits.bucket, sparse: 4}
 
 // NewEntries returns an empty heap of entries, in the order of cmp.Compare.
@@ -37,8 +39,11 @@ func NewEntriesFunc[P any](compare func(a, b P) int) *Heap[Entry[P]] {
 	}), entryLimits)
 }
 
-// before returns the order of entries as a closure, which is inlined where it is called on the spot. It branches only
-// for NaN.
+// before returns a function that reports whether a comes before b. The sum avoids a branch: if a's priority is less,
+// the left side is at least 1 and the right is 0; if it is greater, the left is at most 1 and the right is 1; and if
+// the priorities are equal, the serial numbers decide.
+//
+// For why it returns a closure, see "Compiler tricks" in docs/contributing.md.
 func before[P cmp.Ordered]() func(a, b Entry[P]) bool {
 	return func(a, b Entry[P]) bool {
 		return one(cmp.Less(a.Priority, b.Priority))+one(a.Serial < b.Serial) > one(cmp.Less(b.Priority, a.Priority))

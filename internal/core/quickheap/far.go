@@ -25,7 +25,9 @@ type far[T any] struct {
 	freed int       // under mu: their number
 }
 
-// chunkSize fills a size class of the allocator, for items of 8, 16 or 32 bytes.
+// chunkSize is the number of items in a chunk. With 510, a chunk of 8-, 16- or 32-byte items nearly fills a size class
+// of the allocator. If it is much larger, each bucket wastes more in its top chunk. If it is smaller, grow locks more
+// often.
 const chunkSize = 510
 
 // chunk is some of a bucket's items. Slots that are not in use hold the zero value.
@@ -60,7 +62,7 @@ func (f *far[T]) grow(b *bucket[T]) {
 	c.next, b.top, b.unused = b.top, c, chunkSize
 }
 
-// add leaves f.size to its caller, as addAll does.
+// add puts x in b. The caller must update f.size.
 func (f *far[T]) add(b *bucket[T], x T) {
 	if b.unused == 0 {
 		f.grow(b)
@@ -70,6 +72,7 @@ func (f *far[T]) add(b *bucket[T], x T) {
 	b.top.items[b.unused] = x
 }
 
+// addAll puts the items in b. The caller must update f.size.
 func (f *far[T]) addAll(b *bucket[T], items []T) {
 	for len(items) > 0 {
 		if b.unused == 0 {
@@ -90,7 +93,8 @@ func (f *far[T]) gather(dst []T, b int) {
 	}
 }
 
-// empty empties b. It keeps enough chunks for the pushes that will refill a bucket or two, if the heap is large.
+// empty removes all of b's items but its bound. It keeps some of the chunks on the free list for later pushes: no more
+// than would hold a quarter of the far items, or eight buckets.
 func (f *far[T]) empty(b *bucket[T]) {
 	f.size -= b.count
 	most := min(f.size/4, 8*f.limits.bucket) / chunkSize
@@ -143,7 +147,7 @@ func (f *far[T]) refill(b int, items []T) {
 	f.size += len(items) - 1
 }
 
-// halve makes two buckets of one.
+// halve divides bucket b in two, at a pivot near its median. The pivot becomes the bound of the new bucket, b+1.
 func (f *far[T]) halve(o quick.Order[T], b int) {
 	borrowed := f.copyOf(b)
 	defer giveBack(borrowed)

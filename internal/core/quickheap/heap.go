@@ -1,11 +1,16 @@
 // Package quickheap is the core of the priority queue. It is not safe for concurrent use.
 //
-// It is a quicksort that runs no further than the next pop needs, after the quickheap of Navarro and Paredes. Items
-// lie unsorted between pivots, so its work is partitioning, which streams through memory and divides between cores.
+//   - The near items are the least ones. They lie in one array, whose sorted start is the front.
+//   - A pivot is a run of equal near items, with no greater item before it and no lesser one after it.
+//   - A segment is the unsorted items between two pivots.
+//   - The far items are all the others. They lie unsorted in buckets, and a bucket's bound is its least item.
+//   - An item's place is the index of the bucket in which it belongs, or isNear.
+//   - A stale item is one that the heap's user no longer wants. A sweep removes such items.
 //
-// The least items are near: in one array, whose pivots are ever closer together towards its sorted front. The rest
-// are far: in buckets of a few thousand. That bound is what keeps any one call short, where a plain quickheap's first
-// pop partitions everything.
+// The heap is a quicksort that runs no further than the next pop needs, after the quickheap of Navarro and Paredes. Its
+// work is partitioning, which reads memory in order and can be divided between cores. The first pop of a plain
+// quickheap partitions all its items. Here a pop partitions only the near items and at most one bucket, so it stays
+// short.
 //
 // A comparison that is inconsistent or panics loses no item: Items still returns them all.
 package quickheap
@@ -38,11 +43,13 @@ type limits struct {
 	sparse       int // The near array shrinks once its capacity is this many times its items.
 }
 
-// bucketItems lets a bucket fit the level-2 cache together with two cache lines that each of its items points to. It is
-// capped, because a call that partitions a bucket must stay short however large the cache is.
+// bucketItems is the number of items at which a bucket is divided. A bucket of that size fits the level-2 cache
+// together with two cache lines that each item points to. If it is larger, partitioning a bucket misses the cache, and
+// makes one call long; hence the cap, however large the cache is. If it is smaller, a push has more bounds to search.
 var bucketItems = min(hw.FitL2(128), 8192)
 
-// The near items may be twice as many as a bucket's, so that a small queue needs no buckets, and no memory for them.
+// usualLimits allows twice as many near items as a bucket holds. With fewer, small queues need buckets, and memory for
+// their chunks. With more, the longest partition takes longer.
 var usualLimits = limits{near: 2 * bucketItems, bucket: bucketItems, sparse: 2}
 
 func newHeap[T any](o *order[T], l limits) *Heap[T] {
@@ -80,7 +87,7 @@ func (h *Heap[T]) Pop() (x T, ok bool) {
 	return x, true
 }
 
-// refill sorts a new front, and reports whether there was any item.
+// refill sorts some items into the front, which must be empty. It returns false if the heap has no items.
 func (h *Heap[T]) refill() bool {
 	if h.near.len() == 0 {
 		if h.far.size == 0 {
@@ -101,8 +108,8 @@ func (h *Heap[T]) load() {
 	h.far.remove(0, 1)
 }
 
-// minCapacity is the capacity below which the array does not shrink, so that a queue that hovers near empty does not
-// allocate.
+// minCapacity is the capacity below which the near array does not shrink. If it is smaller, a heap that stays nearly
+// empty reallocates often. If it is larger, such a heap holds more unused memory.
 const minCapacity = 256
 
 // isSparse reports whether the near array is larger than the heap's size warrants.
@@ -111,7 +118,8 @@ func (h *Heap[T]) isSparse() bool {
 	return capacity > h.far.limits.sparse*h.near.len() && capacity > h.Len()/2+minCapacity
 }
 
-// shrink leaves space for the next bucket, if the heap is large enough.
+// shrink moves the near items to a smaller array. If the heap is large, it keeps enough capacity to load the next
+// bucket.
 func (h *Heap[T]) shrink() {
 	n := h.near.len()
 	h.near.move(max(minCapacity, n+n/2, min(h.Len()/3, h.far.limits.bucket*3/2)), frontSlack)

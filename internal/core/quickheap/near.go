@@ -6,15 +6,21 @@ import (
 )
 
 const (
-	// few is the longest segment that is sorted and not split.
+	// few is the length of the longest segment that is sorted without being split. If it is larger, the quadratic sort
+	// of a segment dominates. If it is smaller, choosing pivots does.
 	few = 16
-	// frontSlack is the space that is left before the front, for pushes of new least items. A tiny heap leaves less.
+	// frontSlack is the number of free slots left before the front, for pushes into it. A tiny heap leaves fewer. If it
+	// is smaller, those pushes move the whole array sooner. If it is larger, more capacity goes unused.
 	frontSlack = 32
-	// mostPivots is over twice as many as even splits leave. A push may have to pass them all.
+	// mostPivots is the number of pivots at which split drops some. It is over twice as many as even splits leave. If
+	// it is larger, a push may have more pivots to pass. If it is smaller, useful partitions must be done again.
 	mostPivots = 28
-	// movesPerItem is how many moves within the front cost about as much as sorting one more item into it.
+	// movesPerItem is the number of moves within the front that cost about as much as sorting one item into it. If it
+	// is larger, pushes keep shifting a long front. If it is smaller, the front is cut short, and sorted again, too
+	// soon.
 	movesPerItem = 16
-	// mostLopsided is a surplus of lopsided splits over even ones that chance does not explain.
+	// mostLopsided is the greatest surplus of lopsided splits over even ones that split tolerates. If it is smaller,
+	// chance alone makes split sort whole segments. If it is larger, bad input causes more useless partitions first.
 	mostLopsided = 6
 )
 
@@ -38,7 +44,8 @@ func (n *near[T]) len() int { return len(n.items) - n.head }
 
 func (n *near[T]) live() []T { return n.items[n.head:] }
 
-// move puts the items at the given index of an array with the given capacity, which is new unless the old has just that.
+// move moves the near items so that they start at index head of an array with the given capacity. It reuses the old
+// array if that has exactly this capacity, and then clears the slots that the items have left.
 func (n *near[T]) move(capacity, head int) {
 	live, shift := n.live(), head-n.head
 	if capacity == cap(n.items) {
@@ -58,8 +65,8 @@ func (n *near[T]) move(capacity, head int) {
 	}
 }
 
-// makeSpace leaves space for more items, after the others or before them. It moves the items only once in a fifth as
-// many pushes.
+// makeSpace moves the items so that more can be added: before them if before is set, and otherwise after them. It
+// leaves free capacity in proportion to the number of items, so that moves are rare.
 func (n *near[T]) makeSpace(more int, before bool) {
 	slack := min(frontSlack, 2*(n.len()+more))
 	capacity, need := cap(n.items), n.len()+more+2*slack
@@ -83,8 +90,9 @@ func (n *near[T]) extend(count int) []T {
 	return n.items[end:]
 }
 
-// insert puts x before the given number of pivots, from the last. Each of those, and the segment after it, moves up
-// by one: its first item becomes its last.
+// insert adds x to its segment. greater is the number of pivots that are greater than x. To free a slot, insert shifts
+// each of those pivots, and the segment after it, up by one. The order within a pivot or a segment does not matter, so
+// it moves only the first item of each to the end.
 func (n *near[T]) insert(x T, greater int) {
 	n.extend(1)
 	items, gap := n.items, len(n.items)-1
@@ -97,8 +105,8 @@ func (n *near[T]) insert(x T, greater int) {
 	items[gap] = x
 }
 
-// forget makes all the items one segment.
-func (n *near[T]) forget() { n.sorted, n.pivots = n.head, n.pivots[:0] }
+// dropPivots forgets the front and the pivots, so that all the near items are one segment.
+func (n *near[T]) dropPivots() { n.sorted, n.pivots = n.head, n.pivots[:0] }
 
 // segmentEnd returns the start of the nearest pivot, or the end.
 func (n *near[T]) segmentEnd() int {
@@ -108,9 +116,9 @@ func (n *near[T]) segmentEnd() int {
 	return n.pivots[len(n.pivots)-1].lo
 }
 
-// passPivot takes up to the given number of items off the nearest pivot, for the front. It returns the index after them,
-// or the end. The rest of a long pivot stays one, since a lesser item passes a pivot in two moves, and would have to be
-// sorted into a front.
+// passPivot removes up to most items from the nearest pivot, so that the caller can add them to the front. It returns
+// the index after them, or the end of the array if there is no pivot. The rest of a long pivot stays a pivot, because a
+// push passes a pivot in two moves, but may have to shift a front item by item.
 func (n *near[T]) passPivot(most int) int {
 	if len(n.pivots) == 0 {
 		return len(n.items)
@@ -136,6 +144,7 @@ func (n *near[T]) sortFront(o quick.Order[T]) {
 	n.endFrontAt(n.passPivot(few))
 }
 
+// endFrontAt makes the front end at the given index, and resets the number of moves that pushes into it may make.
 func (n *near[T]) endFrontAt(end int) { n.sorted, n.frontMoves = end, movesPerItem*(end-n.head) }
 
 // split adds a pivot to the nearest segment, which starts at from. It partitions in parallel unless loop is nil. If recent
@@ -161,7 +170,7 @@ func (n *near[T]) split(loop par.Loop, o quick.Order[T], from int) (sorted bool)
 	return false
 }
 
-// thin keeps only pivots that are each twice as far from the given index as the last.
+// thin drops pivots, so that each one left is at least twice as far from index from as the next nearer one.
 func thin(pivots []span, from int) []span {
 	kept, least := len(pivots), 0
 	for i := len(pivots) - 1; i >= 0; i-- {
@@ -173,6 +182,7 @@ func thin(pivots []span, from int) []span {
 	return dropFirst(pivots, kept)
 }
 
+// one returns 1 if b is true, and otherwise 0. The compiler needs no branch for it.
 func one(b bool) int {
 	if b {
 		return 1

@@ -8,10 +8,8 @@ import (
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
-// order is a comparison, and the hot loops compiled for it.
-//
-// Each loop below returns a closure because, where that is called on the spot with a function literal, the compiler
-// inlines the comparison. So one source serves every order.
+// order holds a comparison, and the inner loops that are compiled for it. The functions whose names end in By are the
+// source of those loops. For why they return closures, see "Compiler tricks" in docs/contributing.md.
 type order[T any] struct {
 	Order    quick.Order[T]
 	push     func(h *Heap[T], x T)
@@ -53,7 +51,9 @@ type numbers[T cmp.Ordered] struct{ quick.Natural[T] }
 // Insertion implements quick.Order.
 func (numbers[T]) Insertion(s []T) { countingBy(func(a, b T) bool { return cmp.Less(a, b) })(s) }
 
-// countingBy sorts up to few items by counting those that come before each. The order must be consistent.
+// countingBy returns a function that sorts up to few items without a branch on a comparison. It counts the items that
+// belong before each item, which gives that item's index. less must be consistent, or two items could get one index.
+// Taking an index modulo few does not change it, but lets the compiler omit a bounds check.
 func countingBy[T any](less func(a, b T) bool) func(s []T) {
 	return func(s []T) {
 		var items [few]T
@@ -74,6 +74,8 @@ func countingBy[T any](less func(a, b T) bool) func(s []T) {
 	}
 }
 
+// pushBy returns the function that pushes one item. An item that is less than the first bound, or that finds no
+// buckets, becomes a near item. Any other waits in the inbox, until deliver finds the buckets of many together.
 func pushBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 	return func(h *Heap[T], x T) {
 		f := h.far
@@ -92,7 +94,9 @@ func pushBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 	}
 }
 
-// narrowBy takes one step of each item's binary search: its place moves on by half, unless it is less than that bound.
+// narrowBy returns a function that takes one step of each item's binary search. It adds half to the item's place unless
+// the item is less than the bound there. one(...)-1 is zero if the item is less, and otherwise all ones, so it masks
+// half without a branch.
 func narrowBy[T any](less func(a, b T) bool) func(bounds, items []T, places []place, half place) {
 	return func(bounds, items []T, places []place, half place) {
 		for i, p := range places[:len(items)] {
@@ -101,8 +105,9 @@ func narrowBy[T any](less func(a, b T) bool) func(bounds, items []T, places []pl
 	}
 }
 
-// placeAll sets each item's place to the index of the last of bounds that is no greater, or -1. All the searches
-// take their first step, then their second, so that none waits for a comparison.
+// placeAll sets each item's place to the index of the last bound that is no greater than the item, or to isNear if
+// there is none. All the searches of a block take one step before any takes the next, so that the processor can overlap
+// them.
 func (o *order[T]) placeAll(bounds, items []T, places []place) {
 	for i := range items {
 		places[i] = isNear
@@ -114,6 +119,9 @@ func (o *order[T]) placeAll(bounds, items []T, places []place) {
 	}
 }
 
+// pushNearBy returns the function that adds x to the near items. If x is no less than the front's last item, or the
+// front is empty, x goes into its segment. Otherwise the lesser items of the front move down by one, and x goes after
+// them. Once such moves have used up frontMoves, the front is cut to few items, which makes later pushes cheap.
 func pushNearBy[T any](less func(a, b T) bool) func(h *Heap[T], x T) {
 	return func(h *Heap[T], x T) {
 		n := &h.near

@@ -13,13 +13,18 @@ type place = int32
 const isNear place = -1
 
 const (
-	// A task adds to its own buckets, and must look through all the places for their items. So there are few tasks.
-	taskItems = 25_000
-	mostTasks = 16
-	// placeBlock is the items whose places are found, or looked through, together.
+	// itemsPerTask and mostTasks set the number of tasks in putFar. Each task adds to its own range of buckets, and
+	// must read all the places to find their items. So more tasks repeat more of that reading, and fewer leave cores
+	// idle.
+	itemsPerTask = 25_000
+	mostTasks    = 16
+	// placeBlock is the number of items whose places are found, or scanned, together. If it is smaller, fewer searches
+	// overlap. If it is larger, the push that fills the inbox takes longer.
 	placeBlock = 256
 )
 
+// put inserts the items. It adds the far ones to their buckets. If the rest are few, it inserts each between the
+// pivots; otherwise it drops the pivots and appends them all.
 func (h *Heap[T]) put(loop par.Loop, items []T) {
 	if len(h.far.buckets) > 0 {
 		items = h.putFar(loop, items)
@@ -28,25 +33,27 @@ func (h *Heap[T]) put(loop par.Loop, items []T) {
 	if len(items) < few || len(items) < h.near.len()/4 {
 		h.putNear(loop, items)
 	} else {
-		h.near.forget()
+		h.near.dropPivots()
 		added := h.near.extend(len(items))
-		par.Blocks(loop, len(items), taskItems, func(_, lo, hi int) { copy(added[lo:hi], items[lo:]) })
+		par.Blocks(loop, len(items), itemsPerTask, func(_, lo, hi int) { copy(added[lo:hi], items[lo:]) })
 	}
 	if h.near.len() > h.far.limits.near {
 		h.spill(loop)
 	}
 }
 
-// placesOf is placeAll in parallel.
+// placesOf returns the place of each item among bounds. It runs placeAll on blocks of the items in parallel.
 func (h *Heap[T]) placesOf(loop par.Loop, bounds, items []T) []place {
-	places, block := make([]place, len(items)), min(1+len(items)/mostTasks, placeBlock)
+	places := make([]place, len(items))
+	block := min(1+len(items)/mostTasks, placeBlock)
 	loop(par.Count(len(items), block), func(lo, hi int) {
 		h.order.placeAll(bounds, items[lo*block:min(hi*block, len(items))], places[lo*block:])
 	})
 	return places
 }
 
-// putNear finds the items' segments in parallel. Only those that belong in the front need more comparisons.
+// putNear adds the items to the near ones. It finds their segments in parallel, and then inserts them serially. Only
+// the items that belong in the front need further comparisons.
 func (h *Heap[T]) putNear(loop par.Loop, items []T) {
 	n := &h.near
 	if len(items) == 0 {
@@ -72,8 +79,9 @@ func (h *Heap[T]) putNear(loop par.Loop, items []T) {
 
 // putFar adds to the buckets the items that belong there, and returns the others.
 func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
-	f, places := h.far, h.placesOf(loop, h.far.bounds, items)
-	tasks := min(par.Count(len(items), taskItems), mostTasks)
+	f := h.far
+	places := h.placesOf(loop, h.far.bounds, items)
+	tasks := min(par.Count(len(items), itemsPerTask), mostTasks)
 	loop(tasks, func(lo, hi int) {
 		first := func(task int) place { return place(task*(len(f.buckets)+1)/tasks) + isNear }
 		eachWithin(places, first(lo), first(hi), func(indices []int) {
@@ -87,14 +95,15 @@ func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
 		})
 	})
 	f.size += len(items) - len(near)
-	h.relieve(loop, places)
+	h.divideOverfull(loop, places)
 	return near
 }
 
-// deliver empties the inbox. It is putFar without a loop.
+// deliver moves the items of the inbox to their buckets, on the calling goroutine.
 //
-// Many buckets may fill up at the same time, so it halves only the fullest of those that it has added to. Halving makes
-// room for far more items than an inbox holds, so the others stay within a few inboxes of the limit.
+// Many buckets may reach the limit together. To keep the call short, deliver halves at most one: the fullest of those
+// that it added to. A halved bucket can take far more items than the inbox holds, so the others exceed the limit by
+// only a few times that number.
 func (h *Heap[T]) deliver() {
 	f := h.far
 	if len(f.inbox) == 0 {
@@ -118,7 +127,9 @@ func (h *Heap[T]) deliver() {
 	}
 }
 
-// eachWithin calls f with the indices of the places from lo up to hi, some at a time. It finds them without a branch.
+// eachWithin calls f with the indices of the places that are at least lo and less than hi, a block at a time. To avoid
+// a branch, it writes every index, and advances n only for a match. One unsigned comparison tests both ends, because
+// p-lo wraps round to a large number if p is less than lo.
 func eachWithin(places []place, lo, hi place, f func(indices []int)) {
 	var indices [placeBlock + 1]int
 	for first := 0; first < len(places); first += placeBlock {
@@ -131,10 +142,12 @@ func eachWithin(places []place, lo, hi place, f func(indices []int)) {
 	}
 }
 
-// relieve divides the buckets that have grown too large, which are among the given places.
-func (h *Heap[T]) relieve(loop par.Loop, places []place) {
+// divideOverfull divides every bucket that exceeds the limit. Only the buckets in places have grown, so if there are
+// fewer places than buckets, it checks those first.
+func (h *Heap[T]) divideOverfull(loop par.Loop, places []place) {
 	f := h.far
-	if len(places) < len(f.buckets) && !slices.ContainsFunc(places, func(b place) bool { return b != isNear && f.len(int(b)) > f.limits.bucket }) {
+	if len(places) < len(f.buckets) &&
+		!slices.ContainsFunc(places, func(b place) bool { return b != isNear && f.len(int(b)) > f.limits.bucket }) {
 		return
 	}
 	var full []int
@@ -142,7 +155,8 @@ func (h *Heap[T]) relieve(loop par.Loop, places []place) {
 	total := 0
 	for b := range f.buckets {
 		if f.len(b) > f.limits.bucket {
-			full, spans = append(full, b), append(spans, span{total + 1, total + f.len(b)})
+			full = append(full, b)
+			spans = append(spans, span{total + 1, total + f.len(b)})
 			total += f.len(b)
 		}
 	}
@@ -165,7 +179,7 @@ func (h *Heap[T]) relieve(loop par.Loop, places []place) {
 	}
 	bounds, buckets := f.build(loop, items, parts)
 
-	// Each full bucket gives way to its parts, from the last, so that the indices of the others hold.
+	// Replace each overfull bucket with the buckets made from it. Going backwards keeps the remaining indices valid.
 	for i := len(full) - 1; i >= 0; i-- {
 		b, first := full[i], len(parts)
 		for first > 0 && parts[first-1].lo >= ends[i].lo {
@@ -193,10 +207,11 @@ func (f *far[T]) build(loop par.Loop, items []T, spans []span) ([]T, []bucket[T]
 	return bounds, buckets
 }
 
-// spill turns all but the least of the near items into buckets.
+// spill runs when there are too many near items. It divides them into spans that each fit a bucket, keeps the first
+// span as the near items, and puts the others before the existing buckets.
 func (h *Heap[T]) spill(loop par.Loop) {
 	n, f := &h.near, h.far
-	n.forget()
+	n.dropPivots()
 	parts := divide(loop, h.order.Order, n.items, []span{{n.head, len(n.items)}}, f.limits.bucket-1)
 	bounds, buckets := f.build(loop, n.items, parts[1:])
 	f.inheritStale(buckets, n.stale)

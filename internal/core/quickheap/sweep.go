@@ -1,8 +1,10 @@
 package quickheap
 
-// A heap's user may give up an item without finding it. The item is then stale, and the user tells it from the live ones
-// when it is popped. The heap counts the stale items in each of its parts, which are the near items and the buckets, and
-// sweeps a part once a large share of it may be stale.
+// A heap's user may stop wanting an item, and leave it in the heap. The item is then stale, and all others are live. The
+// heap cannot tell them apart, so the user must skip a stale item when it is popped, and gives each sweep a test.
+//
+// The heap counts the stale items in each of its parts, which are the near items and the buckets, and sweeps a part
+// once a large share of it may be stale.
 //
 // So a sweep is paid for by the items that it removes, no call sweeps more than one part, and a pop never has to pass
 // more than a few parts' worth of stale items. The counts are upper bounds: they do not fall when a stale item is popped.
@@ -12,11 +14,12 @@ import (
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
-// A part is swept once one in staleShare of its items may be stale. Sweeping a stale item costs a fraction of sorting it,
-// but if staleShare is larger, sweeps read too many live ones.
+// staleShare sets when a part is swept: once more than one in staleShare of its items may be stale. If it is larger,
+// sweeps read too many live items. If it is smaller, more stale items are sorted, which costs more than sweeping them.
 const staleShare = 3
 
-// fewStale is as many stale near items as are not worth a sweep, however few are live.
+// fewStale is the number of stale near items that are tolerated beyond that share. If it is smaller, a tiny heap is
+// swept after nearly every change. If it is larger, pops skip more stale items.
 const fewStale = 16
 
 // MarkStale counts x, which has been pushed, as stale.
@@ -52,8 +55,8 @@ func (h *Heap[T]) countMarks() {
 
 func (b *bucket[T]) needsSweep() bool { return b.stale > b.count/staleShare }
 
-// inheritStale is for buckets that have been cut from a part with the given number of stale items. Any of them may have
-// got those.
+// inheritStale sets the stale counts of buckets that were cut from a part with the given count. Nobody knows which
+// bucket got the stale items, so each gets the whole count, up to its own size.
 func (f *far[T]) inheritStale(buckets []bucket[T], stale int) {
 	for i := range buckets {
 		buckets[i].stale = min(stale, buckets[i].count+1)
@@ -101,7 +104,7 @@ func (h *Heap[T]) sweepFar(isLive func(T) bool) {
 // sweep keeps the live items in their order, so the front and the pivots stay what they were.
 func (n *near[T]) sweep(isLive func(T) bool) {
 	from, to := n.head, n.head
-	// keepUpTo moves the live items before end to their new places, and returns the index after them.
+	// keepUpTo moves the live items before end to their new indices, and returns the index after them.
 	keepUpTo := func(end int) int {
 		to += keepLive(n.items[to:end], n.items[from:end], isLive)
 		from = end

@@ -7,8 +7,8 @@ import (
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
-// Exchange applies a batch. It moves the count least items, of which there must be so many, to the end of taken, in
-// ascending order. Then it inserts put, which it does not change.
+// Exchange applies a batch. It removes the count least items and appends them to taken in ascending order; the heap
+// must hold at least count items. Then it inserts the items of put, and leaves that slice unchanged.
 func (h *Heap[T]) Exchange(loop par.Loop, taken *[]T, count int, put []T) {
 	if count > 0 {
 		h.take(loop, taken, count)
@@ -21,14 +21,16 @@ func (h *Heap[T]) Exchange(loop par.Loop, taken *[]T, count int, put []T) {
 	}
 }
 
-// A batch that finds the front too short sorts enough for lookAhead like it, up to mostAhead items. So its parallel
-// steps are few and long, and those of the next batches are none. Pushes into the front are serial, so it stays a
-// small part of the heap.
+// When a batch finds the front too short, take sorts lookAhead times as many items as the batch needs, so that the next
+// batches need not sort. It looks no further ahead than mostAhead items, or an eighth of the heap. If these are
+// smaller, more batches pay for short parallel loops. If they are larger, more pushes land in the front, where they are
+// serial.
 const (
 	lookAhead = 16
 	mostAhead = 1024
 )
 
+// take removes the count least items, and appends them to taken in ascending order.
 func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
 	*taken = slices.Grow(*taken, count)
 	for n := &h.near; count > 0; {
@@ -50,7 +52,8 @@ func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
 	}
 }
 
-// takeBuckets takes as many whole buckets as have at most count items, and returns how many they had.
+// takeBuckets removes the longest run of first buckets that together hold at most count items, and appends their items
+// to taken in ascending order. It returns the number of those items. There must be no near items.
 func (h *Heap[T]) takeBuckets(loop par.Loop, taken *[]T, count int) (total int) {
 	h.deliver()
 	var spans []span
