@@ -17,7 +17,8 @@ type Scanner[E any] interface {
 	Settle(s []E) bool
 }
 
-// Order is an order with its hot loops, so that a caller pays for an interface once a loop and not once an item.
+// Order is a comparison with the inner loops that use it, so that a caller makes one interface call for each loop, and
+// not one for each item.
 type Order[E any] interface {
 	Scanner[E]
 	// Partition arranges s as the items that are less than pivot, equal to it, and greater.
@@ -80,7 +81,8 @@ func (f By[E]) Partition(s []E, pivot E) Parts {
 	})(s, pivot)
 }
 
-// cheapSwap is the size of the largest item that costs less to swap than a mispredicted branch does.
+// cheapSwap is the size in bytes of the largest item for which Partition swaps every item to avoid a branch. If it is
+// larger, the swaps cost more than the mispredictions. If it is smaller, small items pay for mispredictions needlessly.
 const cheapSwap = 32
 
 // partitionFromBothEnds moves only the items that are on the wrong side. Equal ones wait at the front until the end.
@@ -116,8 +118,8 @@ func (f By[E]) Insertion(s []E) { insertionBy(func(a, b E) bool { return f(a, b)
 // Settle implements [Order].
 func (f By[E]) Settle(s []E) bool { return settleBy(func(a, b E) bool { return f(a, b) < 0 })(s) }
 
-// The hot loops return closures because, where one is called on the spot with a function literal, the compiler
-// inlines the comparison. So one source serves both orders.
+// The functions whose names end in By are the inner loops of both Natural and By. For why they return closures, see
+// "Compiler tricks" in docs/contributing.md.
 
 func risingBy[E any](less func(a, b E) bool) func(s []E) int {
 	return func(s []E) int {
@@ -130,8 +132,9 @@ func risingBy[E any](less func(a, b E) bool) func(s []E) int {
 	}
 }
 
-// partitionBy swaps every item, so that it branches only on equality, which is rare. Equal items wait at the front
-// until the end.
+// partitionBy returns a Partition that branches only on equality, which is usually rare. It swaps every item to index
+// n, and advances n only if the item is not greater than the pivot. It collects the equal items at the start of s, and
+// finally exchanges them with the lesser ones.
 func partitionBy[E any](compare func(a, b E) (less, equal bool)) func(s []E, pivot E) Parts {
 	return func(s []E, pivot E) Parts {
 		equals, n := 0, 0
@@ -177,8 +180,8 @@ func insertionBy[E any](less func(a, b E) bool) func(s []E) {
 	}
 }
 
-// Settle gives up once it has made more than someMoves and movesPerItem for each item so far. That is enough for a
-// few strays in a few hundred items, and random ones exceed it within a dozen.
+// Settle gives up once it has made more than someMoves moves plus movesPerItem for each item scanned. If these are
+// larger, it wastes more moves on random input. If they are smaller, it gives up on slices with only a few strays.
 const (
 	someMoves    = 4
 	movesPerItem = 2

@@ -7,10 +7,12 @@ package quick
 type Loop = func(n int, body func(lo, hi int))
 
 const (
-	// A slice is cut into blocks of longBlock items, which take a few steals' time even if comparing is cheap.
+	// longBlock is the number of items in each block of a long slice. If it is smaller, a block of cheap comparisons is
+	// not worth a steal. If it is larger, the work is divided less evenly.
 	longBlock = 8192
-	// A shorter slice is still cut into up to fewBlocks, of at least shortBlock items, because a comparison may be
-	// slow. If it is not, thieves come too late, and the loop costs little.
+	// fewBlocks and shortBlock apply to a shorter slice, which is still cut into up to fewBlocks blocks of at least
+	// shortBlock items, because its comparisons may be slow. With fewer blocks, slow comparisons leave cores idle. With
+	// more, the loop costs too much when comparisons are fast.
 	fewBlocks  = 16
 	shortBlock = 32
 )
@@ -71,8 +73,8 @@ func partitionRanges(loop Loop, n int, partitionRange func(lo, hi int) Parts, ap
 	return all
 }
 
-// gatherSide returns the moves that bring every item of the given side before the index end, where there is just room
-// for them. It also returns the runs that will then follow end.
+// gatherSide returns the moves that bring every item of the wanted side before index end. The runs must have exactly as
+// many items before end as they have of that side. It also returns the runs that follow end after those moves.
 func gatherSide(runs []run, wanted side, end int) (moves []move, rest []run) {
 	var misplaced []run
 	rest = make([]run, 0, len(runs))

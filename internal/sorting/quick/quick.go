@@ -1,5 +1,10 @@
-// Package quick has the serial steps of sorting by comparison, so that a scheduler can run them in parallel.
-// A broken order gives a wrong result, but the slice is a permutation whenever a comparison runs.
+// Package quick has the steps of sorting by comparison. Its caller supplies any parallelism.
+//
+//   - A piece is a part of a slice that can be sorted on its own.
+//   - To partition a piece is to arrange it as the items less than a pivot, equal to it, and greater.
+//   - A stray is an item that is set aside so that the rest of a nearly sorted slice, the kept items, is sorted.
+//
+// If a comparison is inconsistent or panics, the slice may end up unsorted, but it still holds all of its items.
 package quick
 
 import "math/bits"

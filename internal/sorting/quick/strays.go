@@ -1,11 +1,14 @@
 package quick
 
-// A nearly sorted slice is a sorted one with a few strays. Wherever an item is less than the last one kept, one of
-// the two must be a stray, and taking both sets aside at most twice as many as there are.
+// In a nearly sorted slice, only a few items are out of order. When an item is less than the last item kept, at least
+// one of the two is out of order, but the scan cannot tell which. It sets both aside as strays, so it takes at most
+// twice as many items as it must.
 
 import "sort"
 
-// A slice is not nearly sorted once its strays exceed someStrays and one in strayShare of the items so far.
+// SetStraysAside gives up once the strays outnumber someStrays plus one in strayShare of the items scanned. If it
+// allowed more, it would scan unsorted input for longer, and copy more items. If it allowed fewer, more nearly sorted
+// input would get a full sort.
 const (
 	someStrays = 4
 	strayShare = 16
@@ -60,6 +63,7 @@ func SetStraysAside[E any](o Scanner[E], s []E) (Strays, bool) {
 	return Strays{strays, stretches}, true
 }
 
+// moveToEnd moves the items of the stretches to the end of s. Both they and the kept items stay in their sequence.
 func moveToEnd[E any](s []E, stretches []stretch, strays int) {
 	if strays == 0 {
 		return
@@ -77,12 +81,14 @@ func moveToEnd[E any](s []E, stretches []stretch, strays int) {
 	copy(s[len(s)-strays:], aside)
 }
 
-// MergeStrays sorts an s whose last few items, and the rest, are each sorted. places is nil, or has the place of each
-// of the last among its equals.
+// MergeStrays sorts s, given that its last strays items are sorted, and so are the kept items before them. If places is
+// nil, a stray goes after the kept items that equal it. Otherwise places[i] is the number of kept items that originally
+// came before stray i, and the stray returns to that position among its equals, which makes the sort stable.
 func MergeStrays[E any](o Scanner[E], s []E, strays int, places []int) {
 	kept := len(s) - strays
 	aside := append([]E(nil), s[kept:]...)
-	// s[hole:] has len(aside) stale items at its start, which they fill even if a comparison panics.
+	// The len(aside) slots from s[hole] on are free. The deferred copy puts the remaining strays there, so that a
+	// comparison that panics loses no item.
 	hole := kept
 	defer func() { copy(s[hole:], aside) }()
 	for ; len(aside) > 0; aside = aside[:len(aside)-1] {
