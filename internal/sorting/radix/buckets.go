@@ -14,11 +14,14 @@ import (
 const (
 	// MaxBuckets is the most buckets on any machine. There are fewer if the level-2 cache cannot hold a block for each.
 	MaxBuckets = 1024
-	// bucketItems is the mean size of a bucket below which more of them save nothing.
+	// bucketItems is the mean number of items in a bucket at which bucketsFor stops adding buckets. If it is smaller, a
+	// pass needs more buffers for buckets that already fit the cache. If it is larger, more buckets need a second pass.
 	bucketItems = 2048
-	// samplesPerBucket keeps nearly all buckets within a few times the mean.
+	// samplesPerBucket is the number of ranks sampled for each bucket. If it is smaller, the buckets' sizes vary more.
+	// If it is larger, drawing and sorting the sample, which is serial, takes longer.
 	samplesPerBucket = 4
-	// uneven is how many times its share of the sample a bucket of equal steps may hold.
+	// uneven is how many times its share of the sample a bucket of equal steps may hold before Choose uses quantiles.
+	// If it is smaller, evenly spread keys pay for the search. If it is larger, skewed keys need more passes.
 	uneven = 8
 )
 
@@ -64,12 +67,15 @@ func (b *Buckets) chooseQuantiles(sample []uint64, leaves int) {
 			q = append(q, rank)
 		}
 	}
-	// Few distinct ones make a lower tree. The last fills it up, and stands for the leaf that has none.
+	// The tree needs a power of two of leaves, and one more leaf than it has nodes. Repeat the last quantile until
+	// every leaf has one for atLeaf to compare with.
 	leaves = 1 << bits.Len(uint(len(q)))
 	for len(q) < leaves {
 		q = append(q, q[len(q)-1])
 	}
 	for node := 1; node < leaves; node++ {
+		// The node is number node-2^level of the 2^level on its level, each of which covers an equal range of leaves.
+		// It holds the quantile of the last leaf in the left half of its range.
 		level := bits.Len(uint(node)) - 1
 		b.tree[node] = q[(2*(node-1<<level)+1)*leaves>>(level+1)-1]
 	}
@@ -109,13 +115,17 @@ func (b *Buckets) Classify(buckets []Bucket, ranks []uint64) {
 	}
 }
 
-// child compiles to a subtraction and an add with carry.
+// child returns 2*node+1 if rank is greater than the node's quantile, and otherwise 2*node. It needs no branch: the
+// subtraction borrows exactly if rank is greater, and the addition takes that as its carry. The modulo saves a bounds
+// check.
 func (b *Buckets) child(node, rank uint64) uint64 {
 	_, greater := bits.Sub64(b.tree[node%(MaxBuckets/2)], rank, 0)
 	node, _ = bits.Add64(node, node, greater)
 	return node
 }
 
+// atLeaf returns the bucket of a rank whose search ended at leaf. Each leaf has two buckets: an odd one for the ranks
+// that equal its quantile, and an even one for the others.
 func (b *Buckets) atLeaf(leaf, rank uint64) Bucket {
 	var equal Bucket
 	if rank == b.quantiles[leaf] {

@@ -1,9 +1,14 @@
 // Package radix has the serial steps of sorting by key without comparisons, so that a scheduler can run them in
-// parallel. A long slice is distributed into buckets, in place, until its parts are short enough for the cache.
+// parallel. A long slice is distributed into buckets, in place, until each bucket is short enough for the cache.
 //
-// A key's rank is 64 bits that compare as the key does. A number's rank is all of it. Strings are ranked at a depth,
-// which is a length of prefix that all the strings at hand share. A string's rank is its next seven bytes, and then
-// how many bytes remain, up to eight.
+//   - A rank is a 64-bit summary of a key: of two keys, the one with the lesser rank is the lesser.
+//   - A depth is the length of a prefix that all the strings being sorted share.
+//   - A bucket is the items whose ranks lie in one range.
+//   - A stripe is the part of a slice that one worker reads. A block is BlockLen items that move together.
+//   - A slice is short if it has at most ShortLen items.
+//
+// Numbers with equal ranks are equal. A string's rank holds its seven bytes after the depth, followed by the number of
+// bytes after the depth, up to eight. So strings with equal ranks may still differ further on.
 package radix
 
 // This file is the one place that reinterprets memory. Go's generics do not give the representation of a named type.

@@ -6,7 +6,8 @@ package radix
 
 import "github.com/forkbatch/forkbatch/internal/scratch"
 
-// routeMoves is the most moves in a route.
+// routeMoves is the greatest number of moves in a route. If it is larger, there are fewer routes to run in parallel. If
+// it is smaller, more blocks must be saved, because each cut between two routes needs a copy of one.
 const routeMoves = 256
 
 // unfilled is the source of a slot that needs no move.
@@ -37,10 +38,12 @@ type route[E any] struct {
 
 func (p *Plan[E]) slot(i int) []E { return p.items[i*BlockLen[E]():][:BlockLen[E]()] }
 
+// firstSlot returns the first slot that begins at or after the start of a bucket.
 func (p *Plan[E]) firstSlot(bucket int) int {
 	return (p.Starts[bucket] + BlockLen[E]() - 1) / BlockLen[E]()
 }
 
+// save copies the block in a slot to p.saved, and returns the copy.
 func (p *Plan[E]) save(slot int) []E {
 	p.saved = append(p.saved, p.slot(slot)...)
 	return p.saved[len(p.saved)-BlockLen[E]():]
@@ -73,6 +76,7 @@ func (p *Plan[E]) Forget() {
 	clear(p.routes)
 }
 
+// placeBuckets computes Starts from the stripes' full blocks and buffers. It leaves blocks zeroed, for assignSlots.
 func (p *Plan[E]) placeBuckets(buckets int) {
 	clear(p.blocks[:])
 	for _, s := range p.stripes {
@@ -86,13 +90,17 @@ func (p *Plan[E]) placeBuckets(buckets int) {
 		for _, s := range p.stripes {
 			end += len(s.buffered(bucket))
 		}
-		p.Starts[bucket+1], p.blocks[bucket], p.aside[bucket] = end, 0, nil
+		p.Starts[bucket+1] = end
+		p.blocks[bucket], p.aside[bucket] = 0, nil
 	}
 }
 
+// assignSlots gives each full block the next free slot of its bucket, and records the move in source and wanted. If
+// that slot would reach past the bucket's end, it saves the block in aside instead.
 func (p *Plan[E]) assignSlots() {
 	slots := len(p.items) / BlockLen[E]()
-	p.source, p.wanted = scratch.Resize(p.source, slots), scratch.Resize(p.wanted, slots)
+	p.source = scratch.Resize(p.source, slots)
+	p.wanted = scratch.Resize(p.wanted, slots)
 	for slot := range p.source {
 		p.source[slot], p.wanted[slot] = unfilled, false
 	}
@@ -156,7 +164,8 @@ func (p *Plan[E]) Routes() int { return len(p.routes) }
 // Follow makes the moves of a route.
 func (p *Plan[E]) Follow(route int) { p.routes[route].follow(p) }
 
-// Fill completes a bucket, once every route has been followed.
+// Fill completes a bucket: it copies the block that was set aside, and the stripes' buffered items, into the gaps
+// before and after the bucket's slots. Every route must have been followed first.
 func (p *Plan[E]) Fill(bucket int) {
 	start, end := p.Starts[bucket], p.Starts[bucket+1]
 	blocksStart := min(p.firstSlot(bucket)*BlockLen[E](), end)

@@ -11,6 +11,8 @@ type floatBits interface{ int32 | int64 }
 
 const topBit = 1 << 63
 
+// rankIntegers sets the ranks of integers. For a signed type, adding topBit flips the sign bit of the widened value, so
+// that negative keys get lesser ranks than the others.
 func rankIntegers[T integer](ranks []uint64, keys []T) {
 	var offset uint64
 	if signed := ^T(0) < 0; signed {
@@ -27,6 +29,9 @@ func rankFloats[T floatBits](ranks []uint64, keys []T, infinity T) {
 	top := 8*sizeOf[T]() - 1
 	ranks = ranks[:len(keys)]
 	for i, x := range keys {
+		// magnitude is x without its sign bit, and sign is -1 if that bit is set, and otherwise 0. So
+		// magnitude^sign-sign is the magnitude, negated for a negative float. Only a NaN has a greater magnitude than
+		// infinity.
 		magnitude, sign := x&^(-1<<top), x>>top
 		ranks[i] = uint64(magnitude^sign-sign) + topBit
 		if magnitude > infinity {
@@ -35,8 +40,9 @@ func rankFloats[T floatBits](ranks []uint64, keys []T, infinity T) {
 	}
 }
 
-// sortFloats uses that floats compare as their bits do once the negative ones' are flipped, except that some NaNs
-// come last.
+// sortFloats sorts floats, given as their bits. After flipNegative, the bits compare as signed integers as the floats
+// do, except that NaNs without a sign bit come last. cmp.Compare puts NaNs first, so two reversals move those to the
+// start.
 func sortFloats[T floatBits](s []T, infinity T) {
 	flipNegative(s)
 	sortShort(s)
@@ -51,7 +57,8 @@ func sortFloats[T floatBits](s []T, infinity T) {
 	}
 }
 
-// flipNegative flips all bits but the sign in each negative item.
+// flipNegative flips all bits but the sign in each negative item, which reverses the order of those items. x>>top is
+// all ones for a negative x, and otherwise zero. A second call undoes the first.
 func flipNegative[T floatBits](s []T) {
 	top := 8*sizeOf[T]() - 1
 	for i, x := range s {
@@ -61,6 +68,8 @@ func flipNegative[T floatBits](s []T) {
 
 const rankBytes = 7
 
+// rankString returns the rank of s at the given depth. Its top seven bytes are those of s, padded with zeros. Its low
+// byte is the remaining length, up to eight, so that a string ranks before the same string followed by zero bytes.
 func rankString(s string, depth int) uint64 {
 	// Only a key that changes between calls can be shorter than the depth.
 	s = s[min(depth, len(s)):]
@@ -99,7 +108,8 @@ func (a Agreement) With(keys []string, depth int) Agreement {
 	return a
 }
 
-// add reports whether further strings could change a.
+// add includes s, which is known to agree to the given depth, in a. It returns false if s differs right at that depth,
+// since no further string can then change a.
 func (a *Agreement) add(s string, depth int) bool {
 	depth = min(depth, a.Depth, len(s))
 	if len(s) >= a.Depth && s[depth:a.Depth] == a.whole[depth:a.Depth] {

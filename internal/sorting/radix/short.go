@@ -14,13 +14,16 @@ const (
 	// No short slice has more than maxShort items, so that a count or an index fits in 16 bits.
 	shortBits = 15
 	maxShort  = 1 << shortBits
-	// tinyMax is the longest slice for which comparing all pairs beats counting.
+	// tinyMax is the length of the longest slice that sortShort passes to sortTiny. If it is larger, comparing all
+	// pairs costs more than counting. If it is smaller, tiny slices pay for scratch memory and several passes.
 	tinyMax = 24
-	// smoothed is the fullest bucket that smooth sorts.
+	// smoothed is the greatest number of items in a bucket that smooth can sort. A bucket with more is called crowded.
 	smoothed = 4
 )
 
-// ShortLen is the longest slice that is sorted in the cache. Each item takes its own bytes, those of a copy, and a count.
+// ShortLen is the length of the longest slice that is sorted without being distributed first. It allows 32 bytes of the
+// level-2 cache for each item, its copy and its count. If it is larger, scattering the items misses the cache. If it is
+// smaller, slices that would fit pay for an extra pass.
 var ShortLen = min(maxShort, hw.FitL2(32))
 
 type stretch struct{ lo, hi uint16 }
@@ -44,6 +47,8 @@ func sortShort[T integer](s []T) {
 	shortSorts.Put(sc)
 }
 
+// sortShortIn sorts s with the scratch memory sc. It scatters the items into buckets by their digits, lets smooth sort
+// the small buckets, and then sorts each crowded one. If the digit drops no bits, the scatter alone sorts s.
 func sortShortIn[T integer](sc *shortSort, s []T) {
 	d := digitOf(s, bits.Len(uint(len(s)-1)))
 	if d.last == 0 {
@@ -75,8 +80,10 @@ func sortShortIn[T integer](sc *shortSort, s []T) {
 	}
 }
 
-// A crowded bucket means uneven items, on which another pass may again achieve little. One of up to splitMax items
-// is sorted faster by partitioning.
+// The items of a crowded bucket are unevenly spread, so another scatter may achieve little. A bucket of up to splitMax
+// items is therefore partitioned, at most splitRounds deep. If splitMax is larger, partitioning costs more than a
+// scatter; if it is smaller, more scatters are wasted. If splitRounds is larger, bad pivots waste more rounds; if it is
+// smaller, sortTiny gets long slices.
 const (
 	splitMax    = 160
 	splitRounds = 8
@@ -101,6 +108,8 @@ func split[T integer](s []T, rounds int) {
 	sortTiny(s)
 }
 
+// partition moves the items that are less than pivot to the start of s, and returns their number. It swaps every item,
+// so that it needs no branch on a comparison.
 func partition[T integer](s []T, pivot T) (less int) {
 	for i, x := range s {
 		s[i], s[less] = s[less], x
@@ -134,6 +143,7 @@ func digitOf[T integer](s []T, width int) digit {
 	return digit{uint64(lo), shift, span >> shift}
 }
 
+// of returns the digit of x. The "& 63" lets the compiler omit its code for shifts of 64 or more.
 func (d digit) of(x uint64) uint64 { return (x - d.least) >> (d.shift & 63) }
 
 // scatter is a function of its own so that its loop gets all the registers.
@@ -147,7 +157,7 @@ func scatter[T integer](d digit, dst, src []T, next []uint16) {
 	}
 }
 
-// place turns counts into the places where their buckets begin, and notes the crowded buckets.
+// place replaces each count with the index at which its bucket begins, and pushes the crowded buckets on sc.crowded.
 func (sc *shortSort) place(counts []uint16) {
 	at := uint16(0)
 	for i, n := range counts {
@@ -159,7 +169,10 @@ func (sc *shortSort) place(counts []uint16) {
 	}
 }
 
-// smooth copies src to dst, and always holds back the three greatest items so far.
+// smooth copies src, which has at least three items, to dst. It holds the three greatest items so far in a, b and c, in
+// order, and at each step writes the least of those and the next item. So an item can move up to three positions
+// towards the start, which sorts every bucket of up to four items. No item leaves its bucket, since the buckets are in
+// order.
 func smooth[T integer](dst, src []T) {
 	a, b, c := min(src[0], src[1]), max(src[0], src[1]), src[2]
 	a, b, c = min(a, c), min(b, max(a, c)), max(b, c)

@@ -9,7 +9,8 @@ package radix
 
 import "github.com/forkbatch/forkbatch/internal/scratch"
 
-// blockBytes is long enough to move at the speed of memory, wherever a block lies.
+// blockBytes is the size of a block. If it is smaller, moving a block to a distant address is dominated by the cache
+// miss. If it is larger, fewer buckets' buffers fit in the cache.
 const blockBytes = 1024
 
 // BlockLen returns the number of items in a block.
@@ -42,7 +43,8 @@ func (s *Stripe[E]) Forget() {
 // Unread returns the items that are left.
 func (s *Stripe[E]) Unread() []E { return s.items[s.read:] }
 
-// Read takes as many items as it is given buckets for.
+// Read moves the next len(buckets) unread items to the buffers of the given buckets. When a buffer fills, Read copies
+// it to the stripe as a full block, over items that it has already read.
 func (s *Stripe[E]) Read(buckets []Bucket) {
 	items, buffers, block := s.Unread()[:len(buckets)], s.buffers, BlockLen[E]()
 	for i, bucket := range buckets {

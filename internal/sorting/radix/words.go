@@ -15,7 +15,8 @@ const indexMask = 1<<shortBits - 1
 
 // SortShort sorts at most [ShortLen] items, given their keys, which agree to the given depth.
 func SortShort[E any](items []E, keys Keys, depth int) {
-	w, pool := wordSorts.Get(), scratch.PoolOf[[]E]()
+	w := wordSorts.Get()
+	pool := scratch.PoolOf[[]E]()
 	borrowed := pool.Get()
 	sorted := scratch.Resize(*borrowed, len(items))
 	for i, word := range w.sort(keys, depth) {
@@ -65,8 +66,10 @@ func (w *wordSort) compare(a, b uint64) int {
 	return cmp.Compare(w.strings[a&indexMask], w.strings[b&indexMask])
 }
 
-// Words are sorted by comparing their keys if they are few, or after many rounds. A round may read all of a long
-// string to tell only one other apart.
+// refine sorts words by comparing their keys if there are at most fewTies, or after maxRounds rounds. If fewTies is
+// smaller, a few words pay for a whole round; if it is larger, comparisons cost more than the round. A round may read
+// all of a long prefix only to separate one string, so a larger maxRounds wastes more on such input, and a smaller one
+// sends ordinary strings to the slower sort.
 const (
 	fewTies   = 8
 	maxRounds = 8
@@ -93,6 +96,8 @@ func (w *wordSort) refine(words, ranks []uint64, depth, rounds int) {
 	if d.shift == 0 && w.ranks != nil {
 		return
 	}
+	// Refine each run of words that tie. Two words tie if they differ only in their indices, that is, if their
+	// exclusive or has no bit above indexMask.
 	for lo, hi := 0, 1; lo < len(words); lo, hi = hi, hi+1 {
 		for hi < len(words) && words[lo]^words[hi] <= indexMask {
 			hi++
