@@ -33,10 +33,10 @@ func (key byKey[E, K]) sort(w *worker, s []E) {
 		return
 	}
 	sorter := &radixSort[E]{
-		text:      radix.KeysOf[K](nil).IsText(),
-		withKeys:  func(items []E, use func(radix.Keys)) { key.withKeys(pool, items, use) },
-		sortShort: func(items []E, depth int) { key.sortShort(pool, items, depth) },
-		giveUp:    func(w *worker, items []E) { quicksort(w, quick.Whole(items), quick.By[E](key.Compare)) },
+		text:         radix.KeysOf[K](nil).IsText(),
+		withKeys:     func(items []E, use func(radix.Keys)) { key.withKeys(pool, items, use) },
+		sortShort:    func(items []E, depth int) { key.sortShort(pool, items, depth) },
+		byComparison: func(w *worker, items []E) { quicksort(w, quick.Whole(items), quick.By[E](key.Compare)) },
 	}
 	sorter.sort(w, s, 0, 0)
 }
@@ -73,7 +73,8 @@ func (key byKey[E, K]) insertion(s []E) {
 
 func (key byKey[E, K]) Compare(a, b E) int { return cmp.Compare(key(a), key(b)) }
 
-// Settle sets strays aside, since insertion would ask for two keys at each step. A short slice needs no worker.
+// Settle implements [quick.Scanner]. It sets the strays aside, sorts them and merges them back, because insertion would
+// compute two keys at each step. The strays of a short slice are sorted without forking, so it passes no worker.
 func (key byKey[E, K]) Settle(s []E) bool {
 	strays, few := quick.SetStraysAside(key, s)
 	if few {
@@ -87,6 +88,7 @@ func (key byKey[E, K]) Rising(s []E) int { return key.run(s, false) }
 
 func (key byKey[E, K]) Falling(s []E) int { return key.run(s, true) }
 
+// run returns the length of the longest prefix of s that is rising, or falling if falling is set.
 func (key byKey[E, K]) run(s []E, falling bool) int {
 	if len(s) == 0 {
 		return 0

@@ -21,9 +21,12 @@ func Merge[E any](w *worker, dst, a, b []E, compare func(a, b E) int) {
 	)
 }
 
-// gallopAfter is the items in a row from one side after which a merge searches for the end of the run.
+// gallopAfter is the number of items that a merge takes one by one before it checks whether all came from one side. If
+// so, it searches for the end of that run, and copies the run at once. If gallopAfter is smaller, random input causes
+// useless searches. If it is larger, long runs cost more comparisons.
 const gallopAfter = 8
 
+// mergeSerially is Merge on the calling goroutine. Of two equal items, it takes the one from a first.
 func mergeSerially[E any](dst, a, b []E, compare func(a, b E) int) {
 	i, j := 0, 0
 	for i < len(a) && j < len(b) {
@@ -50,7 +53,8 @@ func mergeSerially[E any](dst, a, b []E, compare func(a, b E) int) {
 	copy(dst[len(a)+j:], b[j:])
 }
 
-// gallop is sort.Search for an answer that is probably near 0.
+// gallop returns what sort.Search would, but first tries the indices 0, 1, 3, 7 and so on. So its cost grows with the
+// logarithm of the answer, and not of n.
 func gallop(n int, reached func(int) bool) int {
 	lo, hi := 0, 0
 	for hi < n && !reached(hi) {

@@ -27,9 +27,11 @@ func Sort[E cmp.Ordered](w *worker, s []E) {
 	}
 }
 
-// fewKeys is the most strings, or items with keys, for which comparing beats setting up a radix sort.
+// fewKeys is the greatest number of strings, or of items with keys, that are sorted by comparison. If it is smaller,
+// short slices pay for setting up a radix sort. If it is larger, the comparisons cost more than that would.
 const fewKeys = 48
 
+// sortKeys sorts items that are their own keys, by the method that suits their type and number.
 func sortKeys(w *worker, keys radix.Keys) {
 	switch {
 	case keys.IsText():
@@ -47,7 +49,8 @@ func sortKeys(w *worker, keys radix.Keys) {
 	}
 }
 
-// sortNumbers moves the keys as integers of the same size, and orders them as what they are.
+// sortNumbers sorts keys of T's size. It moves them as values of T, but ranks them by their real type, so that signed
+// integers, unsigned integers and floats share one compiled sort.
 func sortNumbers[T uint32 | uint64](w *worker, keys radix.Keys) {
 	sorter := &radixSort[T]{
 		withKeys:  func(items []T, use func(radix.Keys)) { use(radix.KeysOf(items).Like(keys)) },
@@ -63,15 +66,16 @@ func sortStrings(w *worker, s []string) {
 		return
 	}
 	sorter := &radixSort[string]{
-		text:      true,
-		withKeys:  func(items []string, use func(radix.Keys)) { use(radix.KeysOf(items)) },
-		sortShort: func(items []string, depth int) { radix.SortShort(items, radix.KeysOf(items), depth) },
-		giveUp:    func(w *worker, items []string) { quicksort(w, quick.Whole(items), order) },
+		text:         true,
+		withKeys:     func(items []string, use func(radix.Keys)) { use(radix.KeysOf(items)) },
+		sortShort:    func(items []string, depth int) { radix.SortShort(items, radix.KeysOf(items), depth) },
+		byComparison: func(w *worker, items []string) { quicksort(w, quick.Whole(items), order) },
 	}
 	sorter.sort(w, s, 0, 0)
 }
 
-// sortByCounting sorts integers that are so narrow that each value can have a counter.
+// sortByCounting sorts 8- or 16-bit integers. It counts how often each value occurs, with one table for each chunk, and
+// then overwrites s with that many copies of each value, in order.
 func sortByCounting[T uint8 | uint16](w *worker, s []T, signed bool) {
 	values := int(^T(0)) + 1
 	grain := max(len(s)/w.Procs()+1, 4*values, stripeItems)

@@ -8,7 +8,8 @@ import (
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
 
-// settleMax is the longest slice whose strays are moved one step at a time.
+// settleMax is the length of the longest slice that presort passes to Settle. If it is larger, insertion moves strays
+// too far. If it is smaller, short slices pay for the allocations of setting strays aside.
 const settleMax = 256
 
 // sortAdaptively sorts s in linear time if it is sorted, reversed or nearly sorted, and otherwise with sort.
@@ -22,8 +23,9 @@ func sortAdaptively[E any](w *worker, s []E, order quick.Scanner[E], sort func(*
 	}
 }
 
-// presort sorts s but for a few strays, which it moves to the end, if it can do so in linear time. Otherwise equal
-// items are still in their order.
+// presort tries to sort s in linear time. If s is rising, falling or nearly sorted, it returns true, and s is then
+// sorted except for the returned strays, which are at its end. Otherwise it returns false. It may then have moved
+// items, but a stable order's equal items keep their sequence.
 func presort[E any](w *worker, s []E, order quick.Scanner[E]) (strays quick.Strays, few bool) {
 	switch {
 	case reverseIfFalling(w, s, order):
@@ -37,12 +39,13 @@ func presort[E any](w *worker, s []E, order quick.Scanner[E]) (strays quick.Stra
 	}
 }
 
-// glance is the items that are checked before a parallel pass is begun to check the rest.
-const glance = 32
+// precheckLen is the number of items that are checked serially before a parallel pass checks the rest. If it is much
+// smaller, unsorted input often starts that pass for nothing. If it is larger, more of the check is serial.
+const precheckLen = 32
 
 func isRising[E any](w *worker, s []E, order quick.Scanner[E]) bool {
 	rises := func(part []E) bool { return order.Rising(part) == len(part) }
-	if !rises(s[:glance]) {
+	if !rises(s[:precheckLen]) {
 		return false
 	}
 	var failed atomic.Bool
@@ -66,9 +69,11 @@ func reverseIfFalling[E any](w *worker, s []E, order quick.Scanner[E]) bool {
 	return true
 }
 
+// reverseInChunks is reverseIfFalling in parallel. Each task checks a chunk and the matching chunk at the other end,
+// and swaps them. If any check fails, a second pass undoes the swaps.
 func reverseInChunks[E any](w *worker, s []E, order quick.Scanner[E]) bool {
 	falls := func(part []E) bool { return order.Falling(part) == len(part) }
-	if !falls(s[:glance]) {
+	if !falls(s[:precheckLen]) {
 		return false
 	}
 	// A chunk and its mirror image are checked and swapped while they are in the cache. So the pairs of items

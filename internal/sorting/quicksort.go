@@ -12,8 +12,8 @@ func SortFunc[E any](w *worker, s []E, compare func(a, b E) int) {
 	sortAdaptively(w, s, order, func(w *worker, s []E) { quicksort(w, quick.Whole(s), order) })
 }
 
-// sortLeaf is the longest piece that a sort does not fork. It is about 10 µs of work on integers, and a fork costs a
-// hundredth of that.
+// sortLeaf is the length of the longest piece that a sort handles without forking. If it is smaller, forks take a
+// larger share of the time. If it is larger, there are fewer tasks to balance among the workers.
 const sortLeaf = 1024
 
 func quicksort[E any](w *worker, p quick.Piece[E], order quick.Order[E]) {

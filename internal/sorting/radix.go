@@ -18,17 +18,20 @@ type radixSort[E any] struct {
 	withKeys func(items []E, use func(radix.Keys))
 	// sortShort sorts a slice that fits the cache, whose keys agree to the given depth.
 	sortShort func(items []E, depth int)
-	// giveUp sorts by comparison. It is nil for items that are numbers, since each pass then makes progress.
-	giveUp func(w *worker, items []E)
+	// byComparison sorts by comparison. It is nil for items that are numbers, since each pass then makes progress.
+	byComparison func(w *worker, items []E)
 }
 
 const (
-	// maxPasses is far more than any consistent numbers need. It ends the recursion on strings that a pass barely
-	// tells apart, and on keys that change between calls.
+	// maxPasses is the number of passes after which a bucket is sorted by comparison. That ends the recursion on
+	// strings that each pass barely separates, and on keys that change between calls. If it is larger, such input
+	// wastes more passes. If it is much smaller, ordinary input falls back to the slower sort.
 	maxPasses = 24
-	// keyChunk is the keys that are read at a time. They and their ranks stay in the level-1 cache.
+	// keyChunk is the number of keys that are read at a time. If it is larger, they and their ranks leave the level-1
+	// cache. If it is smaller, the calls for each chunk take a larger share of the time.
 	keyChunk = 256
-	// stripeItems is the shortest stripe that is worth a worker and its buffers.
+	// stripeItems is the number of items that justify one more stripe. If it is smaller, a stripe's buffers cost more
+	// than its worker saves. If it is larger, fewer workers share a pass.
 	stripeItems = 1 << 16
 )
 
@@ -40,8 +43,8 @@ func (s *radixSort[E]) sort(w *worker, items []E, depth, passes int) {
 	case len(items) <= radix.ShortLen:
 		s.sortShort(items, depth)
 		return
-	case passes >= maxPasses && s.giveUp != nil:
-		s.giveUp(w, items)
+	case passes >= maxPasses && s.byComparison != nil:
+		s.byComparison(w, items)
 		return
 	}
 	sample := s.sample(items, depth)
@@ -125,7 +128,8 @@ func (s *radixSort[E]) distribute(w *worker, items []E, buckets *radix.Buckets, 
 	return starts
 }
 
-// eachOf calls f on 0 to n-1, in a few chunks for each of the given workers.
+// eachOf calls f for each index below n. It makes up to about eight chunks for each worker, or one if there is one
+// worker.
 func eachOf(w *worker, n, workers int, f func(int)) {
 	loop(w, n, n/(1+8*(workers-1))+1, func(_ *worker, lo, hi int) {
 		for i := lo; i < hi; i++ {

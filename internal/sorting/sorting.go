@@ -1,8 +1,12 @@
-// Package sorting has the parallel sorts under wsruntime, which checks their arguments and documents them. Their
-// serial steps are in two packages below this one: quick, for sorting by comparison, and radix, for sorting by key.
+// Package sorting has the parallel sorts under wsruntime, which checks their arguments and documents them. Their serial
+// steps are in two packages below this one: quick, for sorting by comparison, and radix, for sorting by key.
+//
+//   - A slice is rising if no item is less than the one before it, and falling if none is greater.
+//   - A stray is an item that is set aside so that the rest of a nearly sorted slice is rising.
+//   - A chunk is the range of items that one call of a loop's body handles.
 //
 // Every sort first looks for input that is nearly sorted (presorted.go). If a comparison or a key is inconsistent or
-// panics, every sort leaves its slice a permutation.
+// panics, the slice still holds all of its items, in some order.
 package sorting
 
 import "github.com/forkbatch/forkbatch/internal/sched"
@@ -29,11 +33,12 @@ func join(w *worker, a, b task) {
 // loop calls body, in parallel, on chunks of [0, n) that have the given length.
 func loop(w *worker, n, grain int, body chunkTask) { w.Loop(sched.Span{Hi: n}, grain, body) }
 
-// streamGrain is the length of a chunk of items that take about a nanosecond each. Such a chunk takes several times as
-// long as a steal.
+// streamGrain is the length of a chunk in a pass that takes about a nanosecond for each item. If it is smaller,
+// stealing a chunk costs too much of what it saves. If it is larger, slices must be longer before a second worker can
+// help.
 const streamGrain = 1 << 13
 
-// stream runs a pass over n such items.
+// stream calls pass on chunks of streamGrain items that cover [0, n), in parallel if there is more than one.
 func stream(w *worker, n int, pass func(lo, hi int)) {
 	if n <= streamGrain {
 		pass(0, n)

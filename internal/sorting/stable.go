@@ -22,7 +22,7 @@ func SortStableFunc[E any](w *worker, s []E, compare func(a, b E) int) {
 	}
 }
 
-// stably is a [quick.Scanner] to which equal items are not falling, so that they are never reversed.
+// stably is a [quick.Scanner] for stable sorts. Its Falling stops at two equal items, so that they are never reversed.
 type stably[E any] func(a, b E) int
 
 func (f stably[E]) Compare(a, b E) int { return f(a, b) }
@@ -63,7 +63,8 @@ func mergeSortWhole[E any](w *worker, s []E, compare func(a, b E) int) {
 	pool.Put(spare)
 }
 
-// stableRun is the longest run that is sorted by insertion before merging.
+// stableRun is the length of the longest run that is sorted by insertion. If it is larger, insertion makes too many
+// moves. If it is smaller, the sort makes many tiny merges.
 const stableRun = 16
 
 // mergeSort merges into spare and then copies back, so that s is whole whenever compare is running, and a panic
