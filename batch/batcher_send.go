@@ -23,8 +23,9 @@ type trip struct {
 }
 
 // Callers often call again as soon as they have an answer. If the next batch left without them, they would wait for two
-// round trips. So it waits until they have all run, but for no longer than returnTime each, and the last round trip's
-// time divided by returnShare. A longer wait would leave the handler idle while every core is busy.
+// round trips. So it waits until they have all run. But while every core is busy that would leave the handler idle. So a
+// call that arrives or returns starts the batch anyway, once a wake-up's time has passed, and returnTime for each
+// caller, and the last round trip's time divided by returnShare.
 const (
 	returnTime  = 3 * time.Microsecond
 	returnShare = 16

@@ -14,7 +14,7 @@ type guard struct {
 	lock lock.Lock
 
 	// These belong to the holder of the lock.
-	chooser   *chooser // nil until callers first collide, and unless the mode is Auto
+	chooser   *chooser // made when callers first collide, if the mode is Auto
 	firstCall float32  // the seconds that the first lone call took, or 0
 	untimed   bool     // Auto has still to time a lone call.
 

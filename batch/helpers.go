@@ -29,7 +29,7 @@ import (
 // batchID tells a parallel batch from the others that the same helpers value serves.
 type batchID uint64
 
-// helpers runs one parallel batch at a time in a back end. A combiner mayStart it for that batch alone.
+// helpers runs one parallel batch at a time in a back end. A combiner borrows it for that batch alone.
 type helpers struct {
 	// The combiner writes these before it recruits anybody.
 	load    load
@@ -54,7 +54,8 @@ type helpers struct {
 
 var idleHelpers = scratch.PoolOf[helpers]()
 
-// borrowHelpers returns helpers for a batch. If that fails, the caller drops them, since a failed team cannot run again.
+// borrowHelpers returns helpers for a batch. If the batch panics, the caller drops them, since a team that has failed
+// cannot run again.
 func borrowHelpers(all load) *helpers {
 	h := idleHelpers.Get()
 	if h.pool == nil {

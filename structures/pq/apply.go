@@ -59,10 +59,10 @@ func (s *state[T]) apply(loop batch.Loop, in []request[T], out []response[T]) {
 	s.applyWith(loop, in, out, func(taken *[]T, count int, put []T) { s.core.Exchange(loop, taken, count, put) })
 }
 
-// applyWith applies a batch, and calls exchange exactly once.
+// applyWith applies a batch, and calls the given exchange exactly once, as a Static team needs.
 //
 // A Pop that is waiting takes effect straight after the push that gives it an item, so no other call may see that item.
-// So for as long as any Pop is waiting, the requests are applied one at a time.
+// So for as long as any Pop is waiting, the requests are applied one at a time, by the core's own Exchange.
 func (s *state[T]) applyWith(loop batch.Loop, in []request[T], out []response[T], exchange exchange[T]) {
 	returned := false
 	defer func() {
@@ -77,7 +77,7 @@ func (s *state[T]) applyWith(loop batch.Loop, in []request[T], out []response[T]
 	returned = true
 }
 
-// applyTogether linearizes a batch as in the paper, extractions before inserts. The calls that look answers come before
+// applyTogether linearizes a batch as in the paper, extractions before inserts. The calls that are neither come before
 // both, and Close comes after.
 func (s *state[T]) applyTogether(loop batch.Loop, in []request[T], out []response[T], exchange exchange[T]) {
 	s.vet(loop, in, out)

@@ -10,16 +10,23 @@ import (
 // views is the state through which readers tell the next editor that nodes are shared. Readers may write its atomic
 // fields in parallel. Only the editor uses kept.
 type views struct {
-	out          atomic.Int32 // that have not been returned
-	lent, cloned atomic.Bool  // since the last change
-	kept         epoch        // the editor's: nodes from before it may be in a clone
+	out    atomic.Int32  // that have not been returned
+	recent atomic.Uint32 // unshared, lent or cloned: the most that has happened since the last change
+	kept   epoch         // Nodes from before this epoch may be in a clone.
 }
+
+// The values of views.recent.
+const (
+	unshared = iota
+	lent
+	cloned
+)
 
 // Lend returns a view that no change to the tree will affect, until it is given to Return. It counts as a query.
 func (t *Tree[K, V]) Lend() View[K, V] {
 	t.views.out.Inc()
-	if !t.views.lent.Load() {
-		t.views.lent.Store(true)
+	if t.views.recent.Load() == unshared {
+		t.views.recent.CompareAndSwap(unshared, lent)
 	}
 	return t.View
 }
@@ -29,15 +36,15 @@ func (t *Tree[K, V]) Return() { t.views.out.Dec() }
 
 // Clone returns a tree with the same keys and values, in constant time. It counts as a query.
 func (t *Tree[K, V]) Clone() *Tree[K, V] {
-	t.views.cloned.Store(true)
+	t.views.recent.Store(cloned)
 	c := &Tree[K, V]{Editor: t.Editor}
-	c.views.cloned.Store(true)
+	c.views.recent.Store(cloned)
 	return c
 }
 
 // Edit returns the tree's editor, which may be used until the next query.
 func (t *Tree[K, V]) Edit() *Editor[K, V] {
-	if t.shared != t.views.kept || t.views.lent.Load() || t.views.cloned.Load() {
+	if t.shared != t.views.kept || t.views.recent.Load() != unshared {
 		t.findShared()
 	}
 	return &t.Editor
@@ -48,21 +55,18 @@ func (t *Tree[K, V]) Edit() *Editor[K, V] {
 // shared. If no view is out, only the nodes from before the last clone do.
 func (t *Tree[K, V]) findShared() {
 	v := &t.views
-	if v.cloned.Load() {
-		v.cloned.Store(false)
+	recent, viewsOut := v.recent.Load(), v.out.Load() > 0
+	if recent != unshared {
+		v.recent.Store(unshared)
+	}
+	if recent == cloned || recent == lent && viewsOut {
 		t.now++
+	}
+	if recent == cloned {
 		v.kept = t.now
 	}
-	lent := v.lent.Load()
-	if lent {
-		v.lent.Store(false)
+	t.shared = v.kept
+	if viewsOut {
+		t.shared = t.now
 	}
-	if v.out.Load() == 0 {
-		t.shared = v.kept
-		return
-	}
-	if lent {
-		t.now++
-	}
-	t.shared = t.now
 }

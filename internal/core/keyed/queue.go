@@ -5,8 +5,8 @@
 // priority, the number of its slot, and a serial number that breaks ties in the order in which items were set. It has no
 // key, so it never keeps one alive. An entry is live until its item is changed, removed or moved to another slot.
 //
-// No call on one key does work in proportion to the size of the queue. The slots, the index and the heaps each grow and
-// shrink a bounded piece at a time.
+// The slots, the index and the heaps each grow and shrink a bounded piece at a time. So the most that a call on one key
+// does is to work through a few such pieces, and through a list that has an entry for each thousand keys or more.
 package keyed
 
 import (

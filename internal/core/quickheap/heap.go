@@ -138,7 +138,7 @@ func (h *Heap[T]) Any() (x T, ok bool) {
 
 // Items returns all the items, in no fixed order. It writes nothing, and makes no comparison.
 func (h *Heap[T]) Items() []T {
-	items := append(make([]T, 0, h.Len()), h.near.live()...)
+	items := append(make([]T, 0, h.Len()), h.near.held()...)
 	items = append(items, h.far.inbox...)
 	for b := range h.far.buckets {
 		end := len(items)

@@ -90,8 +90,11 @@ func TestHeap_AnswersAsASortedSlice(t *testing.T) {
 					keep := func(x int) bool { return x%3 != more%3 }
 					h.deliver()
 					h.SweepNear(keep)
-					for b := len(h.far.buckets) - 1; b >= 0; b-- {
-						h.far.sweep(h.order.Order, b, keep)
+					for b := range h.far.buckets {
+						h.far.buckets[b].stale = h.far.len(b)
+					}
+					for h.far.sweepDue = true; h.SweepDue(); {
+						h.Sweep(keep)
 					}
 					want = slices.DeleteFunc(want, func(x int) bool { return !keep(x) })
 				default:
@@ -276,4 +279,22 @@ func TestHeap_UrgentPushesStayCheapBehindSortedItems(t *testing.T) {
 		comparisons[name] = count
 	}
 	require.Less(t, comparisons["equal"], comparisons["distinct"]*5/4)
+}
+
+// A window of items slides in either direction, and leaves a few behind.
+func TestHeap_SweptBucketsMerge(t *testing.T) {
+	const n, window, survivorsOneIn = 30_000, 1000, 40
+	for _, sign := range []int{1, -1} {
+		h, gone := newHeap(naturalOrder[int](), tiny), 0
+		isLive := func(x int) bool { return x*sign > gone || x%survivorsOneIn == 0 }
+		for i := 1; i <= n; i++ {
+			h.Push(sign * i)
+			if gone = i - window; gone > 0 && !isLive(sign*gone) {
+				h.MarkStale(sign * gone)
+				h.Sweep(isLive)
+			}
+		}
+		require.Less(t, h.Len(), 2*(n/survivorsOneIn+window))
+		require.Less(t, len(h.far.buckets), h.Len()/(tiny.bucket/5))
+	}
 }

@@ -42,12 +42,12 @@ type near[T any] struct {
 
 func (n *near[T]) len() int { return len(n.items) - n.head }
 
-func (n *near[T]) live() []T { return n.items[n.head:] }
+func (n *near[T]) held() []T { return n.items[n.head:] }
 
 // move moves the near items so that they start at index head of an array with the given capacity. It reuses the old
 // array if that has exactly this capacity, and then clears the slots that the items have left.
 func (n *near[T]) move(capacity, head int) {
-	live, shift := n.live(), head-n.head
+	live, shift := n.held(), head-n.head
 	if capacity == cap(n.items) {
 		old := n.items[:capacity]
 		copy(old[head:], live)

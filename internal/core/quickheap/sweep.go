@@ -132,28 +132,39 @@ func keepLive[T any](dst, src []T, isLive func(T) bool) (n int) {
 	return n
 }
 
-// sweep removes the items that are not live from bucket b. If few are left, they join the bucket before.
+// sweep removes the items that are not live from bucket b. If that leaves it small, it merges with a small neighbour on
+// either side, so that the number of buckets follows the number of items.
 func (f *far[T]) sweep(o quick.Order[T], b int, isLive func(T) bool) {
 	borrowed := f.copyOf(b)
 	defer giveBack(borrowed)
 	items := *borrowed
 	boundStays := isLive(items[0])
-	n := keepLive(items, items, isLive)
-	items = items[:n]
-	if n == 0 || b > 0 && f.len(b-1)+n <= f.limits.bucket/2 {
-		f.remove(b, b+1)
-		if n > 0 {
-			f.addAll(&f.buckets[b-1], items)
-			f.size += n
-		}
-		return
-	}
-	for i := 1; i < n && !boundStays; i++ {
+	items = items[:keepLive(items, items, isLive)]
+	for i := 1; i < len(items) && !boundStays; i++ {
 		if o.Compare(items[i], items[0]) < 0 {
 			items[0], items[i] = items[i], items[0]
 		}
 	}
-	f.refill(b, items)
+	if len(items) == 0 {
+		f.remove(b, b+1)
+	} else {
+		f.refill(b, items)
+		f.mergeIfSmall(b + 1)
+	}
+	f.mergeIfSmall(b)
+}
+
+// mergeIfSmall moves the items of bucket b to the bucket before, if both exist and together fill at most half a bucket.
+func (f *far[T]) mergeIfSmall(b int) {
+	if b == 0 || b >= len(f.buckets) || f.len(b-1)+f.len(b) > f.limits.bucket/2 {
+		return
+	}
+	items := f.copyOf(b)
+	defer giveBack(items)
+	f.buckets[b-1].stale += f.buckets[b].stale
+	f.remove(b, b+1)
+	f.addAll(&f.buckets[b-1], *items)
+	f.size += len(*items)
 }
 
 // dropFirst returns spans without the first n, in the same memory.

@@ -45,8 +45,8 @@ func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
 		if some > n.sorted-n.head {
 			n.sortAtLeast(loop, h.order.Order, min(n.len(), max(some, min(some*lookAhead, mostAhead, h.Len()/8))))
 		}
-		*taken = append(*taken, n.live()[:some]...)
-		clear(n.live()[:some])
+		*taken = append(*taken, n.held()[:some]...)
+		clear(n.held()[:some])
 		n.head += some
 		count -= some
 	}

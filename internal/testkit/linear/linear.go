@@ -24,7 +24,7 @@ import (
 
 // A history is short, so that checking it is quick and reading it is possible.
 const (
-	clients      = 5
+	clients        = 5
 	callsPerClient = 5
 )
 
