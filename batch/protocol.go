@@ -23,8 +23,8 @@ type protocol struct {
 	heavy atomic.Bool
 
 	// These never change.
-	maxTeam  int32
 	maxBatch int64
+	maxTeam  int32
 	mode     Mode
 	forms    forms
 }

@@ -1,8 +1,11 @@
 package keyed
 
 import (
+	"runtime"
+
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/core/quickheap"
+	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
 // eager is a heap that holds only live entries. A user's comparison needs that, because it may follow a pointer or an
@@ -89,6 +92,9 @@ func (h *eager[P]) remove(e quickheap.Entry[P]) {
 func (h *eager[P]) fill(gap int, e quickheap.Entry[P]) {
 	empty := h.entries.at(gap)
 	for first := firstChild(gap); first < h.entries.len; first = firstChild(gap) {
+		if below := firstChild(first); cachedNodes < below && below < h.entries.len {
+			touch(h.entries.from(below))
+		}
 		group, least := h.entries.from(first), 0
 		for i := 1; i < min(children, len(group)); i++ {
 			if a, b := &group[i], &group[least]; precedes(h.compare(a.Priority, b.Priority), a.Serial, b.Serial) {
@@ -100,6 +106,19 @@ func (h *eager[P]) fill(gap int, e quickheap.Entry[P]) {
 		gap, empty = first+least, &group[least]
 	}
 	h.raise(gap, e)
+}
+
+// cachedNodes is about how many nodes from the root on stay in the level-2 cache.
+var cachedNodes = hw.FitL2(128)
+
+// touch reads a node's grandchildren, which start at below. Their cache misses then overlap the comparisons among its
+// children, which decide the group that is needed next.
+func touch[P any](below []quickheap.Entry[P]) {
+	sum := 0
+	for i := 0; i < min(children*children, len(below)); i += 2 {
+		sum += below[i].Slot
+	}
+	runtime.KeepAlive(uint8(sum))
 }
 
 // raise puts e in a gap, or in that of an ancestor.

@@ -16,10 +16,10 @@ type Entry[P any] struct {
 	Slot int
 }
 
-// entryLimits lets the near array be emptier than usualLimits does before it shrinks. A heap of entries repeatedly
-// fills with stale items and is swept, so with a smaller ratio it would reallocate each time. A larger one wastes
-// memory.
-var entryLimits = limits{near: usualLimits.near, bucket: usualLimits.bucket, sparse: 4}
+// A heap of entries has smaller buckets than others, because a sweep takes a cache miss for each entry, to learn whether
+// it is live. Its near array may be sparser, since that swells with stale entries until each sweep, and would otherwise
+// grow and shrink every time.
+var entryLimits = limits{near: usualLimits.near / 4, bucket: usualLimits.bucket / 4, sparse: 4}
 
 // NewEntries returns an empty heap of entries, in the order of cmp.Compare.
 func NewEntries[P cmp.Ordered]() *Heap[Entry[P]] {

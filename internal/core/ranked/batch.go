@@ -26,21 +26,29 @@ func (f *Forest) Apply(loop par.Loop, ops []Op, out []bool) {
 	e := f.sort(loop, ops)
 	defer idleEdits.Put(e)
 	if slices.ContainsFunc(ops, func(op Op) bool { return op.Kind == OpConnected }) {
-		orphans := f.eachPart(loop, e, f.postponeHalves)
+		orphans := m.changeStorage(e, f.postponeHalves)
 		m.adoptAll(orphans)
 		changes := f.collect(loop, ops, e, out)
 		f.answerQueries(loop, ops, changes, out)
-		f.eachPart(loop, e, f.finishHalves)
+		m.changeStorage(e, f.finishHalves)
 		lasting := slices.DeleteFunc(changes, func(edge offline.Edge) bool { return edge.Until != offline.Forever })
 		m.mergeAll(ops, lasting)
 	} else {
-		orphans := f.eachPart(loop, e, f.applyHalves)
+		orphans := m.changeStorage(e, f.applyHalves)
 		m.adoptAll(orphans)
 		additions := f.collect(loop, ops, e, out)
 		m.mergeAll(ops, additions)
 	}
 	m.restoreRoots()
 	f.startRingsIfNeeded()
+}
+
+// changeStorage is eachPart. Its work does not count towards m.limit, since starting afresh would save none of that.
+func (m *mending) changeStorage(e *edits, apply func(halves []half, done *outcome)) (orphans []vertex) {
+	before := m.Work
+	orphans = m.eachPart(m.loop, e, apply)
+	m.limit += m.Work - before
+	return orphans
 }
 
 // collect sets out for every operation but OpConnected. It returns the changed edges whose ends now have different
