@@ -32,6 +32,7 @@ var shapes = map[string]func(i int) int{
 // broken returns the first invariant that h breaks, or "".
 func broken(h *Heap[int]) string {
 	n, f := &h.near, h.far
+	fullestBucket := f.limits.bucket + 4*placeBlock // see deliver
 	greatest, floor := math.MinInt, math.MinInt // of the items so far, and the least that may follow
 	for i := n.head; i < len(n.items); i++ {
 		x, isPivot := n.items[i], i < n.sorted || slices.ContainsFunc(n.pivots, func(p span) bool { return p.lo <= i && i < p.hi })
@@ -46,7 +47,7 @@ func broken(h *Heap[int]) string {
 	for b, bound := range f.bounds {
 		items := make([]int, f.len(b))
 		f.gather(items, b)
-		if bound < greatest || bound != slices.Min(items) || len(items) > f.limits.bucket+4*placeBlock {
+		if bound < greatest || bound != slices.Min(items) || len(items) > fullestBucket {
 			return fmt.Sprint("bucket ", b)
 		}
 		greatest, size = slices.Max(items), size+len(items)
@@ -57,7 +58,7 @@ func broken(h *Heap[int]) string {
 		return "an item is left in a vacant slot"
 	case len(f.inbox) > 0 && slices.Min(f.inbox) < f.bounds[0]:
 		return "the inbox"
-	case size != f.size || n.len() > f.limits.near || len(n.pivots) > mostPivots:
+	case size != f.size || n.len() > max(f.limits.near, fullestBucket) || len(n.pivots) > mostPivots:
 		return "a count"
 	}
 	return ""
@@ -91,7 +92,7 @@ func TestHeap_AnswersAsASortedSlice(t *testing.T) {
 					h.deliver()
 					h.SweepNear(keep)
 					for b := range h.far.buckets {
-						h.far.buckets[b].stale = h.far.len(b)
+						h.far.buckets[b].stale = h.Len()
 					}
 					for h.far.sweepDue = true; h.SweepDue(); {
 						h.Sweep(keep)
