@@ -30,9 +30,9 @@ var layers = [][]string{
 	{"internal/core/offline"},
 	{"internal/core/tour", "internal/core/par"},
 	{"internal/sorting"},
-	{"internal/sched", "internal/pram", "internal/sorting/quick", "internal/sorting/radix", "internal/lock", "internal/policy"},
+	{"internal/sched", "internal/pram", "internal/sorting/quick", "internal/sorting/radix", "internal/lock", "internal/policy", "internal/posts"},
 	{"deque", "internal/wait"},
-	{"internal/perturb", "internal/fault", "internal/cost", "internal/scratch"},
+	{"internal/perturb", "internal/fault", "internal/cost", "internal/scratch", "internal/lane"},
 	{"internal/hw"},
 }
 

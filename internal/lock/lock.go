@@ -26,6 +26,7 @@ package lock
 import (
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/perturb"
+	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
 // Lock is the few words that a call touches if it meets no other. What callers need in order to wait for each other
@@ -89,4 +90,15 @@ func (l *Lock) LoneCalls() uint64 {
 		return q.countLoneCalls()
 	}
 	return ticks // which cannot have wrapped, since saving them makes a queue
+}
+
+// Broken reports whether [Queue.Break] has been called.
+func (l *Lock) Broken() bool {
+	q := l.queue.Load()
+	if q == nil {
+		return false
+	}
+	wait.Lock(&q.mu)
+	defer q.mu.Unlock()
+	return q.failure != nil
 }

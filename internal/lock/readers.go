@@ -8,11 +8,8 @@ package lock
 // separate cache lines, so that reads on different cores write to no common memory.
 
 import (
-	"math/bits"
-	"math/rand/v2"
-	"unsafe"
-
 	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/lane"
 	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
@@ -20,8 +17,6 @@ import (
 const (
 	// maxCounters bounds the table, because every update reads all of it.
 	maxCounters = 64
-	// hashBits gives enough hashes that two running goroutines seldom have the same.
-	hashBits = 8
 	// A reader that finds another in its counter moves to a random one, once in readsPerMove reads. A move writes to
 	// memory that all readers read, so it must be rare where there are more readers than counters.
 	readsPerMove = 16
@@ -64,9 +59,7 @@ func (c *Counter) ended() uint64 {
 // readers is the table of counters.
 type readers struct {
 	counters []paddedCounter // a power of two of them
-	// byHash maps a hash of a goroutine to its counter. Readers that collide move, so running goroutines soon have a
-	// counter each.
-	byHash [1 << hashBits]hw.Pointer[Counter]
+	lanes    lane.Table      // gives each goroutine a counter
 }
 
 type paddedCounter struct {
@@ -77,30 +70,23 @@ type paddedCounter struct {
 // spreadReaders returns the table of counters, which the first call makes.
 func (l *Lock) spreadReaders() *readers {
 	if l.readers.Load() == nil {
-		r := &readers{counters: make([]paddedCounter, min(maxCounters, 2<<bits.Len(uint(hw.Procs()-1))))}
-		for i := range r.byHash {
-			r.byHash[i].Store(r.at(uint32(i)))
-		}
+		r := new(readers)
+		r.counters = make([]paddedCounter, r.lanes.Init(maxCounters))
 		l.firstCounter.mark(spread)
 		l.readers.CompareAndSwap(nil, r)
 	}
 	return l.readers.Load()
 }
 
-// own returns the caller's entry of byHash. It hashes the address of the caller's stack, which is the only thing that
-// tells goroutines apart for free. Any entry is correct, so the stack may move.
-func (r *readers) own() *hw.Pointer[Counter] {
-	var local byte
-	return &r.byHash[uint32(uintptr(unsafe.Pointer(&local))>>11)*0x9e3779b1>>(32-hashBits)]
-}
-
 func (r *readers) at(i uint32) *Counter { return &r.counters[i&uint32(len(r.counters)-1)].Counter }
 
 // TryRead begins a read, if the caller may go ahead. It returns the read's counter, or nil.
 func (l *Lock) TryRead() *Counter {
-	c := &l.firstCounter
-	if r := l.readers.Load(); r != nil {
-		c = r.own().Load()
+	c, r := &l.firstCounter, l.readers.Load()
+	var entry *lane.Entry
+	if r != nil {
+		entry = r.lanes.Own()
+		c = r.at(entry.Lane())
 	}
 	perturb.Point()
 	word := c.word.Add(begun + active)
@@ -111,15 +97,16 @@ func (l *Lock) TryRead() *Counter {
 		return c
 	}
 	if s&locked != 0 || !l.passable(s) {
-		if c.word.Sub(begun+active)&watched != 0 {
-			l.afterRead(c)
-		}
+		l.CancelRead(c)
 		return nil
 	}
 	count := word / begun
-	if !alone && (c == &l.firstCounter || count%readsPerMove == 0) {
-		r := l.spreadReaders()
-		r.own().Store(r.at(rand.Uint32()))
+	switch {
+	case alone:
+	case r == nil:
+		l.spreadReaders()
+	case count%readsPerMove == 0:
+		r.lanes.Move(entry)
 	}
 	if s&queued != 0 {
 		l.queue.Load().chargeRead(count)
@@ -138,6 +125,13 @@ func (q *Queue) chargeRead(count uint64) {
 // EndRead ends a read that was counted in c.
 func (l *Lock) EndRead(c *Counter) {
 	if c.word.Add(^uint64(active-1))&(watched|carry) != 0 {
+		l.afterRead(c)
+	}
+}
+
+// CancelRead is EndRead for a read that Reads should leave out.
+func (l *Lock) CancelRead(c *Counter) {
+	if c.word.Sub(begun+active)&watched != 0 {
 		l.afterRead(c)
 	}
 }

@@ -15,7 +15,7 @@ type Call interface {
 // Request is a call that waits. Its caller sets the exported fields before [Queue.Add], and owns it again once it
 // is [Finished] or [Withdrawn]. The zero value is a read.
 type Request struct {
-	// Call is nil if the caller applies the call itself.
+	// Call is nil if there is nothing for a combiner to apply.
 	Call Call
 	// Size is how much of a batch's limit the request takes up. A read has the size 0.
 	Size int64

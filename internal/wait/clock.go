@@ -1,6 +1,9 @@
 package wait
 
-import "time"
+import (
+	"sync"
+	"time"
+)
 
 var origin = time.Now()
 
@@ -17,4 +20,23 @@ func IsMonotonic(t time.Time) bool {
 	// where Time.Equal compares only the instants.
 	type exact struct{ time.Time }
 	return exact{t} != exact{t.Round(0)}
+}
+
+// ClockIsFine reports whether the caller's clock advances during every reading, so that two readings that do not overlap
+// always differ.
+func ClockIsFine() bool { return !Bubbled() && systemClockIsFine() }
+
+var systemClockIsFine = sync.OnceValue(func() bool { return advancesAtEachReading(Now) })
+
+// advancesAtEachReading tries so many readings in a row that a clock whose tick is a thousandth longer than a reading fails.
+func advancesAtEachReading(now func() time.Duration) bool {
+	last := now()
+	for range 2000 {
+		next := now()
+		if next <= last {
+			return false
+		}
+		last = next
+	}
+	return true
 }
