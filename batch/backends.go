@@ -6,6 +6,8 @@ package batch
 import (
 	"time"
 
+	"go.uber.org/atomic"
+
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lock"
 	"github.com/forkbatch/forkbatch/internal/policy"
@@ -16,6 +18,8 @@ import (
 type batches struct {
 	// helpers serves the parallel batch in progress, and is otherwise nil. The combiner writes it, and clients read it.
 	helpers hw.Pointer[helpers]
+	// heavy says that the last batch of calls was parallel, and had enough work for several cores. Combiners write it.
+	heavy   atomic.Bool
 	applies *policy.Applies // the holder's; nil until Auto first has a choice
 	tally   tally
 }
@@ -28,46 +32,58 @@ func (p *protocol) record() *batches {
 	return p.batches.Load()
 }
 
+// isHeavy returns batches.heavy.
+func (p *protocol) isHeavy() bool {
+	b := p.batches.Load()
+	return b != nil && b.heavy.Load()
+}
+
 // heavyBatch is the least parallel work that pays for the cache misses of keeping a client spinning on another core.
 // Below it, the helpers of a batch run wherever Go puts them, which is mostly on the combiner's core.
 const heavyBatch = 10 * time.Microsecond
 
-// applyBatch applies all, and returns how long that took. batch is the requests that all came from, and own is the
-// combiner's among them. For a bulk call that did not queue, batch is empty and own is nil.
-func (p *protocol) applyBatch(all load, total size, batch lock.List, own *lock.Request) time.Duration {
+// applyCalls applies all, which is not posts, and returns how long that took. batch is the requests that all came from,
+// and own is the combiner's among them. For a bulk call that did not queue, batch is empty and own is nil.
+func (p *protocol) applyCalls(all load, total size, batch lock.List, own *lock.Request) time.Duration {
 	p.guard.lock.Exclude()
-	shape := p.shapeOf(total.weight, max(1, batch.Len()))
-	mode := p.chooseMode(shape)
-	stats := Stats{Calls: uint64(total.requests), Batches: 1, LargestBatch: int(total.requests), LargestTeam: 1}
+	took, work := p.apply(all, int(total.requests), p.shapeOf(total.weight, max(1, batch.Len())), batch, own)
+	if heavy := &p.record().heavy; batch.Len() > 1 && heavy.Load() != (work >= heavyBatch) {
+		heavy.Toggle()
+	}
+	if c := p.guard.chooser; c != nil && own != nil {
+		c.Applied(batch.Len(), took, work)
+	}
+	return took
+}
+
+// apply applies the given number of requests, with the help of batch's clients. It returns how long that took and, if it
+// was parallel, the sum of the times that its goroutines worked.
+func (p *protocol) apply(all applier, requests int, shape policy.Batch, batch lock.List, own *lock.Request) (took, work time.Duration) {
+	b, mode := p.record(), p.chooseMode(shape)
+	stats := Stats{Calls: uint64(requests), Batches: 1, LargestBatch: requests, LargestTeam: 1}
 	start := wait.Now()
 	if mode == Sequential {
 		all.applySequential()
 		stats.Sequential = 1
 	} else {
 		h := borrowHelpers(all)
-		h.open(shape, p.heavy.Load(), batch, own)
-		p.record().helpers.Store(h)
+		h.open(shape, b.heavy.Load(), batch, own)
+		b.helpers.Store(h)
 		h.apply(mode, shape.Team, &stats)
-		p.record().helpers.Store(nil)
+		b.helpers.Store(nil)
 		h.recycle()
 	}
-	took := wait.Now() - start
+	took, work = wait.Now()-start, stats.CombinerWork+stats.ClientWork
 
-	work := stats.CombinerWork + stats.ClientWork
-	if batch.Len() > 1 && p.heavy.Load() != (work >= heavyBatch) {
-		p.heavy.Toggle()
-	}
-	if applies := p.record().applies; applies != nil {
-		applies.Applied(shape, took, work)
+	if b.applies != nil {
+		b.applies.Applied(shape, took, work)
 	}
 	if c := p.guard.chooser; c != nil {
-		c.served += uint64(total.weight)
-		if own != nil {
-			c.Applied(batch.Len(), took, work)
-		}
+		c.served += uint64(shape.Weight)
 	}
-	p.count(&stats)
-	return took
+	_, ofPosts := all.(*postLoad)
+	b.tally.add(&stats, ofPosts)
+	return took, work
 }
 
 // shapeOf describes a batch of the given weight and number of callers.
@@ -82,7 +98,7 @@ func (p *protocol) shapeOf(weight int64, callers int) policy.Batch {
 // chooseMode returns the mode, other than Auto, for a batch.
 func (p *protocol) chooseMode(shape policy.Batch) Mode {
 	switch {
-	case shape.Weight == 1 || !p.forms.static && !p.forms.dynamic:
+	case shape.Weight == 1 || p.forms == hasSequential:
 		return Sequential
 	case p.mode != Auto:
 		return p.mode
@@ -102,10 +118,10 @@ var (
 
 // modes returns the modes of an apply that has a parallel form: Sequential, and then the others, the likelier first.
 func (f forms) modes() []Mode {
-	switch {
-	case f.static && f.dynamic:
+	switch f &^ hasSequential {
+	case hasStatic | hasDynamic:
 		return withBoth
-	case f.dynamic:
+	case hasDynamic:
 		return withDynamic
 	default:
 		return withStatic

@@ -1,6 +1,6 @@
 package batch
 
-// This file and combiner.go are all of a Combiner that depends on the user's types. Every program compiles them anew
+// This file, combiner.go and post.go are all of a Combiner that depends on the user's types. Every program compiles them anew
 // for its own types, so they hold no logic: they copy requests and answers, and leave the rest to protocol.go.
 
 import (
@@ -39,16 +39,20 @@ func (c *Combiner[In, Out]) endCall(r *call[In, Out]) Out {
 	return out
 }
 
+// applier calls a structure's apply, in each of its forms, on some requests.
+type applier interface {
+	applySequential()
+	applyStatic(*pram.Member)
+	applyDynamic(*sched.Worker)
+}
+
 // load is the requests of one call, or of a whole batch, as the protocol sees them: without their types.
 type load interface {
+	applier
 	// pack returns the load of a batch of several calls, which have the given number of requests in all.
 	pack(batch lock.List, requests int) load
 	// unpack gives those calls their answers. It is called on the result of pack, which it recycles.
 	unpack(batch lock.List)
-
-	applySequential()
-	applyStatic(*pram.Member)
-	applyDynamic(*sched.Worker)
 }
 
 // arguments is what an apply is given. It implements load and lock.Call.

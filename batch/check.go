@@ -9,21 +9,36 @@ import (
 )
 
 // forms says which functions an Apply has.
-type forms struct{ sequential, static, dynamic bool }
+type forms uint8
+
+const (
+	hasSequential forms = 1 << iota
+	hasStatic
+	hasDynamic
+)
+
+func formsOf(sequential, static, dynamic bool) (has forms) {
+	for form, present := range [...]bool{sequential, static, dynamic} {
+		if present {
+			has |= hasSequential << form
+		}
+	}
+	return has
+}
 
 // configure prepares a new protocol, and panics on options that do not suit its apply.
 func (p *protocol) configure(has forms, opts []Option) {
 	cfg := configure(opts)
 	switch {
-	case has == forms{}:
+	case has == 0:
 		panic("batch: New: Apply needs at least one of Sequential, Static and Dynamic")
-	case cfg.mode == Static && !has.static, cfg.mode == Dynamic && !has.dynamic:
+	case cfg.mode == Static && has&hasStatic == 0, cfg.mode == Dynamic && has&hasDynamic == 0:
 		panic(fmt.Sprintf("batch: New: mode %v needs Apply.%[1]v", cfg.mode))
 	case cfg.forBatcher != "":
 		panic(fmt.Sprintf("batch: New: %s is an option of NewBatcher", cfg.forBatcher))
 	}
 	p.mode, p.forms = cfg.mode, has
-	p.maxBatch, p.maxTeam = int64(cfg.maxBatch), int32(min(cfg.maxTeam, math.MaxInt32))
+	p.maxBatch, p.maxTeam = int32(min(cfg.maxBatch, math.MaxInt32)), uint16(min(cfg.maxTeam, math.MaxUint16))
 	auto := cfg.mode == Auto
 	p.guard.auto, p.guard.disperses, p.guard.untimed = auto, auto, auto
 }

@@ -3,6 +3,7 @@ package batch
 import (
 	"context"
 
+	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lock"
 	"github.com/forkbatch/forkbatch/internal/scratch"
 )
@@ -23,8 +24,9 @@ type Combiner[In, Out any] struct {
 	loneOut [1]Out
 
 	protocol protocol
-	packed   *arguments[In, Out] // of the batch in progress, if that has several calls; the combiner's
-	apply    Apply[In, Out]      // whose Sequential is never nil
+	posts    hw.Pointer[postStore[In, Out]] // nil until the first post
+	packed   *arguments[In, Out]            // of the batch in progress, if that has several calls; the combiner's
+	apply    Apply[In, Out]                 // whose Sequential is never nil
 	calls    *scratch.Pool[call[In, Out]]
 }
 
@@ -32,7 +34,7 @@ type Combiner[In, Out any] struct {
 // the one that [WithMode] names as Static or Dynamic, or if an option is for a Batcher alone.
 func New[In, Out any](apply Apply[In, Out], opts ...Option) *Combiner[In, Out] {
 	c := &Combiner[In, Out]{apply: apply, calls: scratch.PoolOf[call[In, Out]]()}
-	c.protocol.configure(forms{apply.Sequential != nil, apply.Static != nil, apply.Dynamic != nil}, opts)
+	c.protocol.configure(formsOf(apply.Sequential != nil, apply.Static != nil, apply.Dynamic != nil), opts)
 	if apply.Sequential == nil {
 		c.apply.Sequential = func(in []In, out []Out) {
 			r := c.calls.Get()
@@ -65,6 +67,9 @@ func (c *Combiner[In, Out]) applyLone(in In) Out {
 	}()
 	g := &c.protocol.guard
 	g.lock.Exclude()
+	if s := c.protocol.posts.Load(); s != nil {
+		c.protocol.applyPosts(s, 1, lock.List{}, nil)
+	}
 	c.loneIn[0] = in
 	if g.untimed {
 		g.timeFirstCall(func() { c.apply.Sequential(c.loneIn[:], c.loneOut[:]) })
@@ -136,7 +141,17 @@ func (c *Combiner[In, Out]) DoRead(in In, read func(In) Out) Out {
 	if !c.protocol.guard.auto {
 		return c.Do(in)
 	}
-	defer c.protocol.guard.endRead(c.protocol.guard.beginRead())
+	defer c.protocol.guard.endRead(c.protocol.beginRead(false, 0))
+	return read(in)
+}
+
+// DoReadOn is [Combiner.DoRead] for a request that concerns one key alone. In [Auto], it need not wait for pending calls of
+// [Combiner.PostOn] with other keys. So reads and posts can alternate, and the posts are still applied in large batches.
+func (c *Combiner[In, Out]) DoReadOn(key uint64, in In, read func(In) Out) Out {
+	if read == nil || !c.protocol.guard.auto {
+		return c.DoRead(in, read)
+	}
+	defer c.protocol.guard.endRead(c.protocol.beginRead(true, key))
 	return read(in)
 }
 

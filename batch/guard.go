@@ -109,7 +109,8 @@ func (g *guard) beginUpdate() {
 
 func (g *guard) endUpdate() { g.lock.Unlock() }
 
-var updateRequests = scratch.PoolOf[lock.Request]()
+// plainRequests has the requests that carry no call.
+var plainRequests = scratch.PoolOf[lock.Request]()
 
 // awaitLock takes the lock for an update that could not go ahead. The paper's combiner applies its clients' updates.
 // Here each caller becomes the combiner of its own, so that no function ever runs on another's goroutine.
@@ -117,7 +118,7 @@ func (g *guard) awaitLock() {
 	if g.lock.Spin() && g.lock.TryLock() {
 		return
 	}
-	q, own := g.lock.Queue(), updateRequests.Get()
+	q, own := g.lock.Queue(), plainRequests.Get()
 	own.Size = 1
 	if q.Add(own, 0) == lock.Initial {
 		q.Await(own)
@@ -125,5 +126,5 @@ func (g *guard) awaitLock() {
 	g.chooseWay(false)
 	q.TakeOwn(own)
 	own.Reset()
-	updateRequests.Put(own)
+	plainRequests.Put(own)
 }

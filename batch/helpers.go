@@ -32,7 +32,7 @@ type batchID uint64
 // helpers runs one parallel batch at a time in a back end. A combiner borrows it for that batch alone.
 type helpers struct {
 	// The combiner writes these before it recruits anybody.
-	load    load
+	load    applier
 	pool    *sched.Pool
 	teams   []*pram.Team       // by size; nil where none has been needed
 	process func(*pram.Member) // calls load.applyStatic
@@ -40,6 +40,7 @@ type helpers struct {
 	// mu guards the fields from here to the next gap.
 	mu       sync.Mutex
 	batch    batchID
+	serving  applier         // load, from open until dismiss
 	team     *pram.Team      // nil unless the batch is Static
 	wanted   int             // the helpers that have been asked for, and have not arrived
 	clients  []*lock.Request // those that may help
@@ -56,7 +57,7 @@ var idleHelpers = scratch.PoolOf[helpers]()
 
 // borrowHelpers returns helpers for a batch. If the batch panics, the caller drops them, since a team that has failed
 // cannot run again.
-func borrowHelpers(all load) *helpers {
+func borrowHelpers(all applier) *helpers {
 	h := idleHelpers.Get()
 	if h.pool == nil {
 		h.pool = sched.NewPoolFunc(h.recruitThief)
@@ -93,6 +94,7 @@ func (h *helpers) open(shape policy.Batch, heavy bool, batch lock.List, own *loc
 			h.idle[i], h.idle[end] = h.idle[end], h.idle[i]
 		}
 	}
+	h.serving = h.load
 	h.mayStart, h.urgent = shape.NeedsGoroutines, heavy || shape.NeedsGoroutines
 }
 
@@ -199,6 +201,18 @@ func (h *helpers) helpAsClient(client *lock.Request) (woke bool) {
 	return h.unlockAndHelp(client)
 }
 
+// helpIfWanted is for a caller that was not recruited. It helps if h is serving the given load and wants a helper, in
+// place of the recruit that has not yet arrived. It reports whether it did.
+func (h *helpers) helpIfWanted(load applier) bool {
+	wait.Lock(&h.mu)
+	if h.serving != load || h.wanted == 0 {
+		h.mu.Unlock()
+		return false
+	}
+	h.unlockAndHelp(nil)
+	return true
+}
+
 // unlockAndHelp has a recruit of the batch in progress work as a helper, if one is still wanted. The caller holds mu.
 // A client that has run out of tasks becomes idle, and may be recruited again.
 func (h *helpers) unlockAndHelp(client *lock.Request) (woke bool) {
@@ -250,7 +264,7 @@ func (h *helpers) dismiss() {
 	clear(h.clients)
 	clear(h.idle)
 	h.clients, h.idle = h.clients[:0], h.idle[:0]
-	h.team, h.wanted, h.mayStart, h.urgent = nil, 0, false, false
+	h.serving, h.team, h.wanted, h.mayStart, h.urgent = nil, nil, 0, false, false
 	h.mu.Unlock()
 	perturb.Point()
 	h.left.Await(func() bool { return h.working.Load() == 0 })

@@ -54,7 +54,7 @@ func TestCombiner_EveryChangeOfModeExactlyOnce(t *testing.T) {
 			c.protocol.guard.chooser = &chooser{Gathering: gatheringIn(ways[rand.IntN(3)])}
 		}
 		c.protocol.record().applies = appliesIn(rand.IntN(3), policy.Batch{Weight: 2 + rand.Int64N(4), Team: 2})
-		c.protocol.heavy.Store(rand.IntN(2) == 0)
+		c.protocol.record().heavy.Store(rand.IntN(2) == 0)
 		runtime.Gosched()
 	}
 	c = New(Apply[int, int]{

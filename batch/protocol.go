@@ -5,8 +5,7 @@ package batch
 
 import (
 	"math"
-
-	"go.uber.org/atomic"
+	"time"
 
 	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/hw"
@@ -18,13 +17,12 @@ import (
 // a great many structures that never see two calls at once.
 type protocol struct {
 	guard   guard
-	batches hw.Pointer[batches] // nil until there has been a batch other than an ordinary lone call
-	// heavy says that the last batch was parallel, and had enough work for several cores. Combiners write it.
-	heavy atomic.Bool
+	batches hw.Pointer[batches]   // nil until there has been a batch other than an ordinary lone call
+	posts   hw.Pointer[postState] // nil until the first post
 
 	// These never change.
-	maxBatch int64
-	maxTeam  int32
+	maxBatch int32
+	maxTeam  uint16
 	mode     Mode
 	forms    forms
 }
@@ -32,37 +30,48 @@ type protocol struct {
 // retry spins briefly for a caller that found the lock taken, and reports whether that caller now holds it. Only Auto
 // does so, and not while it wants its callers in parallel batches.
 func (p *protocol) retry() bool {
-	return p.guard.auto && !p.heavy.Load() && p.guard.lock.Spin() && p.guard.lock.TryLock()
+	return p.guard.auto && !p.isHeavy() && p.guard.lock.Spin() && p.guard.lock.TryLock()
 }
 
-// executeBulk applies a call that stands for many, whether or not it has to queue.
+// executeBulk applies a call that stands for many, whether or not it has to queue. own is nil if r has no call.
 func (p *protocol) executeBulk(r *lock.Request, own load) {
-	if !p.guard.lock.TryLock() && !p.retry() {
+	if !p.executeLone(r, own) {
 		p.execute(r, own)
-		return
 	}
-	applied := false
+}
+
+// executeLone applies r if its caller can take the lock without queueing, and reports whether it did.
+func (p *protocol) executeLone(r *lock.Request, own load) (applied bool) {
+	if !p.guard.lock.TryLock() && !p.retry() {
+		return false
+	}
 	defer func() {
 		if !applied {
 			p.fail(recover(), lock.List{})
 		}
 	}()
-	p.applyBatch(own, size{r.Size, r.Weight}, lock.List{}, nil)
+	var total size
+	total.add(r)
+	p.serve(own, total, lock.List{}, nil)
 	applied = true
 	p.guard.lock.UnlockUncounted()
+	return true
 }
 
 // execute is the paper's execute. It reports whether r was applied, and not withdrawn.
 func (p *protocol) execute(r *lock.Request, own load) (applied bool) {
+	if s := p.posts.Load(); s != nil && r.Done == nil && p.helpWithPosts(s) && p.executeLone(r, own) {
+		return true
+	}
 	q := p.guard.lock.Queue()
-	status := q.Add(r, p.maxBatch) // the paper's addRequest
+	status := q.Add(r, int64(p.maxBatch)) // the paper's addRequest
 	for {
 		switch status {
 		case lock.Combiner:
 			p.combinerCode(q, r, own)
 			return true
 		case lock.Initial:
-			if p.heavy.Load() {
+			if p.isHeavy() {
 				q.StandBy(r)
 			}
 		case lock.Started:
@@ -78,7 +87,13 @@ func (p *protocol) execute(r *lock.Request, own load) (applied bool) {
 
 // combinerCode serves one batch, which holds the combiner's own request r.
 func (p *protocol) combinerCode(q *lock.Queue, r *lock.Request, own load) {
-	way := p.guard.chooseWay(false)
+	way := policy.Batches
+	// In turns, each queued caller would apply a batch of posts of its own, and the last would wait for them all.
+	if s := p.posts.Load(); s != nil && !s.paused.Load() && (s.logs.Pending() || own == nil) {
+		q.EndTurns()
+	} else {
+		way = p.guard.chooseWay(false)
+	}
 	batch := p.getRequests(q, r, way)
 
 	applied := false
@@ -87,23 +102,40 @@ func (p *protocol) combinerCode(q *lock.Queue, r *lock.Request, own load) {
 			p.fail(recover(), batch)
 		}
 	}()
-	all, total := own, sizeOf(batch)
-	if batch.Len() > 1 {
-		all = own.pack(batch, int(total.requests))
+	var total size
+	for client := range batch.All() {
+		total.add(client)
 	}
-	took := p.applyBatch(all, total, batch, r) // Static and Dynamic make clients Started.
-	if batch.Len() > 1 {
-		all.unpack(batch)
-	}
+	took := p.serve(own, total, batch, r) // Static and Dynamic make clients Started.
 	applied = true
 
 	// This is the paper's release, which makes clients Finished.
 	if way == policy.Disperse {
-		p.heavy.Store(false)
+		p.record().heavy.Store(false)
 		q.Disperse(batch, r)
 	} else {
-		q.Release(batch, r, took, p.heavy.Load())
+		q.Release(batch, r, took, p.isHeavy())
 	}
+}
+
+// serve applies the pending posts, and then the calls of a batch, and returns how long that took. own is the load of the
+// combiner's request r, or nil if that has no call. For a bulk call that did not queue, batch is empty and r is nil.
+func (p *protocol) serve(own load, total size, batch lock.List, r *lock.Request) (took time.Duration) {
+	if s := p.posts.Load(); s != nil && (total.needsPosts || s.logs.Full()) {
+		took = p.applyPosts(s, int(total.requests), batch, r)
+	}
+	switch {
+	case total.requests == 0:
+		return took
+	case batch.Len() <= 1:
+		return took + p.applyCalls(own, total, batch, r)
+	case own == nil:
+		own = p.posts.Load().store.slice(0, 0)
+	}
+	all := own.pack(batch, int(total.requests))
+	took += p.applyCalls(all, total, batch, r)
+	all.unpack(batch)
+	return took
 }
 
 // clientCode is a client's work on its batch: as a process of the team, or as a thief. A client that has just woken
@@ -111,7 +143,7 @@ func (p *protocol) combinerCode(q *lock.Queue, r *lock.Request, own load) {
 func (p *protocol) clientCode(q *lock.Queue, r *lock.Request) {
 	h := p.batches.Load().helpers.Load()
 	woke := h != nil && h.helpAsClient(r)
-	if !woke && p.heavy.Load() {
+	if !woke && p.isHeavy() {
 		q.StayOn(r)
 	}
 }
@@ -119,17 +151,17 @@ func (p *protocol) clientCode(q *lock.Queue, r *lock.Request) {
 // getRequests returns the combiner's batch. In a turn, that is its own request alone.
 func (p *protocol) getRequests(q *lock.Queue, own *lock.Request, way policy.Way) lock.List {
 	if way == policy.Turns {
-		p.heavy.Store(false)
+		p.record().heavy.Store(false)
 		return q.TakeOwn(own)
 	}
-	if p.heavy.Load() {
-		q.Linger(p.maxBatch)
+	if p.isHeavy() {
+		q.Linger(int64(p.maxBatch))
 	}
 	most := math.MaxInt
-	if p.guard.auto {
+	if p.guard.chooser != nil {
 		most = p.guard.chooser.Limit()
 	}
-	return q.Take(own, most, p.maxBatch)
+	return q.Take(own, most, int64(p.maxBatch))
 }
 
 // fail breaks the combiner, because the apply of batch did not return. Then it carries on with the panic or the Goexit
@@ -137,6 +169,9 @@ func (p *protocol) getRequests(q *lock.Queue, own *lock.Request, way policy.Way)
 func (p *protocol) fail(recovered any, batch lock.List) {
 	failure := fault.Capture(recovered)
 	p.guard.lock.Queue().Break(failure, batch)
+	if s := p.posts.Load(); s != nil {
+		s.paused.Store(true) // Later posts then panic as other calls do.
+	}
 	if recovered != nil || fault.IsPanic(failure) {
 		panic(failure)
 	}
@@ -144,23 +179,26 @@ func (p *protocol) fail(recovered any, batch lock.List) {
 
 // size is how large a batch is.
 type size struct {
-	requests int64 // that its apply is given
-	weight   int64 // the ordinary calls that those stand for
+	requests   int64 // that its apply is given
+	weight     int64 // the ordinary calls that those stand for
+	needsPosts bool  // Some request needs every pending post applied first.
 }
 
 // maxWeight bounds a call's weight, so that sums of weights cannot overflow.
 const maxWeight = 1 << 30
 
-func sizeOf(batch lock.List) (total size) {
-	for r := range batch.All() {
-		total.requests += r.Size
-		total.weight += r.Weight
+func (s *size) add(r *lock.Request) {
+	s.needsPosts = s.needsPosts || r.Weight != ifFull
+	if r.Call != nil {
+		s.requests += r.Size
+		s.weight += r.Weight
 	}
-	return total
 }
 
 func eachCall(batch lock.List, f func(lock.Call)) {
 	for r := range batch.All() {
-		f(r.Call)
+		if r.Call != nil {
+			f(r.Call)
+		}
 	}
 }

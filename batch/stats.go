@@ -10,8 +10,10 @@ import (
 // Stats is what a Combiner has done since it was created.
 type Stats struct {
 	// Calls counts the requests that were applied, and Batches the batches that held them.
-	// A lone call is a batch of one.
+	// A lone call is a batch of one. A post counts once it has been applied.
 	Calls, Batches uint64
+	// Pending counts the posts that have not yet been applied.
+	Pending uint64
 	// Reads counts the calls of DoRead that ran on their own callers, outside any batch.
 	Reads uint64
 	// Sequential, Static and Dynamic divide Batches by how they were applied. Sequential
@@ -67,22 +69,28 @@ func (s *Stats) add(t *Stats) {
 type tally struct {
 	mu    sync.Mutex
 	stats Stats
+	posts uint64 // the part of stats.Calls that was posts
 }
 
-// count adds a batch to the tally. The caller holds the lock.
-func (p *protocol) count(batch *Stats) {
-	t := &p.record().tally
+func (t *tally) add(batch *Stats, ofPosts bool) {
 	wait.Lock(&t.mu)
 	t.stats.add(batch)
+	if ofPosts {
+		t.posts += batch.Calls
+	}
 	t.mu.Unlock()
 }
 
 func (p *protocol) stats() (s Stats) {
 	p.mustBeMade()
+	applied := uint64(0)
 	if b := p.batches.Load(); b != nil {
 		wait.Lock(&b.tally.mu)
-		s = b.tally.stats
+		s, applied = b.tally.stats, b.tally.posts
 		b.tally.mu.Unlock()
+	}
+	if state := p.posts.Load(); state != nil {
+		s.Pending = state.logs.Total() - applied
 	}
 	lone := p.guard.lock.LoneCalls()
 	one := int(min(lone, 1))

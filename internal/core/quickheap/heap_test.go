@@ -33,7 +33,7 @@ var shapes = map[string]func(i int) int{
 func broken(h *Heap[int]) string {
 	n, f := &h.near, h.far
 	fullestBucket := f.limits.bucket + 4*placeBlock // see deliver
-	greatest, floor := math.MinInt, math.MinInt // of the items so far, and the least that may follow
+	greatest, floor := math.MinInt, math.MinInt     // of the items so far, and the least that may follow
 	for i := n.head; i < len(n.items); i++ {
 		x, isPivot := n.items[i], i < n.sorted || slices.ContainsFunc(n.pivots, func(p span) bool { return p.lo <= i && i < p.hi })
 		if x < floor || isPivot && x < greatest {
