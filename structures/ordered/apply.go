@@ -3,6 +3,8 @@ package ordered
 // The map's apply, which serves all three back ends. The tree and its batches are in internal/core/btree.
 
 import (
+	"go.uber.org/atomic"
+
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 	"github.com/forkbatch/forkbatch/internal/core/par"
@@ -14,13 +16,17 @@ import (
 type state[K, V any] struct {
 	tree   *btree.Tree[K, V]
 	family *family[K, V]
+	// postedByKey says that there has been a post with the hash of its key. Until then, Get need not hash its own.
+	postedByKey atomic.Bool
 }
 
-// family is what a map shares with its clones. It never changes.
+// family is what a map shares with its clones. Only postedType ever changes.
 type family[K, V any] struct {
-	compare func(a, b K) int // nil unless it is the user's
-	opts    []batch.Option
-	extras  *scratch.Pool[extra[K, V]]
+	compare    func(a, b K) int // nil unless it is the user's
+	hash       func(K) uint64   // nil unless the order is the natural one
+	opts       []batch.Option
+	extras     *scratch.Pool[extra[K, V]]
+	postedType atomic.Value // a reflect.Type; see post
 }
 
 func (s *state[K, V]) applies() batch.Apply[request[K, V], response[V]] {
@@ -34,7 +40,7 @@ func (s *state[K, V]) applySequential(in []request[K, V], out []response[V]) {
 	switch r := &in[0]; {
 	case len(in) > 1 || !r.kind.onOneKey():
 		s.apply(par.Serial, in, out)
-	case s.family.compare == nil:
+	case s.family.compare == nil || r.posted:
 		change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
 	default:
 		if c := s.seekVetting(&s.tree.View, r.key, &out[0].refusal); out[0].refusal == nil {
@@ -73,6 +79,9 @@ func (p *picking[K, V]) Change(e *btree.Editor[K, V], c btree.Cursor[K], n int) 
 
 // apply linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
 func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[V]) {
+	if in[0].posted && s.applyPosts(loop, in) {
+		return
+	}
 	s.vet(loop, in, out)
 	pool := scratch.PoolOf[picking[K, V]]()
 	p := pool.Get()
@@ -166,9 +175,13 @@ func change[K, V any](e *btree.Editor[K, V], c btree.Cursor[K], r *request[K, V]
 		out.value, _ = e.Value(c)
 		out.n = number(c.Found())
 	default:
+		if r.posted {
+			e.Update(c, r.key, r.update)
+			return
+		}
 		value, found := e.Value(c)
 		keep := false
-		out.refusal = fault.Try(func() { out.value, keep = r.extra.update(value, found) })
+		out.refusal = fault.Try(func() { out.value, keep = r.update(value, found) })
 		out.n = number(keep)
 		switch {
 		case out.refusal != nil:

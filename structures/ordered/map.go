@@ -34,7 +34,7 @@ type Map[K, V any] struct {
 
 // New returns an empty map in the order of cmp.Compare, in which NaN is a key like any other, and the least.
 func New[K cmp.Ordered, V any](opts ...batch.Option) *Map[K, V] {
-	return newMap(btree.New[K, V](), newFamily[K, V](nil, opts))
+	return newMap(btree.New[K, V](), newFamily[K, V](nil, hashOf[K], opts))
 }
 
 // NewFunc returns an empty map in the order of compare, which is as for slices.SortFunc. Keys that compare as
@@ -43,15 +43,15 @@ func NewFunc[K, V any](compare func(a, b K) int, opts ...batch.Option) *Map[K, V
 	if compare == nil {
 		panic("ordered: NewFunc with a nil comparison")
 	}
-	return newMap(btree.NewFunc[K, V](compare), newFamily[K, V](compare, opts))
+	return newMap(btree.NewFunc[K, V](compare), newFamily[K, V](compare, nil, opts))
 }
 
-func newFamily[K, V any](compare func(a, b K) int, opts []batch.Option) *family[K, V] {
-	return &family[K, V]{compare, slices.Clone(opts), scratch.PoolOf[extra[K, V]]()}
+func newFamily[K, V any](compare func(a, b K) int, hash func(K) uint64, opts []batch.Option) *family[K, V] {
+	return &family[K, V]{compare: compare, hash: hash, opts: slices.Clone(opts), extras: scratch.PoolOf[extra[K, V]]()}
 }
 
 func newMap[K, V any](tree *btree.Tree[K, V], f *family[K, V]) *Map[K, V] {
-	s := &state[K, V]{tree, f}
+	s := &state[K, V]{tree: tree, family: f}
 	return &Map[K, V]{batch.New(s.applies(), f.opts...), s}
 }
 
@@ -74,7 +74,12 @@ func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[V]] {
 
 // Get returns the value of key, and whether key is there.
 func (m *Map[K, V]) Get(key K) (V, bool) {
-	r := m.made().DoRead(request[K, V]{kind: get, key: key}, m.state.get)
+	var r response[V]
+	if c, s := m.made(), m.state; s.postedByKey.Load() {
+		r = c.DoReadOn(s.family.hash(key), request[K, V]{kind: get, key: key}, s.get)
+	} else {
+		r = c.DoRead(request[K, V]{kind: get, key: key}, s.get)
+	}
 	raise(r.refusal)
 	return r.value, r.n != 0
 }
@@ -100,10 +105,7 @@ func (m *Map[K, V]) Update(key K, f func(value V, found bool) (V, bool)) (V, boo
 	if f == nil {
 		panic("ordered: Update with a nil function")
 	}
-	x := m.newExtra()
-	x.update = f
-	r := m.do(request[K, V]{kind: update, key: key, extra: x}, 1)
-	m.recycle(x)
+	r := m.do(request[K, V]{kind: update, key: key, update: f}, 1)
 	return r.value, r.n != 0
 }
 

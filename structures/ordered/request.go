@@ -37,12 +37,14 @@ func (k kind) hasKey() bool   { return k <= rankOf }
 func (k kind) adds() bool     { return k == set || k == update || k == setAll }
 func (k kind) isBulk() bool   { return k >= getAll }
 
-// request is one call. It has four fields, so that the compiler keeps it in registers.
+// request is one call. It is kept small, since every call copies it.
 type request[K, V any] struct {
-	kind  kind
-	key   K
-	value V
-	extra *extra[K, V]
+	kind   kind
+	posted bool // Nobody waits for the answer, so the call cannot be refused.
+	key    K
+	value  V
+	update btree.Update[V]
+	extra  *extra[K, V]
 }
 
 // extra is the arguments and the results that most calls do not have.
@@ -52,7 +54,6 @@ type extra[K, V any] struct {
 	found  []bool
 	key    K // that a query has found
 	rank   int
-	update func(V, bool) (V, bool)
 	view   btree.View[K, V]
 	clone  *btree.Tree[K, V]
 }

@@ -21,47 +21,78 @@ const (
 	samplesPerPiece = 8
 )
 
-// entries is the keys of a bulk call, and their values if it sets them.
-type entries[K, V any] struct {
-	keys   []K
-	values []V
+// Update gives a key's new value, and whether to keep the key, from what Get would return for it.
+type Update[V any] = func(value V, found bool) (V, bool)
+
+// Edits is the changes of a bulk call, by index. It implements Changes. Values and Updates are each empty, or as long as
+// Keys. A key is changed by its Update if it has one, or else set to its value if it has one, or else removed.
+type Edits[K, V any] struct {
+	Keys    []K
+	Values  []V
+	Updates []Update[V]
 }
 
 // Intent implements Changes.
-func (all *entries[K, V]) Intent(int) Intent {
-	if len(all.values) > 0 {
+func (all *Edits[K, V]) Intent(i int) Intent {
+	switch {
+	case len(all.Updates) > 0 && all.Updates[i] != nil:
+		return PutsOrRemoves
+	case len(all.Values) > 0:
 		return Puts
 	}
 	return Removes
 }
 
 // Change implements Changes.
-func (all *entries[K, V]) Change(e *Editor[K, V], c Cursor[K], i int) {
-	if len(all.values) > 0 {
-		e.Put(c, all.keys[i], all.values[i])
-	} else {
+func (all *Edits[K, V]) Change(e *Editor[K, V], c Cursor[K], i int) {
+	switch {
+	case len(all.Updates) > 0 && all.Updates[i] != nil:
+		e.Update(c, all.Keys[i], all.Updates[i])
+	case len(all.Values) > 0:
+		e.Put(c, all.Keys[i], all.Values[i])
+	default:
 		e.Remove(c)
+	}
+}
+
+// Resize makes all n edits long, with values and updates only if asked. The edits are then unspecified.
+func (all *Edits[K, V]) Resize(n int, values, updates bool) {
+	all.Keys = scratch.Resize(all.Keys, n)
+	all.Values = scratch.Resize(all.Values, n*one(values))
+	all.Updates = scratch.Resize(all.Updates, n*one(updates))
+}
+
+// Clear clears the edits from lo to hi, so that scratch memory does not keep them alive.
+func (all *Edits[K, V]) Clear(lo, hi int) {
+	clear(all.Keys[lo:hi])
+	if len(all.Values) > 0 {
+		clear(all.Values[lo:hi])
+	}
+	if len(all.Updates) > 0 {
+		clear(all.Updates[lo:hi])
 	}
 }
 
 // SetAll is Set for each key, in order, with the value at its index.
 func (t *Tree[K, V]) SetAll(loop par.Loop, keys []K, values []V) {
-	t.changeAll(loop, entries[K, V]{keys, values})
+	t.EditAll(loop, &Edits[K, V]{Keys: keys, Values: values})
 }
 
 // DeleteAll is Delete for each key.
-func (t *Tree[K, V]) DeleteAll(loop par.Loop, keys []K) { t.changeAll(loop, entries[K, V]{keys: keys}) }
+func (t *Tree[K, V]) DeleteAll(loop par.Loop, keys []K) { t.EditAll(loop, &Edits[K, V]{Keys: keys}) }
 
-// changeAll applies a bulk call. It sorts the entries by piece, cuts the tree, changes the pieces in parallel, and
+// EditAll makes the edits. Those at equal keys are made in order, and others may be made in parallel.
+//
+// It sorts the edits by piece, cuts the tree, changes the pieces in parallel, and
 // joins them. It passes a batch that is too small for two pieces to ChangeEach.
-func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V]) {
-	count := min(len(all.keys)/keysPerPiece, par.MaxParts)
+func (t *Tree[K, V]) EditAll(loop par.Loop, all *Edits[K, V]) {
+	count := min(len(all.Keys)/keysPerPiece, par.MaxParts)
 	if count < 2 {
-		t.ChangeEach(loop, all.keys, &all)
+		t.ChangeEach(loop, all.Keys, all)
 		return
 	}
-	pool := scratch.PoolOf[sortedEntries[K, V]]()
-	bounds := &chooseBounds[K, V](t.order, all.keys, count).View
+	pool := scratch.PoolOf[sortedEdits[K, V]]()
+	bounds := &chooseBounds[K, V](t.order, all.Keys, count).View
 	sorted := pool.Get()
 	starts := sorted.sort(loop, bounds, all)
 	e := t.Edit()
@@ -69,14 +100,14 @@ func (t *Tree[K, V]) changeAll(loop par.Loop, all entries[K, V]) {
 	loop(len(pieces), func(lo, hi int) {
 		for p := lo; p < hi; p++ {
 			piece := e.with(pieces[p])
-			piece.eachGroup(sorted.keys, starts[p], starts[p+1], func(first int, group []Cursor[K]) {
+			piece.eachGroup(sorted.edits.Keys, starts[p], starts[p+1], func(first int, group []Cursor[K]) {
 				touchLeaves[V](group)
 				for i, c := range group {
-					sorted.Change(&piece, piece.refresh(c, sorted.keys[first+i]), first+i)
+					sorted.edits.Change(&piece, piece.refresh(c, sorted.edits.Keys[first+i]), first+i)
 				}
 			})
 			pieces[p] = piece.subtree
-			sorted.forget(starts[p], starts[p+1])
+			sorted.edits.Clear(starts[p], starts[p+1])
 		}
 	})
 	e.become(e.joinAll(loop, pieces))
@@ -98,21 +129,21 @@ func chooseBounds[K, V any](o *order[K], keys []K, count int) *Tree[K, V] {
 	return chosen
 }
 
-// sortedEntries is the entries of a bulk call, sorted by piece.
-type sortedEntries[K, V any] struct {
-	entries[K, V]
+// sortedEdits is the edits of a bulk call, sorted by piece.
+type sortedEdits[K, V any] struct {
+	edits   Edits[K, V]
 	pieceOf []uint8
 }
 
-// sort fills r with the entries of all, sorted stably by piece. A key's piece is the number of bounds that are at most
-// that key. sort returns the index at which each piece starts, followed by the number of entries.
-func (r *sortedEntries[K, V]) sort(loop par.Loop, bounds *View[K, V], all entries[K, V]) (starts []int) {
-	n := len(all.keys)
-	r.keys = scratch.Resize(r.keys, n)
-	r.values = scratch.Resize(r.values, len(all.values))
+// sort fills r with the edits of all, sorted stably by piece. A key's piece is the number of bounds that are at most
+// that key. sort returns the index at which each piece starts, followed by the number of edits.
+func (r *sortedEdits[K, V]) sort(loop par.Loop, bounds *View[K, V], all *Edits[K, V]) (starts []int) {
+	n := len(all.Keys)
+	to := &r.edits
+	to.Resize(n, len(all.Values) > 0, len(all.Updates) > 0)
 	r.pieceOf = scratch.Resize(r.pieceOf, n)
 	count := func(lo, hi int, counts *par.Counts) {
-		bounds.eachGroup(all.keys, lo, hi, func(first int, group []Cursor[K]) {
+		bounds.eachGroup(all.Keys, lo, hi, func(first int, group []Cursor[K]) {
 			for i, c := range group {
 				piece := bounds.Rank(c.Skip())
 				r.pieceOf[first+i] = uint8(piece)
@@ -124,20 +155,15 @@ func (r *sortedEntries[K, V]) sort(loop par.Loop, bounds *View[K, V], all entrie
 		for i := lo; i < hi; i++ {
 			at := next[r.pieceOf[i]]
 			next[r.pieceOf[i]]++
-			r.keys[at] = all.keys[i]
-			if len(all.values) > 0 {
-				r.values[at] = all.values[i]
+			to.Keys[at] = all.Keys[i]
+			if len(all.Values) > 0 {
+				to.Values[at] = all.Values[i]
+			}
+			if len(all.Updates) > 0 {
+				to.Updates[at] = all.Updates[i]
 			}
 		}
 	})
-}
-
-// forget clears the entries from lo to hi, so that scratch memory does not keep them alive.
-func (r *sortedEntries[K, V]) forget(lo, hi int) {
-	clear(r.keys[lo:hi])
-	if len(r.values) > 0 {
-		clear(r.values[lo:hi])
-	}
 }
 
 // eachPair calls f(left, left+step) for each such pair of n pieces in which left is a multiple of twice the step.

@@ -37,6 +37,7 @@ const (
 	Puts
 	Removes
 	Anything
+	PutsOrRemoves
 )
 
 // Changes is the work of a batch, by the index of each key.
@@ -163,7 +164,7 @@ func (e *Editor[K, V]) fitsInLeaf(c Cursor[K], intent Intent) bool {
 		return true
 	case leaf.epoch < e.shared || c.path.slot(0) == 0:
 		return false
-	case intent == Removes:
+	case intent == PutsOrRemoves && c.found, intent == Removes:
 		return leaf.len() > e.order.fill.low
 	default:
 		return c.found || leaf.len()+1 < e.order.fill.full

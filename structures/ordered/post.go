@@ -1,0 +1,111 @@
+package ordered
+
+import (
+	"cmp"
+	"hash/maphash"
+	"reflect"
+
+	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/core/btree"
+	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/scratch"
+	"github.com/forkbatch/forkbatch/internal/vet"
+)
+
+// PostSet is [Map.Set] without the wait. Use it in a parallel loop, where it is several times as fast: posts are applied
+// later, thousands at a time and in parallel. Nobody can tell, since every call that could see a post has it applied first.
+//
+// The map keeps key and value until then, even if a later post replaces them. A Get on a map from [New] has to wait only for
+// posts with its own key. Any other call waits for them all, so posts gain little if such calls come between them.
+//
+// If the comparison cannot handle key, PostSet panics as Set does. If it panics only when the post is applied, the map is
+// broken.
+func (m *Map[K, V]) PostSet(key K, value V) {
+	m.post(request[K, V]{kind: set, posted: true, key: key, value: value})
+}
+
+// PostDelete is [Map.Delete] without the wait and the answer; see [Map.PostSet].
+func (m *Map[K, V]) PostDelete(key K) { m.post(request[K, V]{kind: remove, posted: true, key: key}) }
+
+// PostUpdate is [Map.Update] without the wait and the answer; see [Map.PostSet].
+//
+// f runs later, on any goroutine that calls the map or helps it. The functions for one key run one at a time, in the order of
+// their posts, and those for different keys may run in parallel. All have run before a later call of Len returns. f must not
+// call the map. If it panics, the map is broken. PostUpdate panics if f is nil.
+func (m *Map[K, V]) PostUpdate(key K, f func(value V, found bool) (V, bool)) {
+	if f == nil {
+		panic("ordered: PostUpdate with a nil function")
+	}
+	m.post(request[K, V]{kind: update, posted: true, key: key, update: f})
+}
+
+func (m *Map[K, V]) post(r request[K, V]) {
+	combiner, s := m.made(), m.state
+	if hash := s.family.hash; hash != nil {
+		if !s.postedByKey.Load() {
+			s.postedByKey.Store(true)
+		}
+		combiner.PostOn(hash(r.key), r)
+		return
+	}
+	// A poster cannot read the map, so it tests its key against itself. That cannot tell that a key of an interface type holds
+	// the wrong type for the others. So a key that holds another type than the last is tested by an ordinary query.
+	raise(vet.One(vet.Witness[K]{Compare: s.family.compare}, r.key))
+	if held := typeHeld(r.key); held != nil && held != s.family.postedType.Load() {
+		m.Rank(r.key)
+		s.family.postedType.Store(held)
+	}
+	combiner.Post(r)
+}
+
+// typeHeld returns the dynamic type of key if K is an interface type, and otherwise nil.
+func typeHeld[K any](key K) reflect.Type {
+	var zero K
+	if any(zero) != nil {
+		return nil
+	}
+	return reflect.TypeOf(key)
+}
+
+var seed = maphash.MakeSeed()
+
+// hashOf gives keys that cmp.Compare finds equal the same hash.
+func hashOf[K cmp.Ordered](key K) uint64 {
+	if same := key; same != key {
+		return 0 // maphash gives each NaN a random one.
+	}
+	return maphash.Comparable(seed, key)
+}
+
+// postsPerBlock is the posts that one task copies. That takes about as long as a steal.
+const postsPerBlock = 1024
+
+// applyPosts applies a batch, if all its requests are posts, and reports whether they were. They may have come as ordinary
+// calls, and then share their batch with others.
+func (s *state[K, V]) applyPosts(loop batch.Loop, in []request[K, V]) bool {
+	pool := scratch.PoolOf[btree.Edits[K, V]]()
+	edits := pool.Get()
+	edits.Resize(len(in), true, true)
+	remover := func(value V, _ bool) (V, bool) { return value, false }
+	var mixed atomic.Bool
+	par.Blocks(loop, len(in), postsPerBlock, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			r := &in[i]
+			edits.Keys[i], edits.Values[i], edits.Updates[i] = r.key, r.value, r.update
+			if r.kind == remove {
+				edits.Updates[i] = remover
+			}
+			if !r.posted {
+				mixed.Store(true)
+			}
+		}
+	})
+	if !mixed.Load() {
+		s.tree.EditAll(loop, edits)
+	}
+	par.Blocks(loop, len(in), postsPerBlock, func(_, lo, hi int) { edits.Clear(lo, hi) })
+	pool.Put(edits)
+	return !mixed.Load()
+}
