@@ -28,12 +28,19 @@ const (
 	addEdge
 	removeEdge
 
+	// Posts. The first two match addEdge and removeEdge.
+	postAddEdge
+	postRemoveEdge
+	postAddVertex // whose poster has already counted the vertex in state.vertices
+
 	// Other updates.
 	link
 	cut
 	addVertex
 	edit // calls the request's function
 )
+
+func (k kind) isPost() bool { return postAddEdge <= k && k <= postAddVertex }
 
 // request is one call.
 type request struct {
@@ -96,8 +103,15 @@ func (s *state) do(r request) answer {
 			return answer{n: full}
 		}
 		return outcome(g.AddEdge(u, v))
-	case removeEdge:
+	case removeEdge, postRemoveEdge:
 		return outcome(g.RemoveEdge(u, v))
+	case postAddEdge:
+		if g.Full(u, v) {
+			panic(errPostBeyondLimit)
+		}
+		return outcome(g.AddEdge(u, v))
+	case postAddVertex:
+		return answer{n: int32(g.AddVertex())}
 	case link, cut:
 		return s.regroup(r)
 	case addVertex:
@@ -171,6 +185,9 @@ func (s *state) applySequential(in []request, out []answer) {
 func (s *state) apply(loop batch.Loop, in []request, out []answer) {
 	picked := pickings.Get()
 	defer pickings.Put(picked)
+	if in[0].kind.isPost() && s.applyPosts(loop, picked, in) {
+		return
+	}
 	if picked.pick(in, connected, look) > 0 {
 		loop(len(picked.indices), func(lo, hi int) {
 			for _, i := range picked.indices[lo:hi] {
@@ -184,7 +201,7 @@ func (s *state) apply(loop batch.Loop, in []request, out []answer) {
 	for i, r := range in {
 		if r.kind == edit {
 			r.visit(loop, s.core)
-		} else if r.kind >= link {
+		} else if r.kind >= postAddEdge {
 			out[i] = s.do(r)
 		}
 	}

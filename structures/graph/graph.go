@@ -139,7 +139,7 @@ func (g *Graph) AddVertex() int {
 	g.mustBeMade()
 	v := int(g.combiner.Do(request{kind: addVertex}).n)
 	if v < 0 {
-		panic(fmt.Sprintf("graph: AddVertex beyond the limit of %d vertices", conn.MaxVertices))
+		panic(errTooManyVertices)
 	}
 	return v
 }
@@ -148,7 +148,10 @@ func (g *Graph) AddVertex() int {
 func (g *Graph) Connected(u, v int) bool { return g.ask(g.on(connected, u, v)) != 0 }
 
 // HasEdge reports whether there is an edge between u and v.
-func (g *Graph) HasEdge(u, v int) bool { return g.ask(g.on(hasEdge, u, v)) != 0 }
+func (g *Graph) HasEdge(u, v int) bool {
+	r := g.on(hasEdge, u, v)
+	return g.combiner.DoReadOn(r.edgeKey(), r, g.read).n != 0
+}
 
 // NumEdges returns the number of edges.
 func (g *Graph) NumEdges() int { return g.ask(request{kind: numEdges}) }

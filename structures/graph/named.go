@@ -40,8 +40,8 @@ func (g *Named[K]) with(a, b K, f func(n *names[K], u, v int)) (known bool) {
 	return known
 }
 
-// making is with, but makes vertices of a and b if they are not. It reports whether it made any.
-func (g *Named[K]) making(a, b K, f func(n *names[K], u, v int)) (made bool) {
+// making is with, but makes vertices of a and b if they are not, with addVertex. It reports whether it made any.
+func (g *Named[K]) making(a, b K, addVertex func(*Graph) int, f func(n *names[K], u, v int)) (made bool) {
 	if g.with(a, b, f) {
 		return false
 	}
@@ -49,7 +49,7 @@ func (g *Named[K]) making(a, b K, f func(n *names[K], u, v int)) (made bool) {
 	checkName(b)
 	g.names.Update(func(n *names[K]) {
 		before := len(n.vertex)
-		n.tentatively(func(ensure func(K) int) { f(n, ensure(a), ensure(b)) })
+		n.tentatively(addVertex, func(ensure func(K) int) { f(n, ensure(a), ensure(b)) })
 		made = len(n.vertex) > before
 	})
 	return made
@@ -57,7 +57,7 @@ func (g *Named[K]) making(a, b K, f func(n *names[K], u, v int)) (made bool) {
 
 // AddVertex makes a vertex of name, and reports whether it is new.
 func (g *Named[K]) AddVertex(name K) (added bool) {
-	return g.making(name, name, func(*names[K], int, int) {})
+	return g.making(name, name, (*Graph).AddVertex, func(*names[K], int, int) {})
 }
 
 // HasVertex reports whether name is a vertex.
@@ -88,13 +88,13 @@ func (g *Named[K]) CutVertex(name K) (parts []K, removed bool) {
 // AddEdge makes vertices of a and b as AddVertex does, and adds the edge between them. It returns false if that is
 // there already, or is a loop.
 func (g *Named[K]) AddEdge(a, b K) (added bool) {
-	g.making(a, b, func(_ *names[K], u, v int) { added = g.graph.AddEdge(u, v) })
+	g.making(a, b, (*Graph).AddVertex, func(_ *names[K], u, v int) { added = g.graph.AddEdge(u, v) })
 	return added
 }
 
 // Link is AddEdge that also tells what [Graph.Link] does. A new vertex counts as a component that was there before.
 func (g *Named[K]) Link(a, b K) (c Change[K]) {
-	g.making(a, b, func(n *names[K], u, v int) { c = n.change(g.graph.Link(u, v)) })
+	g.making(a, b, (*Graph).AddVertex, func(n *names[K], u, v int) { c = n.change(g.graph.Link(u, v)) })
 	return c
 }
 

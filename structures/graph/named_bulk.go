@@ -44,7 +44,7 @@ func (g *Named[K]) Apply(ops []NamedOp[K]) []bool {
 	// An operation on a name that is not yet a vertex answers false, and is left out.
 	numbered, indices, answers := make([]Op, 0, len(ops)), make([]int, 0, len(ops)), make([]bool, len(ops))
 	g.made().Update(func(n *names[K]) {
-		n.tentatively(func(ensure func(K) int) {
+		n.tentatively((*Graph).AddVertex, func(ensure func(K) int) {
 			for i, op := range ops {
 				u, okU := n.vertex[op.U]
 				v, okV := n.vertex[op.V]

@@ -22,8 +22,8 @@ func checkName[K comparable](name K) {
 	}
 }
 
-// ensure returns the vertex of name, which it makes if there is none.
-func (n *names[K]) ensure(name K) int {
+// ensure returns the vertex of name. If there is none, it takes a vacant one, or else gets one from addVertex.
+func (n *names[K]) ensure(name K, addVertex func(*Graph) int) int {
 	v, known := n.vertex[name]
 	if known {
 		return v
@@ -32,7 +32,7 @@ func (n *names[K]) ensure(name K) int {
 		v, n.vacant = n.vacant[last], n.vacant[:last]
 		n.name[v] = name
 	} else {
-		v, n.name = n.graph.AddVertex(), append(n.name, name)
+		v, n.name = addVertex(n.graph), append(n.name, name)
 	}
 	n.vertex[name] = v
 	return v
@@ -46,7 +46,7 @@ func (n *names[K]) forget(v int) {
 
 // tentatively calls f, which may make vertices through ensure before it changes any edge. If f panics, as it does at a
 // limit of the graph, those are forgotten again.
-func (n *names[K]) tentatively(f func(ensure func(K) int)) {
+func (n *names[K]) tentatively(addVertex func(*Graph) int, f func(ensure func(K) int)) {
 	var made []int
 	defer func() {
 		for _, v := range made {
@@ -55,7 +55,7 @@ func (n *names[K]) tentatively(f func(ensure func(K) int)) {
 	}()
 	f(func(name K) int {
 		before := len(n.vertex)
-		v := n.ensure(name)
+		v := n.ensure(name, addVertex)
 		if len(n.vertex) > before {
 			made = append(made, v)
 		}
