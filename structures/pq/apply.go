@@ -3,6 +3,8 @@ package pq
 // The queue's apply, which is the same over every core.
 
 import (
+	"go.uber.org/atomic"
+
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/scratch"
@@ -17,6 +19,12 @@ type state[T any] struct {
 	closed  bool
 	// moving is nil between batches. If the queue breaks, it has the items that left the core and that no caller got.
 	moving *moving[T]
+
+	// See post.go. Pushes read posting and blockers, and Pop and Close write blockers.
+	mayPost  bool
+	pushRun  int // the pushes since any other call
+	posting  atomic.Bool
+	blockers atomic.Int32
 }
 
 // moving is the scratch memory of a batch: the items that it extracts, and those that it inserts.
@@ -39,16 +47,19 @@ func (s *state[T]) applySequential(in []request[T], out []response[T]) {
 	}
 	switch r, answer := &in[0], &out[0]; r.kind {
 	case tryPop:
+		s.endPushes()
 		answer.set(s.core.Pop())
 	case push:
 		if s.compare == nil || s.accepts(r.item, answer) {
 			s.core.Push(r.item)
 		}
+		s.countPush()
 	case offer:
 		if s.compare == nil || s.accepts(r.item, answer) {
 			s.look(r, answer)
 		}
 	case get, remove, visit, peek, length:
+		s.endPushes()
 		s.look(r, answer)
 	default:
 		s.apply(par.Serial, in, out)
@@ -56,6 +67,10 @@ func (s *state[T]) applySequential(in []request[T], out []response[T]) {
 }
 
 func (s *state[T]) apply(loop batch.Loop, in []request[T], out []response[T]) {
+	if in[0].kind == postedPush {
+		s.applyPosts(loop, in)
+		return
+	}
 	s.applyWith(loop, in, out, func(taken *[]T, count int, put []T) { s.core.Exchange(loop, taken, count, put) })
 }
 
@@ -83,6 +98,11 @@ func (s *state[T]) applyTogether(loop batch.Loop, in []request[T], out []respons
 	s.vet(loop, in, out)
 	for i := range in {
 		s.look(&in[i], &out[i])
+		if in[i].kind == push {
+			s.countPush()
+		} else {
+			s.endPushes()
+		}
 	}
 	wanted, size := 0, s.core.Len()
 	for i := range in {

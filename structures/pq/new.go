@@ -10,7 +10,9 @@ import (
 
 // New returns an empty queue in the order of cmp.Compare, in which NaN is least.
 func New[T cmp.Ordered](opts ...batch.Option) *Queue[T] {
-	return newQueue(quickheap.New[T](), nil, opts)
+	q := newQueue(quickheap.New[T](), nil, opts)
+	q.state.mayPost = true
+	return q
 }
 
 // NewFunc returns an empty queue in the order of compare, which is as for slices.SortFunc. It panics if that is nil.

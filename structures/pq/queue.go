@@ -37,8 +37,15 @@ func (q *Queue[T]) made() *batch.Combiner[request[T], response[T]] {
 }
 
 // Push adds item. It returns [ErrClosed], and adds nothing, if the queue is closed.
+//
+// While a queue from [New] gets nothing but pushes, they do not wait for each other: they are posted, as by
+// [batch.Combiner.Post], and applied in large parallel batches.
 func (q *Queue[T]) Push(item T) error {
-	return q.made().Do(request[T]{kind: push, item: item}).err()
+	combiner := q.made()
+	if q.state.posting.Load() && q.post(item) {
+		return nil
+	}
+	return combiner.Do(request[T]{kind: push, item: item}).err()
 }
 
 // PushAll adds all of items in one step, in parallel if they are many. It does not change or
@@ -94,6 +101,8 @@ func (q *Queue[T]) Pop(ctx context.Context) (item T, err error) {
 
 // awaitItem joins the queue's waiters. Its first step is a pop, since an item may have come.
 func (q *Queue[T]) awaitItem(ctx context.Context) (response[T], error) {
+	q.state.blockers.Inc()
+	defer q.state.blockers.Dec()
 	w := &extra[T]{woken: make(chan struct{}), delivery: response[T]{status: empty}}
 	r, err := q.combiner.DoContext(ctx, request[T]{kind: popOrWait, extra: w})
 	if err != nil || r.status != empty {
@@ -131,12 +140,14 @@ func (q *Queue[T]) Len() int { return int(q.made().Do(request[T]{kind: length}).
 // still be popped. Close may be called more than once, or never: a dropped queue leaks nothing.
 func (q *Queue[T]) Close() {
 	combiner := q.made()
+	q.state.blockers.Inc()
 	_ = fault.Try(func() { combiner.Do(request[T]{kind: closeQueue}) }) // a broken queue accepts nothing, and has no waiters
 }
 
 // Stats returns the counts so far. It does not wait for a batch in progress.
 func (q *Queue[T]) Stats() Stats {
 	s := Stats{Stats: q.made().Stats()}
+	s.Calls, s.Pending = s.Calls+s.Pending, 0 // A push counts once it has returned, whether or not it was posted.
 	if q.fallbacks != nil {
 		s.Fallbacks = q.fallbacks.Load()
 	}

@@ -8,7 +8,8 @@ const (
 	// Calls that may add items.
 	push kind = iota
 	pushAll
-	offer // on a keyed queue
+	postedPush // which is only ever in a batch of its own kind
+	offer      // on a keyed queue
 
 	get    // on a keyed queue
 	remove // on a keyed queue
