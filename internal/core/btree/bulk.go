@@ -91,21 +91,19 @@ func (t *Tree[K, V]) EditAll(loop par.Loop, all *Edits[K, V]) {
 		t.ChangeEach(loop, all.Keys, all)
 		return
 	}
+	e, bounds := t.Edit(), &chooseBounds[K, V](t.order, all.Keys, count).View
+	if bounds.Len() == 0 {
+		e.editInOrder(all, 0, len(all.Keys))
+		return
+	}
 	pool := scratch.PoolOf[sortedEdits[K, V]]()
-	bounds := &chooseBounds[K, V](t.order, all.Keys, count).View
 	sorted := pool.Get()
 	starts := sorted.sort(loop, bounds, all)
-	e := t.Edit()
 	pieces := cutAt(loop, e, bounds)
 	loop(len(pieces), func(lo, hi int) {
 		for p := lo; p < hi; p++ {
 			piece := e.with(pieces[p])
-			piece.eachGroup(sorted.edits.Keys, starts[p], starts[p+1], func(first int, group []Cursor[K]) {
-				touchLeaves[V](group)
-				for i, c := range group {
-					sorted.edits.Change(&piece, piece.refresh(c, sorted.edits.Keys[first+i]), first+i)
-				}
-			})
+			piece.editInOrder(&sorted.edits, starts[p], starts[p+1])
 			pieces[p] = piece.subtree
 			sorted.edits.Clear(starts[p], starts[p+1])
 		}
@@ -114,16 +112,43 @@ func (t *Tree[K, V]) EditAll(loop par.Loop, all *Edits[K, V]) {
 	pool.Put(sorted)
 }
 
+// editInOrder makes the edits from lo up to hi, a group at a time. A group's keys descend together, unless most of the last
+// group's were in the same leaf as the key before. Each is then sought from that leaf.
+func (e *Editor[K, V]) editInOrder(all *Edits[K, V], lo, hi int) {
+	buffer := make([]Cursor[K], min(groupSize, hi-lo))
+	var last Cursor[K]
+	for clustered := false; lo < hi; lo += groupSize {
+		keys := all.Keys[lo:min(lo+groupSize, hi)]
+		if !clustered {
+			e.seekAll(buffer[:len(keys)], keys, -1)
+			touchLeaves[V](buffer[:len(keys)])
+		}
+		repeats := 0
+		for i, key := range keys {
+			var c Cursor[K]
+			if clustered {
+				c = e.seekFrom(last, key)
+			} else {
+				c = e.refresh(buffer[i], key)
+			}
+			repeats += one(c.node == last.node)
+			all.Change(e, c, lo+i)
+			last = c
+		}
+		clustered = repeats > len(keys)/2
+	}
+}
+
 // chooseBounds returns keys that divide a batch into at most count pieces: the least key of each piece but the first.
 // It draws them from the batch, and not from the tree, so that a batch whose keys are close together is shared out as
-// evenly as any. The values are unused. They have the type V only so that no other kind of tree is compiled.
+// evenly as any. If they are all equal, there is only one piece. The values are unused. They have the type V only so that no other kind of tree is compiled.
 func chooseBounds[K, V any](o *order[K], keys []K, count int) *Tree[K, V] {
 	var unused V
 	samples, chosen := newTree[K, V](o), newTree[K, V](o)
 	for range count * samplesPerPiece {
 		samples.Set(keys[rand.IntN(len(keys))], unused)
 	}
-	for p := 1; p < count; p++ {
+	for p := 1; p < count && samples.Len() > 1; p++ {
 		chosen.Set(samples.Select(p*samples.Len()/count).Key(), unused)
 	}
 	return chosen

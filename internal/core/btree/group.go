@@ -87,3 +87,26 @@ func (v *View[K, V]) refresh(c Cursor[K], key K) Cursor[K] {
 	}
 	return c
 }
+
+// seekFrom is Seek for a key that is probably in the same leaf as an earlier cursor, c, which may be stale. It searches the
+// leaf that c's path now leads to. The place that it finds there is right if it is not at an edge with another leaf.
+func (v *View[K, V]) seekFrom(c Cursor[K], key K) Cursor[K] {
+	n, isLast := v.root, true
+	for level := v.height; level > 0; level-- {
+		slot := c.path.slot(level)
+		if slot >= n.len() {
+			return v.Seek(key)
+		}
+		isLast = isLast && slot == n.len()-1
+		n = n.children()[slot].node
+	}
+	if n != c.node {
+		return v.Seek(key)
+	}
+	in := v.order.seek(n, 0, 0, key)
+	if slot := in.path.slot(0); !in.found && (slot == 0 || slot == n.len() && !isLast) {
+		return v.Seek(key)
+	}
+	in.path |= c.path >> slotBits << slotBits
+	return in
+}
