@@ -43,7 +43,9 @@ type postState struct {
 
 	// rounds counts the starts and the ends of batches of posts, so it is odd during one.
 	rounds atomic.Uint32
-	_      hw.Pad
+	// stalled is the last round in which a caller spun in vain. Its combiner may be waiting for a core, so others do not spin.
+	stalled atomic.Uint32
+	_       hw.Pad
 
 	// These belong to the holder of the lock.
 	pausedFor int // the updates until paused is cleared
@@ -130,7 +132,8 @@ func (p *protocol) helpWithPosts(s *postState) (ended bool) {
 	for b := (wait.Backoff{}); s.rounds.Load() == round; {
 		if h := p.batches.Load().helpers.Load(); h != nil && h.helpIfWanted(&s.load) {
 			b = wait.Backoff{}
-		} else if !b.Pause(wait.Longest) {
+		} else if s.stalled.Load() == round || !b.Pause(wait.Longest) {
+			s.stalled.Store(round)
 			return false
 		}
 	}

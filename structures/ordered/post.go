@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"hash/maphash"
 	"reflect"
+	"slices"
 
 	"go.uber.org/atomic"
 
@@ -79,12 +80,20 @@ func hashOf[K cmp.Ordered](key K) uint64 {
 	return maphash.Comparable(seed, key)
 }
 
-// postsPerBlock is the posts that one task copies. That takes about as long as a steal.
-const postsPerBlock = 1024
+const (
+	// postsPerBlock is the posts that one task copies. That takes about as long as a steal.
+	postsPerBlock = 1024
+	// A batch with over postsPerKey posts for each of the map's keys is applied serially. So small a map is in the cache, and
+	// each post takes less time to apply than to hand to a task.
+	postsPerKey = 4
+)
 
 // applyPosts applies a batch, if all its requests are posts, and reports whether they were. They may have come as ordinary
 // calls, and then share their batch with others.
 func (s *state[K, V]) applyPosts(loop batch.Loop, in []request[K, V]) bool {
+	if len(in) > postsPerKey*s.tree.Len() {
+		return s.applyPostsInTurn(in)
+	}
 	pool := scratch.PoolOf[btree.Edits[K, V]]()
 	edits := pool.Get()
 	edits.Resize(len(in), true, true)
@@ -108,4 +117,17 @@ func (s *state[K, V]) applyPosts(loop batch.Loop, in []request[K, V]) bool {
 	par.Blocks(loop, len(in), postsPerBlock, func(_, lo, hi int) { edits.Clear(lo, hi) })
 	pool.Put(edits)
 	return !mixed.Load()
+}
+
+// applyPostsInTurn is applyPosts on one goroutine.
+func (s *state[K, V]) applyPostsInTurn(in []request[K, V]) bool {
+	if slices.ContainsFunc(in, func(r request[K, V]) bool { return !r.posted }) {
+		return false
+	}
+	var unused response[V]
+	e := s.tree.Edit()
+	for i := range in {
+		change(e, e.Seek(in[i].key), &in[i], &unused)
+	}
+	return true
 }

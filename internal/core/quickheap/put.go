@@ -16,7 +16,7 @@ const (
 	// itemsPerTask and mostTasks set the number of tasks in putFar. Each task adds to its own range of buckets, and
 	// must read all the places to find their items. So more tasks repeat more of that reading, and fewer leave cores
 	// idle.
-	itemsPerTask = 25_000
+	itemsPerTask = 4096
 	mostTasks    = 16
 	// placeBlock is the number of items whose places are found, or scanned, together. If it is smaller, fewer searches
 	// overlap. If it is larger, the push that fills the inbox takes longer.
