@@ -24,6 +24,11 @@ type Subject[In, Out any] struct {
 	New func() batch.Apply[In, Out]
 	// Request returns a random request, and must draw only from r.
 	Request func(r *rand.Rand) In
+	// Model, which is optional, returns a new reference: a plain version of the structure that answers one request at a
+	// time. Without it the applies are compared only with each other, so a fault that they share goes unseen.
+	Model func() func(in In) Out
+	// MayPost, which is optional, reports whether a request is one that callers post.
+	MayPost func(in In) bool
 	// Equal reports whether two answers to in agree. The default is reflect.DeepEqual.
 	Equal func(in In, a, b Out) bool
 	// MaxBatch is the most requests in a batch. The default is 256 for Test, and 16,384 for Benchmark.
@@ -41,7 +46,11 @@ const (
 // answer that differs from the first apply's, and for an apply that panics or changes its requests. The error has
 // the seed. Run it under the race detector.
 //
-// An apply may order a batch as it likes, but to pass this test all must order it alike.
+// An apply may order a batch as it likes, but to pass this test all must order it alike. If there is a Model, the answers
+// must be those that it gives to the requests from first to last.
+//
+// If there is a MayPost, Test also posts runs of those requests to a Combiner in each mode, and makes the others with Do.
+// Their answers must be as if the posts had been applied one at a time.
 func (s Subject[In, Out]) Test() error {
 	if err := s.validate(); err != nil {
 		return err
@@ -51,17 +60,31 @@ func (s Subject[In, Out]) Test() error {
 	if len(ways) == 0 {
 		return errors.New("batchtest: New returned no apply")
 	}
-	var want [][]Out
+	want := reference[Out]{name: ways[0].String()}
+	if s.Model != nil {
+		want = reference[Out]{"the Model", s.runModel()}
+	}
 	for _, w := range ways {
-		got, err := s.run(w, want, ways[0])
+		got, err := s.run(w, want)
 		if err != nil {
 			return fmt.Errorf("batchtest: with Seed %d, %v, %w", s.Seed, w, err)
 		}
-		if want == nil {
-			want = got
+		if want.answers == nil {
+			want.answers = got
+		}
+	}
+	for _, mode := range modesOf(s.New()) {
+		if err := s.runPosts(mode, ways[0]); err != nil {
+			return fmt.Errorf("batchtest: with Seed %d, posting in %v, %w", s.Seed, mode, err)
 		}
 	}
 	return nil
+}
+
+// reference is the answers to each batch, and what gave them.
+type reference[Out any] struct {
+	name    string
+	answers [][]Out
 }
 
 func (s Subject[In, Out]) validate() error {
@@ -130,13 +153,34 @@ func (s Subject[In, Out]) draw(r *rand.Rand, n int) []In {
 	return in
 }
 
-// run returns the answers to each batch. Unless want is nil, they must be those that the first way gave. It makes
-// the requests anew, since an apply may write through their pointers.
-func (s Subject[In, Out]) run(w way, want [][]Out, first way) (answers [][]Out, err error) {
-	apply, r, most := s.New(), rand.New(rand.NewPCG(s.Seed, 0)), cmp.Or(s.MaxBatch, 256)
+// eachBatch yields the test's batches. It makes the requests anew each time, since an apply may write through their pointers.
+func (s Subject[In, Out]) eachBatch(yield func(b int, in []In) bool) {
+	r, most := rand.New(rand.NewPCG(s.Seed, 0)), cmp.Or(s.MaxBatch, 256)
 	for b := range batches {
 		// Small batches, in which members have no share, are as common as large ones.
-		in := s.draw(r, 1+r.IntN([]int{min(most, maxTeam), min(most, 8*maxTeam), most}[b%3]))
+		limit := []int{min(most, maxTeam), min(most, 8*maxTeam), most}[b%3]
+		if !yield(b, s.draw(r, 1+r.IntN(limit))) {
+			return
+		}
+	}
+}
+
+func (s Subject[In, Out]) runModel() (answers [][]Out) {
+	model := s.Model()
+	for _, in := range s.eachBatch {
+		out := make([]Out, len(in))
+		for i := range in {
+			out[i] = model(in[i])
+		}
+		answers = append(answers, out)
+	}
+	return answers
+}
+
+// run returns the answers to each batch. They must be those of want, if that has any.
+func (s Subject[In, Out]) run(w way, want reference[Out]) (answers [][]Out, err error) {
+	apply := s.New()
+	for b, in := range s.eachBatch {
 		out, before := make([]Out, len(in)), slices.Clone(memoryOf(in))
 		where := fmt.Sprintf("batch %d, of %d requests", b, len(in))
 		if failure := fault.Isolate(func() { applyBy(w, apply, in, out) }); failure != nil {
@@ -145,9 +189,9 @@ func (s Subject[In, Out]) run(w way, want [][]Out, first way) (answers [][]Out, 
 		if !bytes.Equal(before, memoryOf(in)) {
 			return nil, fmt.Errorf("%s: the apply changed its requests", where)
 		}
-		for i := 0; want != nil && i < len(in); i++ {
-			if !s.agree(in[i], out[i], want[b][i]) {
-				return nil, fmt.Errorf("%s: request %d, %+v, got %+v, and from %v got %+v", where, i, in[i], out[i], first, want[b][i])
+		for i := 0; want.answers != nil && i < len(in); i++ {
+			if !s.agree(in[i], out[i], want.answers[b][i]) {
+				return nil, fmt.Errorf("%s: request %d, %+v, got %+v, and from %s got %+v", where, i, in[i], out[i], want.name, want.answers[b][i])
 			}
 		}
 		answers = append(answers, out)

@@ -1,6 +1,8 @@
 package batchtest
 
 import (
+	"cmp"
+	"iter"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -71,6 +73,41 @@ func TestTest_ASeedRepeatsAFailureAndEqualDecides(t *testing.T) {
 	require.EqualError(t, s.Test(), s.Test().Error())
 	s.Equal = func(in, a, _ int) bool { return a == 0 || a == 2*in }
 	require.NoError(t, s.Test())
+}
+
+func TestTest_AModelExposesAFaultThatAllAppliesShare(t *testing.T) {
+	model := func() func(int) int { return func(in int) int { return 2 * in } }
+	sound := doubling(func(*batch.Apply[int, int]) {})
+	idle := doubling(func(a *batch.Apply[int, int]) { *a = batch.FromLoops(func(batch.Loop, []int, []int) {}) })
+	require.NoError(t, idle.Test())
+	sound.Model, idle.Model = model, model
+	require.NoError(t, sound.Test())
+	require.ErrorContains(t, idle.Test(), "got 0, and from the Model got")
+}
+
+// register stores a positive request, and answers 0 with what it holds. order gives the order in which it takes a batch.
+func register(order func([]int) iter.Seq2[int, int]) Subject[int, int] {
+	return Subject[int, int]{
+		New: func() batch.Apply[int, int] {
+			held := 0
+			return batch.FromLoops(func(_ batch.Loop, in, out []int) {
+				for i, request := range order(in) {
+					held = cmp.Or(request, held)
+					out[i] = held
+				}
+			})
+		},
+		Request: func(r *rand.Rand) int { return r.IntN(10) },
+		MayPost: func(in int) bool { return in > 0 },
+	}
+}
+
+func TestTest_PostsMustBeAppliedInOrder(t *testing.T) {
+	require.NoError(t, register(slices.All).Test())
+	backward := register(slices.Backward)
+	require.ErrorContains(t, backward.Test(), "posting in Sequential, the request 0 got")
+	backward.MayPost = nil
+	require.NoError(t, backward.Test())
 }
 
 func TestTimings_ACrossoverMustLast(t *testing.T) {
