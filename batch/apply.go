@@ -22,7 +22,8 @@ import (
 // Each must set out[i], which starts as the zero value, to the answer to in[i]. It
 // must not change in, keep either slice, or call its own Combiner. Batches never
 // overlap, and each happens before the next, so the structure needs no lock. Requests
-// from different calls are concurrent, and may take effect in any order.
+// from different calls are concurrent, and may take effect in any order. The exception is a
+// batch of posts, which must take effect from first to last; see [Combiner.Post].
 type Apply[In, Out any] struct {
 	// Sequential applies a batch on one goroutine. It is the fastest way to apply a
 	// lone call, so provide it if you can.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.uber.org/atomic"
 	"go.uber.org/goleak"
 
 	"github.com/forkbatch/forkbatch/batch"
@@ -69,6 +70,7 @@ func yield(int) { runtime.Gosched() }
 // and got its own answer, and that a withdrawn one was not applied.
 func exercise(t *testing.T, l *ledger, c *batch.Combiner[int, int], clients, rounds int) {
 	places := make([]map[int]int, clients)
+	var posted atomic.Int32
 	testkit.Together(clients, func(client int) {
 		got := map[int]int{}
 		places[client] = got
@@ -87,12 +89,18 @@ func exercise(t *testing.T, l *ledger, c *batch.Combiner[int, int], clients, rou
 				if place, err := c.DoContext(ctx, id); err == nil {
 					got[id] = place
 				}
+			case 4:
+				c.Post(id)
+				c.PostOn(uint64(id), id+1)
+				posted.Add(2)
 			default:
 				got[id] = c.Do(id)
 			}
 		}
 	})
-	applied, answered := slices.Concat(l.batches...), 0
+	c.Flush()
+	applied, answered := slices.Concat(l.batches...), int(posted.Load())
+	require.Len(t, slices.Compact(slices.Sorted(slices.Values(applied))), len(applied), "a request was applied twice")
 	for _, got := range places {
 		for id, place := range got {
 			if answered++; applied[place] != id {
@@ -230,6 +238,9 @@ func TestMisuse(t *testing.T) {
 		"DoWeighted needs":          func() { c.DoWeighted(1, 0) },
 		"2 requests and room for 0": func() { c.DoAll([]int{1, 2}, nil) },
 		"nil context":               func() { _, _ = c.DoContext(noContext, 1) },
+		"PostIf with a nil":         func() { c.PostIf(1, nil) },
+		"Combiner":                  func() { new(batch.Combiner[int, int]).Post(1) },
+		"with New":                  func() { new(batch.Combiner[int, int]).Flush() },
 		"DoRead with a nil":         func() { c.DoRead(1, nil) },
 		"an option of NewBatcher":   func() { batch.New(sequential, batch.WithMaxWait(time.Second)) },
 		"called with a nil":         func() { batch.NewReadOptimized(1).Update(nil) },

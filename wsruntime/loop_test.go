@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -75,6 +76,34 @@ func TestReduce_KeepsOrder(t *testing.T) {
 				got := Reduce(w, 0, n, func(_ *Worker, lo, hi int) string { return strings.Join(s[lo:hi], "") }, concat)
 				require.Equal(t, strings.Join(s, ""), got)
 			})
+		}
+	})
+}
+
+func TestFold_GivesEachStateToOneCallAtATime(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, procs int) {
+		for _, n := range []int{0, 1, 5000} {
+			var states atomic.Int32
+			var got []int
+			Run(func(w *Worker) {
+				got = *Fold(w, 0, n,
+					func() *[]int { states.Inc(); return new([]int) },
+					func(w *Worker, seen *[]int, lo, hi int) *[]int {
+						w.Join(func(*Worker) { runtime.Gosched() }, nothing)
+						for i := lo; i < hi; i++ {
+							*seen = append(*seen, i)
+						}
+						return seen
+					},
+					func(a, b *[]int) *[]int { *a = append(*a, *b...); return a },
+				)
+			})
+			slices.Sort(got)
+			require.Len(t, got, n)
+			for i := range got {
+				require.Equal(t, i, got[i])
+			}
+			require.LessOrEqual(t, int(states.Load()), procs)
 		}
 	})
 }

@@ -191,6 +191,7 @@ func TestMisuse(t *testing.T) {
 		"NewPool":                  func() { new(Pool).Run(nothing) },
 		"get one from Run":         func() { fib(new(Worker), 5) },
 		"get one from Scope":       func() { new(Group).Context() },
+		"Fold with a nil":          with(func(w *Worker) { Fold[int](w, 0, 1, nil, nil, nil) }),
 		"Run with a nil":           func() { Run(nil) },
 		"Join with a nil":          with(func(w *Worker) { w.Join(nothing, nil) }),
 		"Both with a nil":          with(func(w *Worker) { Both[int, int](w, nil, 1, 2) }),
