@@ -43,3 +43,12 @@ func ExampleFromLoops() {
 	// true true false
 	// <nil>
 }
+
+func ExampleCombiner_Post() {
+	set := batch.New(newSet())
+	for _, key := range []int{3, 1, 4} {
+		set.Post(key)
+	}
+	fmt.Println(set.Do(4)) // false: the posts came first, in one batch
+	// Output: false
+}

@@ -129,3 +129,26 @@ func ExampleProfile() {
 	low, high := cost.Speedup(16)
 	fmt.Printf("work %v, span %v: %.1f to %.1f times as fast on 16 cores\n", cost.Work, cost.Span, low, high)
 }
+
+func ExampleFold() {
+	words := []string{"fork", "join", "fork"}
+	var counts map[string]int
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		counts = wsruntime.Fold(w, 0, len(words),
+			func() map[string]int { return map[string]int{} },
+			func(_ *wsruntime.Worker, own map[string]int, lo, hi int) map[string]int {
+				for _, word := range words[lo:hi] {
+					own[word]++
+				}
+				return own
+			},
+			func(a, b map[string]int) map[string]int {
+				for word, n := range b {
+					a[word] += n
+				}
+				return a
+			})
+	})
+	fmt.Println(counts)
+	// Output: map[fork:2 join:1]
+}

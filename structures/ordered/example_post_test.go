@@ -1,0 +1,22 @@
+package ordered_test
+
+import (
+	"fmt"
+
+	"github.com/forkbatch/forkbatch/structures/ordered"
+	"github.com/forkbatch/forkbatch/wsruntime"
+)
+
+func ExampleMap_PostUpdate() {
+	words := []string{"fork", "join", "fork"}
+	counts := ordered.New[string, int]()
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		wsruntime.For(w, 0, len(words), func(_ *wsruntime.Worker, lo, hi int) {
+			for _, word := range words[lo:hi] {
+				counts.PostUpdate(word, func(n int, _ bool) (int, bool) { return n + 1, true })
+			}
+		})
+	})
+	fmt.Println(counts.Get("fork")) // sees every post
+	// Output: 2 true
+}
