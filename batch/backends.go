@@ -10,6 +10,7 @@ import (
 
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lock"
+	"github.com/forkbatch/forkbatch/internal/perturb"
 	"github.com/forkbatch/forkbatch/internal/policy"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
@@ -69,6 +70,7 @@ func (p *protocol) apply(all applier, requests int, shape policy.Batch, batch lo
 		h := borrowHelpers(all)
 		h.open(shape, b.heavy.Load(), batch, own)
 		b.helpers.Store(h)
+		perturb.Point()
 		h.apply(mode, shape.Team, &stats)
 		b.helpers.Store(nil)
 		h.recycle()

@@ -244,10 +244,12 @@ func (h *helpers) leave() (woke bool) {
 	return h.left.Notify()
 }
 
+// makeIdle lets a client be recruited again. It is idle already if it came because the last batch had started it: one holder
+// of the lock may apply posts and then calls, with the same clients. A team that recruited it twice would lack a member.
 func (h *helpers) makeIdle(client *lock.Request) {
 	perturb.Point()
 	wait.Lock(&h.mu)
-	if !h.dismissed.Load() {
+	if !h.dismissed.Load() && !slices.Contains(h.idle, client) {
 		h.idle = append(h.idle, client)
 	}
 	h.mu.Unlock()

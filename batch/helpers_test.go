@@ -27,6 +27,13 @@ func TestHelpers_ALateRecruitLeavesTheNextBatchAlone(t *testing.T) {
 	require.Equal(t, 1, h.wanted)
 }
 
+func TestHelpers_AClientThatTheLastBatchStartedIsIdleOnlyOnce(t *testing.T) {
+	h, client := borrowHelpers(nil), new(lock.Request)
+	h.clients, h.idle = append(h.clients, client), append(h.idle, client)
+	h.helpAsClient(client)
+	require.Len(t, h.idle, 1)
+}
+
 func TestHelpers_HaveAllLeftWhenTheCallReturns(t *testing.T) {
 	testkit.SetProcs(t, 4)
 	var helped atomic.Bool
