@@ -3,12 +3,15 @@ package ordered
 // The map's apply, which serves all three back ends. The tree and its batches are in internal/core/btree.
 
 import (
+	"reflect"
+
 	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/fault"
+	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
@@ -18,15 +21,16 @@ type state[K, V any] struct {
 	family *family[K, V]
 	// postedByKey says that there has been a post with the hash of its key. Until then, Get need not hash its own.
 	postedByKey atomic.Bool
+	// postedType is the type that the last posted key held, if K is an interface type; see post.
+	postedType hw.Pointer[reflect.Type]
 }
 
-// family is what a map shares with its clones. Only postedType ever changes.
+// family is what a map shares with its clones. It never changes.
 type family[K, V any] struct {
-	compare    func(a, b K) int // nil unless it is the user's
-	hash       func(K) uint64   // nil unless the order is the natural one
-	opts       []batch.Option
-	extras     *scratch.Pool[extra[K, V]]
-	postedType atomic.Value // a reflect.Type; see post
+	compare func(a, b K) int // nil unless it is the user's
+	hash    func(K) uint64   // nil unless the order is the natural one
+	opts    []batch.Option
+	extras  *scratch.Pool[extra[K, V]]
 }
 
 func (s *state[K, V]) applies() batch.Apply[request[K, V], response[V]] {
@@ -43,6 +47,7 @@ func (s *state[K, V]) applySequential(in []request[K, V], out []response[V]) {
 	case s.family.compare == nil || r.posted:
 		change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
 	default:
+		s.forgetPostedType()
 		if c := s.seekVetting(&s.tree.View, r.key, &out[0].refusal); out[0].refusal == nil {
 			change(s.tree.Edit(), c, r, &out[0])
 		}
@@ -82,6 +87,7 @@ func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[
 	if in[0].posted && s.applyPosts(loop, in) {
 		return
 	}
+	s.forgetPostedType()
 	s.vet(loop, in, out)
 	pool := scratch.PoolOf[picking[K, V]]()
 	p := pool.Get()

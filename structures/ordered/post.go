@@ -54,11 +54,18 @@ func (m *Map[K, V]) post(r request[K, V]) {
 	// A poster cannot read the map, so it tests its key against itself. That cannot tell that a key of an interface type holds
 	// the wrong type for the others. So a key that holds another type than the last is tested by an ordinary query.
 	raise(vet.One(vet.Witness[K]{Compare: s.family.compare}, r.key))
-	if held := typeHeld(r.key); held != nil && held != s.family.postedType.Load() {
+	if held, last := typeHeld(r.key), s.postedType.Load(); held != nil && (last == nil || *last != held) {
 		m.Rank(r.key)
-		s.family.postedType.Store(held)
+		s.postedType.Store(new(held))
 	}
 	combiner.Post(r)
+}
+
+// forgetPostedType comes before a call that is not a post. That may give an empty map keys of any type.
+func (s *state[K, V]) forgetPostedType() {
+	if s.tree.Len() == 0 {
+		s.postedType.Store(nil)
+	}
 }
 
 // typeHeld returns the dynamic type of key if K is an interface type, and otherwise nil.
