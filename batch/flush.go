@@ -62,9 +62,19 @@ func (p *protocol) startPosting(s *postState, requests store) {
 	}
 }
 
+func (p *protocol) pausePosts() {
+	if s := p.posts.Load(); s != nil {
+		s.paused.Store(true)
+	}
+}
+
+// mostRefills is how often a poster may find its log full in one call. Others may keep filling a log that it shares, and
+// an ordinary call is served in its turn.
+const mostRefills = 4
+
 // enterLog begins a post, once the caller's log has space for it. It returns nil if the caller should make an ordinary call.
 func (p *protocol) enterLog(s *postState, kind posts.Kind, key uint64) *posts.Log {
-	for !s.paused.Load() {
+	for refills := 0; refills < mostRefills && !s.paused.Load(); refills++ {
 		if log := s.logs.Enter(kind, key); log != nil {
 			return log
 		}

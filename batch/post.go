@@ -22,7 +22,8 @@ import (
 // structure, call [Combiner.Flush]. A panic of the apply breaks the combiner, and reaches whichever calls come next.
 //
 // Post waits only if its log is full, and then applies the pending posts or helps to. A log holds about a millisecond of
-// work. While other calls keep needing the posts a few at a time, Auto has Post wait as Do does, which is then faster.
+// work. While other calls keep needing the posts a few at a time, Auto has Post call Do, which is then faster. The request may
+// then share a batch with other calls, and take effect in any order among them.
 func (c *Combiner[In, Out]) Post(in In) { c.post(posts.Plain, 0, in) }
 
 // PostOn is [Combiner.Post] for a request that concerns one key alone. A call of [Combiner.DoReadOn] with any other key need

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -75,19 +76,24 @@ func TestPost_KeepsTheOrderOfAUsersLock(t *testing.T) {
 	})
 }
 
-// A bubble's clock stands still, and is years behind the real one.
+// A bubble's clock stands still, and is years behind the real one or ahead of it.
 func TestPost_KeepsItsOrderIntoAndOutOfABubble(t *testing.T) {
 	testkit.SetProcs(t, 4)
 	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
-		const n = 80
-		l := new(ledger)
-		c := batch.New(l.apply(), batch.WithMode(mode))
-		spreadLogs(c)
-		postInTurns(c, 0, n)
-		synctest.Test(t, func(*testing.T) { postInTurns(c, n, 10*n) })
-		postInTurns(c, 11*n, n)
-		c.Flush()
-		requireInOrder(t, l, 12*n)
+		for _, years := range []time.Duration{0, 100} {
+			const n = 32
+			l := new(ledger)
+			c := batch.New(l.apply(), batch.WithMode(mode))
+			spreadLogs(c)
+			postInTurns(c, 0, n)
+			synctest.Test(t, func(*testing.T) {
+				time.Sleep(years * 365 * 24 * time.Hour)
+				postInTurns(c, n, n)
+			})
+			postInTurns(c, 2*n, 30*n)
+			c.Flush()
+			requireInOrder(t, l, 32*n)
+		}
 	})
 }
 

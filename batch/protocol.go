@@ -168,10 +168,11 @@ func (p *protocol) getRequests(q *lock.Queue, own *lock.Request, way policy.Way)
 // that was in progress. Its caller is a deferred function, and recovered is what recover returned there.
 func (p *protocol) fail(recovered any, batch lock.List) {
 	failure := fault.Capture(recovered)
+	// A paused post panics as other calls do. Posts must pause before any caller learns of the failure, and so must those
+	// of a first poster that has come in between; see startPosting.
+	p.pausePosts()
 	p.guard.lock.Queue().Break(failure, batch)
-	if s := p.posts.Load(); s != nil {
-		s.paused.Store(true) // Later posts then panic as other calls do.
-	}
+	p.pausePosts()
 	if recovered != nil || fault.IsPanic(failure) {
 		panic(failure)
 	}

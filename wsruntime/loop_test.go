@@ -85,7 +85,7 @@ func TestFold_GivesEachStateToOneCallAtATime(t *testing.T) {
 		for _, n := range []int{0, 1, 5000} {
 			var states atomic.Int32
 			var got []int
-			Run(func(w *Worker) {
+			NewPool(procs).Run(func(w *Worker) {
 				got = *Fold(w, 0, n,
 					func() *[]int { states.Inc(); return new([]int) },
 					func(w *Worker, seen *[]int, lo, hi int) *[]int {

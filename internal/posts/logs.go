@@ -19,6 +19,7 @@
 // Every later call sees it. Such a call takes the structure's lock, or begins a read, which waits for any batch in
 // progress. Only then does it ask whether a log has joined the round, or has marked its key. The poster did both before
 // its stamp, and only Gather undoes them. So the call finds that the post has been applied, or else has it gathered.
+// A read that passes the pending posts takes effect as it begins to ask, when no post on its key had yet been stamped.
 //
 // Batches keep the order. Suppose that post A returned before post B began. Gather holds every log's mutex at one moment,
 // and takes exactly the posts that were stamped before that moment. So if it takes B, it takes A, or an earlier Gather did.
@@ -26,13 +27,14 @@
 // A batch keeps the order, because it is merged by stamp, and within a log by position. Stamps never fall within a log,
 // and B's is greater than A's if they are in different logs:
 //
-//   - Until two posters collide there is one log, and no post reads the clock. Its stamps are 0. If B is such a post, then
-//     so is A, since B would have seen that the other logs exist.
+//   - Until two posters collide there is one log, and no post reads the clock. Its stamps are 0. The other logs are made
+//     under the first one's mutex, so every such post has left its log before any post takes a greater stamp.
 //   - From then on a stamp is a reading of the monotonic clock, which never goes back, from any core to any other. Two
 //     readings could still be equal. But the clock is used only if it advances during every reading, and the whole of B's
-//     reading comes after A's.
-//   - Some clocks are coarser than that, as on Windows and wasm, and that of a synctest bubble stands still. Once a poster
-//     has found so, all posts go to the first log, with a stamp greater than any reading. If A is such a post, so is B.
+//     reading comes after A's. That property of the clock is tested once, on 2,000 readings, and then assumed.
+//   - Some clocks are coarser than that, as on Windows and wasm, and that of a synctest bubble stands still. A poster looks
+//     for both unless its reading is just after its log's last. From then on, all posts go to the first log, with a stamp
+//     greater than any reading. If A is such a post, so is B.
 //
 // A commuting post asks for no order. It repeats the last stamp of whichever log it is in.
 package posts
@@ -40,6 +42,7 @@ package posts
 import (
 	"math"
 	"sync"
+	"time"
 
 	"go.uber.org/atomic"
 
@@ -177,7 +180,7 @@ func (l *Logs) lockOwn(kind Kind) (log *Log, timed bool) {
 			if !l.first.mu.TryLock() {
 				l.lockFirstAndSpread()
 			}
-			return &l.first, false
+			return &l.first, kind != Commuting && l.spread.Load() != nil
 		case kind != Commuting && l.clockFails.Load():
 			wait.Lock(&l.first.mu)
 			l.first.lastStamp = math.MaxInt64
@@ -211,7 +214,6 @@ func (l *Logs) lockFirstAndSpread() {
 		s.logs[i] = &Log{Number: i}
 	}
 	l.store.Spread(len(s.logs))
-	l.checkClock()
 	l.spread.Store(s)
 }
 
@@ -224,23 +226,18 @@ func (l *Logs) join(log *Log) {
 	if most := l.pace.mostPerLog(joined); most < l.quota.Load() {
 		l.quota.Store(most)
 	}
-	if l.spread.Load() != nil {
-		l.checkClock()
-	}
 }
 
-// checkClock notes if the caller's clock cannot order posts.
-func (l *Logs) checkClock() {
-	if !l.clockFails.Load() && !wait.ClockIsFine() {
-		l.clockFails.Store(true)
-	}
-}
+// clockJump is the longest time between two of a log's readings that is taken on trust. After a longer one, the poster may be
+// in a bubble whose clock is ahead of the real one. Finding out takes as long as another reading.
+const clockJump = 10 * time.Microsecond
 
 // readClock sets log.lastStamp to a new reading. It returns false if the clock cannot order posts. The caller holds the
 // log's mutex.
 func (l *Logs) readClock(log *Log) bool {
 	now := int64(wait.Now())
-	if now <= log.lastStamp || l.clockFails.Load() {
+	jumped := now-log.lastStamp > int64(clockJump)
+	if now <= log.lastStamp || jumped && !wait.ClockIsFine() || l.clockFails.Load() {
 		l.clockFails.Store(true)
 		return false
 	}
