@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -251,4 +253,40 @@ func BenchmarkPostWorst(b *testing.B) {
 			})
 		})
 	})
+}
+
+// BenchmarkPostStall is how long a call waits for posts: a Len every 2 ms, beside a goroutine that posts without a pause.
+func BenchmarkPostStall(b *testing.B) {
+	notQuick(b)
+	const size = 1_000_000
+	m := filledMap(ordered.New[int64, int64], size, func(n int) int64 { return int64(n) })
+	q, g := pq.New[int64](), graph.New(size)
+	for name, u := range map[string]updates{
+		"map":   {post: func(int) { m.PostSet(rand.Int64N(2*size), 1) }, end: func() { m.Len() }},
+		"queue": {post: func(int) { _ = q.Push(rand.Int64()) }, end: func() { q.Len() }},
+		"graph": {post: func(int) { g.PostAddEdge(rand.IntN(size), rand.IntN(size)) }, end: func() { g.NumEdges() }},
+	} {
+		b.Run(name, func(b *testing.B) {
+			var wg sync.WaitGroup
+			var done atomic.Bool
+			wg.Go(func() {
+				for !done.Load() {
+					u.post(0)
+				}
+			})
+			waits := make([]time.Duration, 300)
+			for i := range waits {
+				time.Sleep(2 * time.Millisecond)
+				start := time.Now()
+				u.end()
+				waits[i] = time.Since(start)
+			}
+			done.Store(true)
+			wg.Wait()
+			slices.Sort(waits)
+			b.ReportMetric(float64(waits[len(waits)/2].Microseconds()), "median-µs")
+			b.ReportMetric(float64(waits[len(waits)*99/100].Microseconds()), "p99-µs")
+			b.ReportMetric(float64(waits[len(waits)-1].Microseconds()), "longest-µs")
+		})
+	}
 }
