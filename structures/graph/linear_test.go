@@ -27,6 +27,8 @@ type common interface {
 	HasEdge(u, v int) bool
 	AddEdge(u, v int) bool
 	RemoveEdge(u, v int) bool
+	PostAddEdge(u, v int)
+	PostRemoveEdge(u, v int)
 	Link(u, v int) Change[int]
 	Cut(u, v int) Change[int]
 	Isolate(v int) []int
@@ -58,6 +60,12 @@ func edgeNumber(u, v int) int { return 100*min(u, v) + max(u, v) }
 
 func doCommon(g common, method string, u, v int) (answer []int) {
 	switch method {
+	case "PostAddEdge":
+		g.PostAddEdge(u, v)
+		return nil
+	case "PostRemoveEdge":
+		g.PostRemoveEdge(u, v)
+		return nil
 	case "Link":
 		return flatten(g.Link(u, v))
 	case "Cut":
@@ -227,6 +235,8 @@ func (m *model) step(c call, got []int) bool {
 	case "AddEdge", "RemoveEdge":
 		edge, _ := m.setEdge(u, v, c.Method == "AddEdge")
 		want = numbers(edge)
+	case "PostAddEdge", "PostRemoveEdge":
+		m.setEdge(u, v, c.Method == "PostAddEdge")
 	case "Link", "Cut":
 		return m.regroup(u, v, c.Method == "Link", got)
 	case "Isolate":
@@ -269,17 +279,26 @@ func drawOp(r *rand.Rand) Op {
 	return Op{Kind: Kind(r.IntN(4)), U: r.IntN(testVertices), V: r.IntN(testVertices)}
 }
 
-// check takes a constructor that returns a graph's calls, its Graph, and a way to leave it with testVertices and no edges.
-func check(t *testing.T, own []string, build func() (do func(call) []int, g *Graph, empty func())) {
+// drawPost also draws HasEdge, which alone may pass pending posts.
+func drawPost(r *rand.Rand) call {
+	return call{[]string{"PostAddEdge", "PostAddEdge", "PostRemoveEdge", "HasEdge"}[r.IntN(4)], []Op{drawOp(r)}}
+}
+
+// emptier leaves a graph with no edges, and returns which of the testVertices it lacks.
+type emptier func(r *rand.Rand) (absent [testVertices]bool)
+
+// specOf takes a constructor that returns a graph's calls, its Graph, and its emptier.
+func specOf(own []string, build func() (do func(call) []int, g *Graph, empty emptier)) linear.Spec[model, call, []int] {
 	others := append(own, "Apply", "Apply", "Link", "Link", "Cut", "Cut", "Isolate", "Representative", "Representative", "Path",
 		"NumVertices", "NumEdges", "Components", "ComponentSize", "Component", "Neighbors", "Vertices", "Edges", "AllComponents")
-	linear.Spec[model, call, []int]{
+	return linear.Spec[model, call, []int]{
 		New: func(mode batch.Mode) linear.Subject[model, call, []int] {
 			do, g, empty := build()
 			g.combiner = batch.New(linear.Yielding(g.state.applies()), batch.WithMode(mode))
-			return linear.Subject[model, call, []int]{Do: do, Stats: g.Stats, Reset: func(r *rand.Rand) model {
-				empty()
-				m := model{graph: make(testkit.PlainGraph, testVertices), known: [testVertices]int{-1, -1, -1, -1, -1, -1}}
+			post := func() { do(call{"PostAddEdge", []Op{{U: 0, V: 1}}}) }
+			return linear.Subject[model, call, []int]{Do: do, Stats: g.Stats, Post: post, Reset: func(r *rand.Rand) model {
+				g.combiner.Flush()
+				m := model{graph: make(testkit.PlainGraph, testVertices), absent: empty(r), known: [testVertices]int{-1, -1, -1, -1, -1, -1}}
 				for range r.IntN(10) {
 					c := call{"AddEdge", []Op{drawOp(r)}}
 					m.step(c, do(c))
@@ -302,24 +321,47 @@ func check(t *testing.T, own []string, build func() (do func(call) []int, g *Gra
 		Equal: func(a, b model) bool {
 			return a.absent == b.absent && a.known == b.known && slices.EqualFunc(a.graph, b.graph, slices.Equal)
 		},
-	}.Check(t)
+	}
 }
 
-func TestGraph_Linearizable(t *testing.T) {
-	check(t, []string{"AddVertex"}, func() (func(call) []int, *Graph, func()) {
-		g := New(0)
-		return func(c call) []int { return doGraph(g, c) }, g, func() { g.state.setCore(conn.New(testVertices)) }
-	})
-}
+func TestGraph_Linearizable(t *testing.T)      { graphSpec().Check(t) }
+func TestGraph_PostsLinearizable(t *testing.T) { graphSpec().CheckPosts(t, drawPost) }
+func TestNamed_Linearizable(t *testing.T)      { namedSpec(refill).Check(t) }
+func TestNamed_PostsLinearizable(t *testing.T) { namedSpec(restart).CheckPosts(t, drawPost) }
 
-func TestNamed_Linearizable(t *testing.T) {
-	check(t, []string{"AddName", "RemoveVertex", "RemoveVertex"}, func() (func(call) []int, *Graph, func()) {
-		g := NewNamed[int]()
-		return func(c call) []int { return doNamed(g, c) }, g.graph, func() {
-			for v := range testVertices {
-				g.RemoveVertex(v)
-				g.AddVertex(v)
-			}
+func graphSpec() linear.Spec[model, call, []int] {
+	return specOf([]string{"AddVertex"}, func() (func(call) []int, *Graph, emptier) {
+		g := New(testVertices)
+		return func(c call) []int { return doGraph(g, c) }, g, func(*rand.Rand) (absent [testVertices]bool) {
+			g.state.setCore(conn.New(testVertices))
+			return absent
 		}
 	})
+}
+
+func namedSpec(empty func(g *Named[int], r *rand.Rand) [testVertices]bool) linear.Spec[model, call, []int] {
+	return specOf([]string{"AddName", "RemoveVertex", "RemoveVertex"}, func() (func(call) []int, *Graph, emptier) {
+		g := NewNamed[int]()
+		return func(c call) []int { return doNamed(g, c) }, g.graph, func(r *rand.Rand) [testVertices]bool { return empty(g, r) }
+	})
+}
+
+func refill(g *Named[int], _ *rand.Rand) (absent [testVertices]bool) {
+	for v := range testVertices {
+		g.RemoveVertex(v)
+		g.AddVertex(v)
+	}
+	return absent
+}
+
+// restart leaves no vacant vertex, so that a post with a new name has to post a vertex too.
+func restart(g *Named[int], r *rand.Rand) (absent [testVertices]bool) {
+	g.graph.state.setCore(conn.New(0))
+	g.names.Update(func(n *names[int]) { *n = names[int]{graph: g.graph, vertex: map[int]int{}} })
+	for v := range absent {
+		if absent[v] = r.IntN(4) > 0; !absent[v] {
+			g.AddVertex(v)
+		}
+	}
+	return absent
 }

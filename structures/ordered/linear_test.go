@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/forkbatch/forkbatch/batch"
@@ -29,6 +30,13 @@ func draw(r *rand.Rand) call {
 	return call{methods[r.IntN(len(methods))], r.IntN(testKeys), r.IntN(testKeys), 1 + r.IntN(9)}
 }
 
+// drawPost also draws Get, which alone may pass pending posts.
+func drawPost(r *rand.Rand) call {
+	c := draw(r)
+	c.Method = []string{"PostSet", "PostDelete", "PostUpdate", "Get"}[r.IntN(4)]
+	return c
+}
+
 func flatten(entries iter.Seq2[int, int]) (flat []int) {
 	for key, value := range entries {
 		flat = append(flat, key, value)
@@ -42,7 +50,14 @@ func entry(key, value int, found bool) []int { return []int{key, value}[:2*numbe
 func padded(a, b int) []int { return slices.Repeat([]int{a, b}, sharedGets/2+1) }
 
 func do(m *Map[int, int], c call) []int {
+	add := func(old int, _ bool) (int, bool) { return old + c.V, old+c.V < 10 }
 	switch c.Method {
+	case "PostSet":
+		m.PostSet(c.A, c.V)
+	case "PostDelete":
+		m.PostDelete(c.A)
+	case "PostUpdate":
+		m.PostUpdate(c.A, add)
 	case "Get":
 		value, found := m.Get(c.A)
 		return entry(c.A, value, found)
@@ -51,7 +66,7 @@ func do(m *Map[int, int], c call) []int {
 	case "Delete":
 		return []int{number(m.Delete(c.A))}
 	case "Update":
-		value, kept := m.Update(c.A, func(old int, _ bool) (int, bool) { return old + c.V, old+c.V < 10 })
+		value, kept := m.Update(c.A, add)
 		return []int{value, number(kept)}
 	case "Len":
 		return []int{m.Len()}
@@ -106,6 +121,10 @@ func step(s model, c call) (model, []int) {
 	all := s.rising(0, testKeys)
 	first := func(flat []int) []int { return flat[:min(2, len(flat))] }
 	switch c.Method {
+	case "PostSet", "PostDelete", "PostUpdate":
+		c.Method = strings.TrimPrefix(c.Method, "Post")
+		s, _ = step(s, c)
+		return s, nil
 	case "Set":
 		s[c.A] = c.V
 		return s, nil
@@ -138,8 +157,11 @@ func step(s model, c call) (model, []int) {
 	return s, []int{(len(all) - len(s.rising(0, testKeys))) / 2}
 }
 
-func TestMap_Linearizable(t *testing.T) {
-	linear.Spec[model, call, []int]{
+func TestMap_Linearizable(t *testing.T)      { spec().Check(t) }
+func TestMap_PostsLinearizable(t *testing.T) { spec().CheckPosts(t, drawPost) }
+
+func spec() linear.Spec[model, call, []int] {
+	return linear.Spec[model, call, []int]{
 		New: func(mode batch.Mode) linear.Subject[model, call, []int] {
 			m := New[int, int]()
 			m.combiner = batch.New(linear.Yielding(m.state.applies()), batch.WithMode(mode))
@@ -150,7 +172,9 @@ func TestMap_Linearizable(t *testing.T) {
 				}
 				return s
 			}
-			return linear.Subject[model, call, []int]{Reset: reset, Do: func(c call) []int { return do(m, c) }, Stats: m.Stats}
+			return linear.Subject[model, call, []int]{
+				Reset: reset, Do: func(c call) []int { return do(m, c) }, Stats: m.Stats, Post: func() { m.PostDelete(0) },
+			}
 		},
 		Draw: draw,
 		Step: func(s model, c call, got []int) (model, bool) {
@@ -158,5 +182,5 @@ func TestMap_Linearizable(t *testing.T) {
 			return next, slices.Equal(got, want)
 		},
 		Equal: func(a, b model) bool { return a == b },
-	}.Check(t)
+	}
 }

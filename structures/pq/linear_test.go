@@ -152,6 +152,12 @@ func appliesOf[T any](q *Queue[T]) batch.Apply[request[T], response[T]] {
 	return q.state.applies()
 }
 
+// reopen undoes any Close of a queue that nobody is calling.
+func reopen[T any](q *Queue[T]) {
+	q.state.closed = false
+	q.state.blockers.Store(0)
+}
+
 // subject wraps q. It reuses one combiner, so that Auto gets past its first choice.
 func subject[T any](q *Queue[T], mode batch.Mode, keyed bool, do func(call) result) linear.Subject[model, call, result] {
 	q.combiner = batch.New(linear.Yielding(appliesOf(q)), batch.WithMode(mode))
@@ -159,7 +165,7 @@ func subject[T any](q *Queue[T], mode batch.Mode, keyed bool, do func(call) resu
 		Do:    do,
 		Stats: q.combiner.Stats,
 		Reset: func(r *rand.Rand) (m model) {
-			q.state.closed = false
+			reopen(q)
 			q.PopN(math.MaxInt)
 			for range r.IntN(2) * r.IntN(24) {
 				c := call{Method: "Push", Items: []pair{drawPair(r, keyed)}}
@@ -177,9 +183,9 @@ func drawPair(r *rand.Rand, keyed bool) pair {
 	return pair{0, r.IntN(30)}
 }
 
-func check(t *testing.T, keyed bool, methods []string, build func(batch.Mode) linear.Subject[model, call, result]) {
+func specOf(keyed bool, methods []string, build func(batch.Mode) linear.Subject[model, call, result]) linear.Spec[model, call, result] {
 	methods = append(methods, "Push", "Push", "Push", "TryPop", "TryPop", "Pop", "Pop", "Peek", "Len", "All", "RemoveFunc")
-	linear.Spec[model, call, result]{
+	return linear.Spec[model, call, result]{
 		New:   build,
 		Step:  func(m model, c call, r result) (model, bool) { return m.step(c, r, keyed) },
 		Equal: func(a, b model) bool { return a.closed == b.closed && slices.Equal(a.items, b.items) },
@@ -193,18 +199,41 @@ func check(t *testing.T, keyed bool, methods []string, build func(batch.Mode) li
 			}
 			return c
 		},
-	}.Check(t)
+	}
 }
 
 func TestQueue_Linearizable(t *testing.T)  { checkQueue(t, NewFunc[int]) }
 func TestBinary_Linearizable(t *testing.T) { checkQueue(t, NewBinaryFunc[int]) }
 
 func checkQueue(t *testing.T, build func(func(a, b int) int, ...batch.Option) *Queue[int]) {
-	check(t, false, []string{"PushAll", "PopN"}, func(mode batch.Mode) linear.Subject[model, call, result] {
+	specOf(false, []string{"PushAll", "PopN"}, func(mode batch.Mode) linear.Subject[model, call, result] {
 		q := build(yieldingCompare)
-		return subject(q, mode, false, func(c call) result {
-			return do(q, c, func(p pair) int { return p.Priority }, func(x int) pair { return pair{0, x} })
+		return subject(q, mode, false, func(c call) result { return doPlain(q, c) })
+	}).Check(t)
+}
+
+func doPlain(q *Queue[int], c call) result {
+	return do(q, c, func(p pair) int { return p.Priority }, func(x int) pair { return pair{0, x} })
+}
+
+// Any call but a push ends the posting, so a history would have few posts. But a push may have read the flag just before
+// that, so the queue must be right whenever the flag is set. Here each push sets it.
+func TestQueue_PostsLinearizable(t *testing.T) {
+	specOf(false, []string{"PushAll", "PopN", "Pop", "Pop"}, func(mode batch.Mode) linear.Subject[model, call, result] {
+		q := New[int]()
+		s := subject(q, mode, false, func(c call) result {
+			if c.Method == "Push" {
+				q.state.posting.Store(true)
+			}
+			return doPlain(q, c)
 		})
+		s.Post = func() {
+			reopen(q)
+			s.Do(call{Method: "Push", Items: []pair{{}}})
+		}
+		return s
+	}).CheckPosts(t, func(r *rand.Rand) call {
+		return call{Method: []string{"Push", "Push", "TryPop"}[r.IntN(3)], Items: []pair{drawPair(r, false)}}
 	})
 }
 
@@ -220,7 +249,7 @@ func TestKeyedFunc_Linearizable(t *testing.T) {
 
 func checkKeyed(t *testing.T, build func() *Keyed[int, int]) {
 	type item = keyed.Item[int, int]
-	check(t, true, []string{"Remove", "Push", "Offer", "Offer", "Get"}, func(mode batch.Mode) linear.Subject[model, call, result] {
+	specOf(true, []string{"Remove", "Push", "Offer", "Offer", "Get"}, func(mode batch.Mode) linear.Subject[model, call, result] {
 		q := build()
 		return subject(q.queue, mode, true, func(c call) (r result) {
 			p, done := c.Items[0], false
@@ -243,7 +272,7 @@ func checkKeyed(t *testing.T, build func() *Keyed[int, int]) {
 			}
 			return r
 		})
-	})
+	}).Check(t)
 }
 
 func applySubject(build func() *Queue[int], size int) batchtest.Subject[request[int], response[int]] {

@@ -63,6 +63,8 @@ type Subject[S, In, Out any] struct {
 	Reset func(r *rand.Rand) S
 	Do    func(In) Out
 	Stats func() batch.Stats
+	// Post makes some post between histories, before Reset. Only CheckPosts needs it.
+	Post func()
 }
 
 func setting(t *testing.T, name string, fallback uint64) uint64 {
@@ -94,6 +96,45 @@ func (spec Spec[S, In, Out]) Check(t *testing.T) {
 			t.Logf("checked %d histories", n)
 		})
 	})
+}
+
+// postsInARow is enough for a batch that does not count towards Auto's pause of logging; see internal/posts/pace.go.
+const postsInARow = 64
+
+// CheckPosts is Check for a third as many histories, in which half of the calls come from drawPost. It is apart from Check,
+// because a batch of posts would hide that no other calls had formed one.
+//
+// Most histories begin with posts being logged. In the last third Auto is left to pause that, so that posts share batches
+// with other calls.
+func (spec Spec[S, In, Out]) CheckPosts(t *testing.T, drawPost func(r *rand.Rand) In) {
+	histories := max(1, setting(t, "FORKBATCH_HISTORIES", uint64(testkit.Scale(100)))/3)
+	first := setting(t, "FORKBATCH_SEED", rand.Uint64N(1<<40))
+	drawOther := spec.Draw
+	spec.Draw = func(r *rand.Rand) In {
+		if r.IntN(2) == 0 {
+			return drawPost(r)
+		}
+		return drawOther(r)
+	}
+	EachMode(t, func(t *testing.T, mode batch.Mode) {
+		testkit.EachProcs(t, func(t *testing.T, _ int) {
+			subject := spec.New(mode)
+			for n := range histories {
+				if n == 0 || mode == batch.Auto && n < histories-histories/3 {
+					testkit.Until(subject.logsPosts)
+				}
+				spec.checkOne(t, subject, first+n)
+			}
+		})
+	})
+}
+
+// logsPosts makes a run of posts, and reports whether any is still pending.
+func (s Subject[S, In, Out]) logsPosts() bool {
+	for range postsInARow {
+		s.Post()
+	}
+	return s.Stats().Pending > 0
 }
 
 // exercised reports whether batches formed, teams had several members, and clients stole.
