@@ -198,14 +198,15 @@ func TestMap_MisuseAndPanicsLeaveItWhole(t *testing.T) {
 	})
 }
 
+func ofOneType(a, b any) int {
+	if text, isText := a.(string); isText {
+		return cmp.Compare(text, b.(string))
+	}
+	return cmp.Compare(a.(int), b.(int))
+}
+
 func TestMap_AKeyOfAnotherTypeFailsItsOwnCallAlone(t *testing.T) {
 	testkit.SetProcs(t, 4)
-	ofOneType := func(a, b any) int {
-		if text, isText := a.(string); isText {
-			return cmp.Compare(text, b.(string))
-		}
-		return cmp.Compare(a.(int), b.(int))
-	}
 	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
 		m, out := NewFunc[any, int](ofOneType, batch.WithMode(mode)), make([]response[int], 4)
 		m.combiner.DoAll([]request[any, int]{{kind: get, key: "x"}, {kind: set, key: 0.5}, {kind: set, key: 0}, {kind: set, key: "x"}}, out)
