@@ -103,6 +103,7 @@ type subject interface {
 	singleCalls()
 	batches()
 	views()
+	edits()
 }
 
 func run[K cmp.Ordered](t *testing.T, f func(subject), name string, width int, o *order[K], keyOf func(int) K) {
