@@ -1,9 +1,13 @@
 package forkbatch
 
 import (
+	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
+	"weak"
 
 	"github.com/stretchr/testify/require"
 
@@ -82,4 +86,65 @@ func TestStructures_AreSmallOnAnyNumberOfCores(t *testing.T) {
 		t.Log(name, c.bytes)
 		require.LessOrEqual(t, c.bytes, c.most, name)
 	}
+}
+
+// A bubble's clock stands still, so the logs grow to the same length on any machine.
+func TestPosts_AnIdleStructureGivesItsLogsBack(t *testing.T) {
+	const posts, structures, most = 3000, 4, 8 << 10
+	sequential := batch.WithMode(batch.Sequential)
+	for name, build := range map[string]func() (post, flush func()){
+		"map": func() (post, flush func()) {
+			m := ordered.New[int, int](sequential)
+			return func() { m.PostSet(1, 1) }, func() { m.Len() }
+		},
+		"graph": func() (post, flush func()) {
+			g := graph.New(2, sequential)
+			return func() { g.PostAddEdge(0, 1) }, func() { g.NumEdges() }
+		},
+		"named graph": func() (post, flush func()) {
+			g := graph.NewNamed[int](sequential)
+			return func() { g.PostAddEdge(0, 1) }, func() { g.NumEdges() }
+		},
+		"queue": func() (post, flush func()) {
+			q := pq.New[int](sequential)
+			return func() { _ = q.Push(1) }, func() { q.PopN(posts) }
+		},
+	} {
+		// Dropping the structures measures them alone, without what is made only once.
+		var kept []func()
+		synctest.Test(t, func(*testing.T) {
+			for range structures {
+				post, flush := build()
+				for range posts {
+					post()
+				}
+				flush()
+				kept = append(kept, flush)
+			}
+		})
+		with := testkit.LiveBytes()
+		clear(kept)
+		each := (with - testkit.LiveBytes()) / structures
+		runtime.KeepAlive(kept)
+		t.Log(name, each)
+		require.Less(t, each, int64(most), name)
+	}
+}
+
+// One collection leaves the pools their memory, so this fails unless that was cleared.
+func TestPosts_AreNotKeptAliveOnceApplied(t *testing.T) {
+	const n = 1000
+	m, refs := ordered.New[int, int](), make([]weak.Pointer[[64]byte], n)
+	m.SetAll(rand.Perm(n), make([]int, n))
+	testkit.Together(4, func(c int) {
+		for key := c; key < n; key += 4 {
+			value := &[64]byte{1}
+			refs[key] = weak.Make(value)
+			m.PostUpdate(key, func(int, bool) (int, bool) { return int(value[0]), false })
+		}
+	})
+	require.Zero(t, m.Len())
+	runtime.GC()
+	require.Equal(t, -1, slices.IndexFunc(refs, func(ref weak.Pointer[[64]byte]) bool { return ref.Value() != nil }))
+	runtime.KeepAlive(m)
 }

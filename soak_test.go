@@ -36,7 +36,7 @@ type soaked struct {
 func (s soaked) call(t *testing.T) {
 	u, n := rand.IntN(soakSize), rand.Int()
 	v := (u + 1 + rand.IntN(4)) % soakSize
-	switch dice := rand.IntN(280); {
+	switch dice := rand.IntN(300); {
 	case dice == 0:
 		wsruntime.Run(func(w *wsruntime.Worker) { wsruntime.Sort(w, rand.Perm(soakSize)) })
 	case dice == 1:
@@ -71,9 +71,43 @@ func (s soaked) call(t *testing.T) {
 		s.named.Link(u, v)
 	case dice < 225:
 		s.named.RemoveVertex(u)
+	case dice < 245:
+		s.post(u, v)
 	default:
 		s.callIndex(t, u, v)
 	}
+}
+
+func (s soaked) post(u, v int) {
+	switch rand.IntN(7) {
+	case 0:
+		s.graph.PostAddEdge(u, v)
+	case 1:
+		s.graph.PostRemoveEdge(u, v)
+	case 2:
+		s.named.PostAddEdge(u, v)
+	case 3:
+		s.named.PostRemoveEdge(u, v)
+	case 4:
+		s.index.PostSet(u, u)
+	case 5:
+		s.index.PostDelete(u)
+	default:
+		s.index.PostUpdate(u, func(_ int, found bool) (int, bool) { return u, !found })
+	}
+}
+
+// flood makes nothing but posts and pushes, so that logs fill and the queue posts too.
+func (s soaked) flood(t *testing.T, clients int) {
+	const pushes = 2048
+	testkit.Together(clients, func(int) {
+		for range pushes / clients {
+			u := rand.IntN(soakSize)
+			s.post(u, (u+1+rand.IntN(4))%soakSize)
+			assert.NoError(t, s.queue.Push(rand.Int()))
+		}
+	})
+	require.Len(t, s.queue.PopN(pushes), pushes)
 }
 
 func (s soaked) callIndex(t *testing.T, u, v int) {
@@ -119,6 +153,7 @@ func TestSoak(t *testing.T) {
 	for start := time.Now(); len(live) < 4 || time.Since(start) < length; {
 		for _, s := range all {
 			clients := 1 << rand.IntN(10)
+			s.flood(t, clients)
 			testkit.Together(clients, func(int) {
 				for range 8192 / clients {
 					s.call(t)
