@@ -13,7 +13,7 @@ import (
 
 // PostAddEdge is [Graph.AddEdge] without the wait and the answer. Use it in a parallel loop, where it is faster: posts are
 // applied later, thousands at a time and in parallel. Nobody can tell, since every call that could see a post has it applied
-// first. HasEdge has to wait only for posts on its own edge. Any other call waits for them all, so posts gain little if such
+// first. In Auto, HasEdge waits only for posts on its own edge. Any other call waits for them all, so posts gain little if such
 // calls come between them.
 //
 // It panics if a vertex is out of range. A post cannot be refused later, so one that passes the limit on edges breaks the

@@ -18,7 +18,7 @@ import (
 // PostSet is [Map.Set] without the wait. Use it in a parallel loop, where it is several times as fast: posts are applied
 // later, thousands at a time and in parallel. Nobody can tell, since every call that could see a post has it applied first.
 //
-// The map keeps key and value until then, even if a later post replaces them. A Get on a map from [New] has to wait only for
+// The map keeps key and value until then, even if a later post replaces them. In Auto, a Get on a map from [New] waits only for
 // posts with its own key. Any other call waits for them all, so posts gain little if such calls come between them.
 //
 // If the comparison cannot handle key, PostSet panics as Set does. If it panics only when the post is applied, the map is
