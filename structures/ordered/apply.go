@@ -44,7 +44,7 @@ func (s *state[K, V]) applySequential(in []request[K, V], out []response[V]) {
 	switch r := &in[0]; {
 	case len(in) > 1 || !r.kind.onOneKey():
 		s.apply(par.Serial, in, out)
-	case s.family.compare == nil || r.posted:
+	case s.family.compare == nil || r.kind.isPost():
 		change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
 	default:
 		s.forgetPostedType()
@@ -75,7 +75,13 @@ func (p *picking[K, V]) pick(first, last kind) int {
 }
 
 // Intent implements btree.Changes.
-func (p *picking[K, V]) Intent(n int) btree.Intent { return btree.Intent(p.in[p.indices[n]].kind) }
+func (p *picking[K, V]) Intent(n int) btree.Intent {
+	k := p.in[p.indices[n]].kind
+	if k.isPost() {
+		k -= postSet - set
+	}
+	return btree.Intent(k)
+}
 
 // Change implements btree.Changes.
 func (p *picking[K, V]) Change(e *btree.Editor[K, V], c btree.Cursor[K], n int) {
@@ -84,7 +90,7 @@ func (p *picking[K, V]) Change(e *btree.Editor[K, V], c btree.Cursor[K], n int) 
 
 // apply linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
 func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[V]) {
-	if in[0].posted && s.applyPosts(loop, in) {
+	if in[0].kind.isPost() && s.applyPosts(loop, in) {
 		return
 	}
 	s.forgetPostedType()
@@ -99,7 +105,7 @@ func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[
 			}
 		})
 	}
-	if p.pick(get, update) > 0 {
+	if p.pick(get, postUpdate) > 0 {
 		p.keys = scratch.Resize(p.keys, len(p.indices))
 		for n, i := range p.indices {
 			p.keys[n] = in[i].key
@@ -109,7 +115,7 @@ func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[
 	}
 	p.pick(getAll, removeRange)
 	for _, i := range p.indices {
-		out[i].n = s.applyBulk(loop, in[i].kind, in[i].extra)
+		out[i].n = s.applyBulk(loop, in[i].kind, in[i].extra())
 	}
 	p.in, p.out = nil, nil
 	pool.Put(p)
@@ -151,20 +157,20 @@ func (s *state[K, V]) query(r request[K, V]) (out response[V]) {
 	case ceiling:
 		c = t.Forward(t.Seek(r.key))
 	case atRank:
-		c = t.Select(r.extra.rank)
+		c = t.Select(r.extra().rank)
 	case rankOf:
 		out.n = t.Rank(t.Seek(r.key))
 	case length:
 		out.n = t.Len()
 	case lend:
-		r.extra.view = t.Lend()
+		r.extra().view = t.Lend()
 	case clone:
-		r.extra.clone = t.Clone()
+		r.extra().clone = t.Clone()
 	default:
-		t.GetAll(par.Serial, r.extra.keys, r.extra.values, r.extra.found)
+		t.GetAll(par.Serial, r.extra().keys, r.extra().values, r.extra().found)
 	}
 	if value, found := s.tree.Value(c); found {
-		r.extra.key = c.Key()
+		r.extra().key = c.Key()
 		return response[V]{value: value, n: 1}
 	}
 	return out
@@ -173,21 +179,19 @@ func (s *state[K, V]) query(r request[K, V]) (out response[V]) {
 // change applies a call on one key, whose place is c.
 func change[K, V any](e *btree.Editor[K, V], c btree.Cursor[K], r *request[K, V], out *response[V]) {
 	switch r.kind {
-	case set:
+	case set, postSet:
 		e.Put(c, r.key, r.value)
-	case remove:
+	case remove, postRemove:
 		out.n = number(e.Remove(c))
 	case get:
 		out.value, _ = e.Value(c)
 		out.n = number(c.Found())
+	case postUpdate:
+		e.Update(c, r.key, r.update())
 	default:
-		if r.posted {
-			e.Update(c, r.key, r.update)
-			return
-		}
 		value, found := e.Value(c)
 		keep := false
-		out.refusal = fault.Try(func() { out.value, keep = r.update(value, found) })
+		out.refusal = fault.Try(func() { out.value, keep = r.update()(value, found) })
 		out.n = number(keep)
 		switch {
 		case out.refusal != nil:

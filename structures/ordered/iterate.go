@@ -63,7 +63,7 @@ func (m *Map[K, V]) iterate(s span[K]) iter.Seq2[K, V] {
 
 func (m *Map[K, V]) walk(s span[K], yield func(K, V) bool) {
 	x := m.newExtra()
-	m.ask(request[K, V]{kind: lend, extra: x})
+	m.ask(request[K, V]{kind: lend, more: withExtra(x)})
 	defer m.state.tree.Return()
 	view := x.view
 	m.recycle(x)

@@ -105,7 +105,7 @@ func (m *Map[K, V]) Update(key K, f func(value V, found bool) (V, bool)) (V, boo
 	if f == nil {
 		panic("ordered: Update with a nil function")
 	}
-	r := m.do(request[K, V]{kind: update, key: key, update: f}, 1)
+	r := m.do(request[K, V]{kind: update, key: key, more: withUpdate(f)}, 1)
 	return r.value, r.n != 0
 }
 
@@ -129,7 +129,7 @@ func (m *Map[K, V]) ask(r request[K, V]) response[V] {
 func (m *Map[K, V]) entry(k kind, key K, rank int) (K, V, bool) {
 	x := m.newExtra()
 	x.rank = rank
-	r := m.ask(request[K, V]{kind: k, key: key, extra: x})
+	r := m.ask(request[K, V]{kind: k, key: key, more: withExtra(x)})
 	key = x.key
 	m.recycle(x)
 	return key, r.value, r.n != 0
@@ -164,7 +164,7 @@ const sharedGets = 256
 // map it is several times as fast as a loop.
 func (m *Map[K, V]) GetAll(keys []K) ([]V, []bool) {
 	e := &extra[K, V]{keys: keys, values: make([]V, len(keys)), found: make([]bool, len(keys))}
-	if r := (request[K, V]{kind: getAll, extra: e}); len(keys) <= sharedGets {
+	if r := (request[K, V]{kind: getAll, more: withExtra(e)}); len(keys) <= sharedGets {
 		m.ask(r)
 	} else {
 		m.do(r, len(keys))
@@ -178,19 +178,19 @@ func (m *Map[K, V]) SetAll(keys []K, values []V) {
 	if len(keys) != len(values) {
 		panic(fmt.Sprintf("ordered: SetAll with %d keys and %d values", len(keys), len(values)))
 	}
-	m.do(request[K, V]{kind: setAll, extra: &extra[K, V]{keys: keys, values: values}}, len(keys))
+	m.do(request[K, V]{kind: setAll, more: withExtra(&extra[K, V]{keys: keys, values: values})}, len(keys))
 }
 
 // DeleteAll removes keys in one step, in parallel if they are many, and returns how many keys the map lost.
 func (m *Map[K, V]) DeleteAll(keys []K) int {
-	return m.do(request[K, V]{kind: removeAll, extra: &extra[K, V]{keys: keys}}, len(keys)).n
+	return m.do(request[K, V]{kind: removeAll, more: withExtra(&extra[K, V]{keys: keys})}, len(keys)).n
 }
 
 // DeleteRange removes the keys that are at least lo and less than hi, and returns how many there were. It takes
 // O(log n) time, however many that is.
 func (m *Map[K, V]) DeleteRange(lo, hi K) int {
 	keys := []K{lo, hi}
-	return m.do(request[K, V]{kind: removeRange, extra: &extra[K, V]{keys: keys}}, 1).n
+	return m.do(request[K, V]{kind: removeRange, more: withExtra(&extra[K, V]{keys: keys})}, 1).n
 }
 
 // Clone returns a snapshot: a map with the same keys, values and options, which is independent of m from then on.
@@ -198,7 +198,7 @@ func (m *Map[K, V]) DeleteRange(lo, hi K) int {
 // that it changes.
 func (m *Map[K, V]) Clone() *Map[K, V] {
 	e := new(extra[K, V])
-	m.ask(request[K, V]{kind: clone, extra: e})
+	m.ask(request[K, V]{kind: clone, more: withExtra(e)})
 	return newMap(e.clone, m.state.family)
 }
 

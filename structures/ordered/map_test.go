@@ -41,10 +41,10 @@ func subject(size int, bulk bool) batchtest.Subject[request[int, int], response[
 		New: func() batch.Apply[request[int, int], response[int]] { return base.Clone().state.applies() },
 		Request: func(r *rand.Rand) request[int, int] {
 			req := request[int, int]{kind: []kind{get, set, set, remove, remove, floor, rankOf, length}[r.IntN(8)], key: r.IntN(2 * size), value: r.Int()}
-			req.extra = new(extra[int, int])
+			req.more = withExtra(new(extra[int, int]))
 			if bulk && r.IntN(400) == 0 {
 				keys := r.Perm(size)[:r.IntN(size)]
-				req.kind, req.extra = setAll+kind(r.IntN(2)), &extra[int, int]{keys: keys, values: keys}
+				req.kind, req.more = setAll+kind(r.IntN(2)), withExtra(&extra[int, int]{keys: keys, values: keys})
 			}
 			return req
 		},

@@ -24,11 +24,11 @@ import (
 // If the comparison cannot handle key, PostSet panics as Set does. If it panics only when the post is applied, the map is
 // broken.
 func (m *Map[K, V]) PostSet(key K, value V) {
-	m.post(request[K, V]{kind: set, posted: true, key: key, value: value})
+	m.post(request[K, V]{kind: postSet, key: key, value: value})
 }
 
 // PostDelete is [Map.Delete] without the wait and the answer; see [Map.PostSet].
-func (m *Map[K, V]) PostDelete(key K) { m.post(request[K, V]{kind: remove, posted: true, key: key}) }
+func (m *Map[K, V]) PostDelete(key K) { m.post(request[K, V]{kind: postRemove, key: key}) }
 
 // PostUpdate is [Map.Update] without the wait and the answer; see [Map.PostSet].
 //
@@ -39,7 +39,7 @@ func (m *Map[K, V]) PostUpdate(key K, f func(value V, found bool) (V, bool)) {
 	if f == nil {
 		panic("ordered: PostUpdate with a nil function")
 	}
-	m.post(request[K, V]{kind: update, posted: true, key: key, update: f})
+	m.post(request[K, V]{kind: postUpdate, key: key, more: withUpdate(f)})
 }
 
 func (m *Map[K, V]) post(r request[K, V]) {
@@ -109,11 +109,15 @@ func (s *state[K, V]) applyPosts(loop batch.Loop, in []request[K, V]) bool {
 	par.Blocks(loop, len(in), postsPerBlock, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			r := &in[i]
-			edits.Keys[i], edits.Values[i], edits.Updates[i] = r.key, r.value, r.update
-			if r.kind == remove {
+			edits.Keys[i], edits.Values[i] = r.key, r.value
+			switch r.kind {
+			case postSet:
+				edits.Updates[i] = nil
+			case postRemove:
 				edits.Updates[i] = remover
-			}
-			if !r.posted {
+			case postUpdate:
+				edits.Updates[i] = r.update()
+			default:
 				mixed.Store(true)
 			}
 		}
@@ -128,7 +132,7 @@ func (s *state[K, V]) applyPosts(loop batch.Loop, in []request[K, V]) bool {
 
 // applyPostsInTurn is applyPosts on one goroutine.
 func (s *state[K, V]) applyPostsInTurn(in []request[K, V]) bool {
-	if slices.ContainsFunc(in, func(r request[K, V]) bool { return !r.posted }) {
+	if slices.ContainsFunc(in, func(r request[K, V]) bool { return !r.kind.isPost() }) {
 		return false
 	}
 	var unused response[V]

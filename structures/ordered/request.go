@@ -1,6 +1,8 @@
 package ordered
 
 import (
+	"unsafe"
+
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 )
@@ -14,8 +16,13 @@ const (
 	remove = kind(btree.Removes)
 	update = kind(btree.Anything)
 
+	// The same updates, in the same order, as posts. Nobody waits for the answer, so they cannot be refused.
+	postSet kind = iota
+	postRemove
+	postUpdate
+
 	// Other queries.
-	floor kind = iota
+	floor
 	ceiling
 	rankOf
 	length
@@ -32,20 +39,29 @@ const (
 	removeRange
 )
 
-func (k kind) onOneKey() bool { return k <= update }
+func (k kind) onOneKey() bool { return k <= postUpdate }
+func (k kind) isPost() bool   { return postSet <= k && k <= postUpdate }
 func (k kind) hasKey() bool   { return k <= rankOf }
 func (k kind) adds() bool     { return k == set || k == update || k == setAll }
 func (k kind) isBulk() bool   { return k >= getAll }
 
-// request is one call. It is kept small, since every call copies it.
+// request is one call. Every call copies it, and the compiler keeps no more than four words or fields of it in registers. A
+// fifth makes a call on a small map a sixth slower.
 type request[K, V any] struct {
-	kind   kind
-	posted bool // Nobody waits for the answer, so the call cannot be refused.
-	key    K
-	value  V
-	update btree.Update[V]
-	extra  *extra[K, V]
+	kind  kind
+	key   K
+	value V
+	// more is the function of an update or a postUpdate. For any other kind it is an *extra, or nil.
+	more unsafe.Pointer
 }
+
+func withUpdate[V any](f btree.Update[V]) unsafe.Pointer {
+	return *(*unsafe.Pointer)(unsafe.Pointer(&f))
+}
+func withExtra[K, V any](x *extra[K, V]) unsafe.Pointer { return unsafe.Pointer(x) }
+
+func (r request[K, V]) update() btree.Update[V] { return *(*btree.Update[V])(unsafe.Pointer(&r.more)) }
+func (r request[K, V]) extra() *extra[K, V]     { return (*extra[K, V])(r.more) }
 
 // extra is the arguments and the results that most calls do not have.
 type extra[K, V any] struct {

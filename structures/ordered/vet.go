@@ -33,11 +33,11 @@ func (s *state[K, V]) vet(loop batch.Loop, in []request[K, V], out []response[V]
 	witness.Key, witness.Known = s.tree.Least()
 	keysOf := func(i int) vet.Keys[K] {
 		switch r := &in[i]; {
-		case r.posted:
+		case r.kind.isPost():
 		case r.kind.hasKey():
 			return vet.Keys[K]{One: &r.key, Adds: r.kind.adds()}
 		case r.kind.isBulk():
-			return vet.Keys[K]{Many: r.extra.keys, Adds: r.kind.adds()}
+			return vet.Keys[K]{Many: r.extra().keys, Adds: r.kind.adds()}
 		}
 		return vet.Keys[K]{}
 	}

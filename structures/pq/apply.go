@@ -12,6 +12,9 @@ import (
 
 // state is the sequential queue. Only an apply touches it, until the queue breaks.
 type state[T any] struct {
+	// pushRun is the pushes since any other call. Every call writes it, so it is a cache line away from posting.
+	pushRun int
+
 	core    core[T]
 	keys    keyedCore[T]     // the core again, or nil unless the queue is keyed
 	compare func(a, b T) int // nil unless it is the user's
@@ -22,7 +25,6 @@ type state[T any] struct {
 
 	// See post.go. Pushes read posting and blockers, and Pop and Close write blockers.
 	mayPost  bool
-	pushRun  int // the pushes since any other call
 	posting  atomic.Bool
 	blockers atomic.Int32
 }
