@@ -141,7 +141,12 @@ func (c *Combiner[In, Out]) DoRead(in In, read func(In) Out) Out {
 	if !c.protocol.guard.auto {
 		return c.Do(in)
 	}
-	defer c.protocol.guard.endRead(c.protocol.beginRead(false, 0))
+	p := &c.protocol
+	counter := p.guard.lock.TryRead()
+	if counter == nil || p.posts.Load() != nil {
+		counter = p.beginRead(counter, false, 0)
+	}
+	defer p.guard.lock.EndRead(counter)
 	return read(in)
 }
 
@@ -151,7 +156,8 @@ func (c *Combiner[In, Out]) DoReadOn(key uint64, in In, read func(In) Out) Out {
 	if read == nil || !c.protocol.guard.auto {
 		return c.DoRead(in, read)
 	}
-	defer c.protocol.guard.endRead(c.protocol.beginRead(true, key))
+	p := &c.protocol
+	defer p.guard.lock.EndRead(p.beginRead(p.guard.lock.TryRead(), true, key))
 	return read(in)
 }
 

@@ -104,31 +104,33 @@ func (p *protocol) requestPosts(weight int64) {
 	plainRequests.Put(r)
 }
 
-// beginRead is guard.beginRead for a read that must see every post, or if keyed is true, those on the given key.
-func (p *protocol) beginRead(keyed bool, key uint64) *lock.Counter {
-	s := p.posts.Load()
-	if s == nil {
-		if counter := p.guard.lock.TryRead(); counter != nil {
-			return counter
-		}
-		return p.guard.awaitRead()
+// beginRead begins a read that must see every post, or if keyed is true, those on the given key. counter is what the caller
+// got from TryRead, which it calls by itself because another call on the way would slow a cheap read by a tenth.
+func (p *protocol) beginRead(counter *lock.Counter, keyed bool, key uint64) *lock.Counter {
+	if counter == nil {
+		counter = p.helpUntilRead()
 	}
-	counter := p.helpUntilRead(s)
-	if keyed && !s.logs.MayAffect(key) || !s.logs.Pending() {
+	s := p.posts.Load()
+	if s == nil || keyed && !s.logs.MayAffect(key) || !s.logs.Pending() {
 		return counter
 	}
 	p.guard.lock.CancelRead(counter)
 	p.requestPosts(ifPending)
 	// Any post that is pending now was made during this call, and may take effect after it.
-	return p.helpUntilRead(s)
-}
-
-func (p *protocol) helpUntilRead(s *postState) *lock.Counter {
-	if counter := p.guard.lock.TryRead(); counter != nil {
+	if counter = p.guard.lock.TryRead(); counter != nil {
 		return counter
 	}
-	p.helpWithPosts(s)
-	return p.guard.beginRead()
+	return p.helpUntilRead()
+}
+
+// helpUntilRead begins a read that could not go ahead.
+func (p *protocol) helpUntilRead() *lock.Counter {
+	if s := p.posts.Load(); s != nil && p.helpWithPosts(s) {
+		if counter := p.guard.lock.TryRead(); counter != nil {
+			return counter
+		}
+	}
+	return p.guard.awaitRead()
 }
 
 // helpWithPosts has a caller that cannot go ahead work on the batch of posts in progress, if there is one. While that wants

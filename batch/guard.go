@@ -79,14 +79,6 @@ func (g *guard) reportFirstCall() {
 	}
 }
 
-// beginRead returns once the caller may read, with what it must pass to endRead.
-func (g *guard) beginRead() *lock.Counter {
-	if counter := g.lock.TryRead(); counter != nil {
-		return counter
-	}
-	return g.awaitRead()
-}
-
 // awaitRead begins a read that could not go ahead.
 func (g *guard) awaitRead() *lock.Counter {
 	if g.lock.Spin() {
@@ -96,8 +88,6 @@ func (g *guard) awaitRead() *lock.Counter {
 	}
 	return g.lock.Queue().AwaitRead(func() bool { return g.chooseWay(true) == policy.Turns })
 }
-
-func (g *guard) endRead(counter *lock.Counter) { g.lock.EndRead(counter) }
 
 // beginUpdate returns once the caller may apply an update of its own. It must then call endUpdate.
 func (g *guard) beginUpdate() {

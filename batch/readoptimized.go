@@ -23,7 +23,11 @@ func NewReadOptimized[T any](structure T) *ReadOptimized[T] {
 // Read calls f, which must change nothing, in parallel with other reads.
 func (r *ReadOptimized[T]) Read(f func(T)) {
 	checkReadOptimized(&r.guard, f != nil)
-	defer r.guard.endRead(r.guard.beginRead())
+	counter := r.guard.lock.TryRead()
+	if counter == nil {
+		counter = r.guard.awaitRead()
+	}
+	defer r.guard.lock.EndRead(counter)
 	f(r.structure)
 }
 
