@@ -38,12 +38,15 @@ func (t *Table) Init(most int) (lanes int) {
 	return int(t.count)
 }
 
-// Own returns the caller's entry. It hashes the address of the caller's stack, which is the only thing that tells
-// goroutines apart for free. The entry may change when the stack moves, or with the depth of the call.
-func (t *Table) Own() *Entry {
+// Caller returns a hash of the calling goroutine. It hashes the address of the caller's stack, which is the only thing that
+// tells goroutines apart for free. The hash may change when the stack moves, or with the depth of the call.
+func Caller() uint32 {
 	var local byte
-	return &t.byHash[uint32(uintptr(unsafe.Pointer(&local))>>11)*0x9e3779b1>>(32-hashBits)]
+	return uint32(uintptr(unsafe.Pointer(&local))>>11) * 0x9e3779b1
 }
+
+// Own returns the caller's entry.
+func (t *Table) Own() *Entry { return &t.byHash[Caller()>>(32-hashBits)] }
 
 // Lane returns the lane of the goroutines that have this entry.
 func (e *Entry) Lane() uint32 { return e.lane.Load() }

@@ -12,8 +12,8 @@ import (
 
 // state is the sequential queue. Only an apply touches it, until the queue breaks.
 type state[T any] struct {
-	// pushRun is the pushes since any other call. Every call writes it, so it is a cache line away from posting.
-	pushRun int
+	// Every call writes run, so it is a cache line away from posting.
+	run pushRun
 
 	core    core[T]
 	keys    keyedCore[T]     // the core again, or nil unless the queue is keyed

@@ -1,7 +1,7 @@
 package pq
 
-// A push has no answer, and pushes commute. So while a queue sees nothing but pushes, they are posted, and are applied in
-// large parallel batches.
+// A push has no answer, and pushes commute. So while a queue sees nothing but pushes, from several goroutines, they are posted,
+// and are applied in large parallel batches. One goroutine alone would only be slowed, by a fifth.
 //
 // A posted push must not miss a Pop that is waiting, nor succeed after Close. Both of those first raise state.blockers. A push
 // reads that while its post takes effect, and no call that begins meanwhile can be applied before the post. So either the
@@ -14,26 +14,45 @@ import (
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/scratch"
+	"github.com/forkbatch/forkbatch/internal/lane"
 )
 
-// steadyPushes is how many pushes in a row make a queue post. If it is smaller, a queue whose pushes and pops alternate in
-// short bursts pays for logs that are applied before they are long enough to gain anything.
-const steadyPushes = 1024
+// A queue posts after steadyPushes pushes in a row, among which the pusher has changed steadyChanges times. If steadyPushes is
+// smaller, a queue whose pushes and pops alternate in short bursts pays for logs that are applied before they are long enough
+// to gain anything. If steadyChanges is smaller, a goroutine whose stack has moved passes for two.
+const (
+	steadyPushes  = 1024
+	steadyChanges = 4
+)
+
+// pushRun follows the pushes since any other call. Only an apply touches it.
+type pushRun struct {
+	pushes, changes uint16
+	pusher          uint32 // the goroutine that applied the last
+}
+
+// add counts a push that was not posted, and reports whether the run is steady.
+func (r *pushRun) add() (steady bool) {
+	r.pushes = min(r.pushes+1, steadyPushes)
+	if caller := lane.Caller(); caller != r.pusher {
+		r.pusher, r.changes = caller, min(r.changes+1, steadyChanges)
+	}
+	return r.pushes == steadyPushes && r.changes == steadyChanges
+}
 
 // countPush follows a push that was not posted.
 func (s *state[T]) countPush() {
-	s.pushRun = min(s.pushRun+1, steadyPushes)
-	if s.pushRun == steadyPushes && s.mayPost && !s.posting.Load() {
+	if s.run.add() && s.mayPost && !s.posting.Load() {
 		s.posting.Store(true)
 	}
 }
 
 // endPushes follows any other call.
 func (s *state[T]) endPushes() {
-	if s.pushRun == steadyPushes {
+	if s.run.pushes == steadyPushes {
 		s.posting.Store(false)
 	}
-	s.pushRun = 0
+	s.run.pushes, s.run.changes = 0, 0
 }
 
 // post reports whether it has posted a push of item.

@@ -23,10 +23,25 @@ func pending(q *Queue[int]) int { return int(q.combiner.Stats().Pending) }
 // primed returns an empty queue in the state that steadyPushes pushes leave.
 func primed(mode batch.Mode) *Queue[int] {
 	q := New[int](batch.WithMode(mode))
-	for range steadyPushes {
-		q.state.countPush()
-	}
+	prime(q)
 	return q
+}
+
+func prime(q *Queue[int]) {
+	q.state.run = pushRun{pushes: steadyPushes, changes: steadyChanges}
+	q.state.countPush()
+}
+
+// pushFromSeveral pushes n items from goroutines that take turns. All stay alive until the end, so no two share a stack.
+func pushFromSeveral(t *testing.T, q *Queue[int], n int) {
+	const pushers = 2 * steadyChanges
+	var turn atomic.Int32
+	testkit.Together(pushers, func(i int) {
+		testkit.Until(func() bool { return int(turn.Load()) == i })
+		pushEach(t, q, make([]int, n/pushers)...)
+		turn.Inc()
+		testkit.Until(func() bool { return turn.Load() == pushers })
+	})
 }
 
 func pushEach(t *testing.T, q *Queue[int], items ...int) {
@@ -37,10 +52,10 @@ func pushEach(t *testing.T, q *Queue[int], items ...int) {
 	}
 }
 
-func TestPush_PostsOnlyInALongRunInTheNaturalOrder(t *testing.T) {
+func TestPush_PostsOnlyInALongRunOfSeveralGoroutinesInTheNaturalOrder(t *testing.T) {
 	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
 		q := New[int](batch.WithMode(mode))
-		pushEach(t, q, make([]int, steadyPushes)...)
+		pushFromSeveral(t, q, steadyPushes)
 		require.Zero(t, pending(q))
 		pushEach(t, q, 1, 2)
 		require.Equal(t, 2, pending(q))
@@ -50,9 +65,12 @@ func TestPush_PostsOnlyInALongRunInTheNaturalOrder(t *testing.T) {
 		require.Zero(t, pending(q), "any other call ends the run")
 	})
 	for _, q := range []*Queue[int]{NewFunc(cmp.Compare[int]), NewBinary[int]()} {
-		pushEach(t, q, make([]int, steadyPushes+2)...)
+		pushFromSeveral(t, q, 2*steadyPushes)
 		require.Zero(t, pending(q))
 	}
+	alone := New[int]()
+	pushEach(t, alone, make([]int, 2*steadyPushes)...)
+	require.Zero(t, pending(alone))
 }
 
 func TestPush_PostedItemsComeOutExactlyOnce(t *testing.T) {
@@ -118,9 +136,7 @@ func TestPop_ThatWaitsIsServedAtOnceByAPostingQueue(t *testing.T) {
 				}()
 			}
 			synctest.Wait()
-			for range steadyPushes {
-				q.state.countPush()
-			}
+			prime(q)
 			for item := range waiters {
 				require.True(t, q.state.posting.Load())
 				pushEach(t, q, item)
