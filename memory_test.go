@@ -1,6 +1,7 @@
 package forkbatch
 
 import (
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -20,17 +21,19 @@ import (
 
 // bytesEach returns the memory that one result of build keeps alive.
 func bytesEach[T any](build func() *T) int64 {
-	// The first half makes whatever is made only once, such as pools and the runtime's threads.
-	const half = 2000
-	all, before := make([]*T, 2*half), int64(0)
-	for i := range all {
-		if i == half {
-			before = testkit.LiveBytes()
+	// Whatever is not made for each result, such as pools and the runtime's goroutines, adds to some rounds and not to all.
+	const rounds, each = 4, 1000
+	all, least := make([]*T, 0, rounds*each), int64(math.MaxInt64)
+	before := testkit.LiveBytes()
+	for range rounds {
+		for range each {
+			all = append(all, build())
 		}
-		all[i] = build()
+		after := testkit.LiveBytes()
+		least, before = min(least, after-before), after
 	}
-	defer runtime.KeepAlive(all)
-	return (testkit.LiveBytes() - before) / half
+	runtime.KeepAlive(all)
+	return least / each
 }
 
 // Programs keep a structure for each user or connection, so one that sees no contention must be small.

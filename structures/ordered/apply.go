@@ -5,8 +5,6 @@ package ordered
 import (
 	"reflect"
 
-	"go.uber.org/atomic"
-
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 	"github.com/forkbatch/forkbatch/internal/core/par"
@@ -19,9 +17,8 @@ import (
 type state[K, V any] struct {
 	tree   *btree.Tree[K, V]
 	family *family[K, V]
-	// postedByKey says that there has been a post with the hash of its key. Until then, Get need not hash its own.
-	postedByKey atomic.Bool
-	// postedType is the type that the last posted key held, if K is an interface type; see post.
+	// postedType is the type of the last posted key, or nil before the first. Until then, Get need not hash its own key. If the
+	// order is the user's, it is set only for a K that is an interface type; see post.
 	postedType hw.Pointer[reflect.Type]
 }
 

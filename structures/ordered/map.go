@@ -75,7 +75,7 @@ func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[V]] {
 // Get returns the value of key, and whether key is there.
 func (m *Map[K, V]) Get(key K) (V, bool) {
 	var r response[V]
-	if c, s := m.made(), m.state; s.postedByKey.Load() {
+	if c, s := m.made(), m.state; s.postedType.Load() != nil && s.family.hash != nil {
 		r = c.DoReadOn(s.family.hash(key), request[K, V]{kind: get, key: key}, s.get)
 	} else {
 		r = c.DoRead(request[K, V]{kind: get, key: key}, s.get)

@@ -45,8 +45,8 @@ func (m *Map[K, V]) PostUpdate(key K, f func(value V, found bool) (V, bool)) {
 func (m *Map[K, V]) post(r request[K, V]) {
 	combiner, s := m.made(), m.state
 	if hash := s.family.hash; hash != nil {
-		if !s.postedByKey.Load() {
-			s.postedByKey.Store(true)
+		if s.postedType.Load() == nil {
+			s.postedType.Store(new(reflect.TypeFor[K]()))
 		}
 		combiner.PostOn(hash(r.key), r)
 		return
