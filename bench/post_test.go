@@ -260,10 +260,9 @@ func BenchmarkPostStall(b *testing.B) {
 	notQuick(b)
 	const size = 1_000_000
 	m := filledMap(ordered.New[int64, int64], size, func(n int) int64 { return int64(n) })
-	q, g := pq.New[int64](), graph.New(size)
+	g := graph.New(size)
 	for name, u := range map[string]updates{
 		"map":   {post: func(int) { m.PostSet(rand.Int64N(2*size), 1) }, end: func() { m.Len() }},
-		"queue": {post: func(int) { _ = q.Push(rand.Int64()) }, end: func() { q.Len() }},
 		"graph": {post: func(int) { g.PostAddEdge(rand.IntN(size), rand.IntN(size)) }, end: func() { g.NumEdges() }},
 	} {
 		b.Run(name, func(b *testing.B) {
