@@ -13,8 +13,8 @@ package pq
 import (
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/par"
-	"github.com/forkbatch/forkbatch/internal/scratch"
 	"github.com/forkbatch/forkbatch/internal/lane"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // A queue posts after steadyPushes pushes in a row, among which the pusher has changed steadyChanges times. If steadyPushes is
