@@ -71,7 +71,8 @@ func TestPost_KeepsTheOrderOfAUsersLock(t *testing.T) {
 			postInTurns(c, 0, n)
 			c.Flush()
 			requireInOrder(t, l, n)
-			require.GreaterOrEqual(t, c.Stats().LargestBatch, 128)
+			// Later batches depend on the time, but the first has this many however the posts are spread over the logs.
+			require.GreaterOrEqual(t, c.Stats().LargestBatch, 32)
 		})
 	})
 }
