@@ -51,71 +51,35 @@ func (s *state[K, V]) applySequential(in []request[K, V], out []response[V]) {
 	}
 }
 
-// picking is the scratch memory of a batch: some of its requests, by index, and their keys. It implements
-// btree.Changes for those.
-type picking[K, V any] struct {
-	in      []request[K, V]
-	out     []response[V]
-	indices []int
-	keys    []K
-}
-
-// pick picks the requests of the kinds first to last that have not been refused, and returns how many there are.
-func (p *picking[K, V]) pick(first, last kind) int {
-	p.indices = scratch.Resize(p.indices, len(p.in))[:0]
-	for i := range p.in {
-		if k := p.in[i].kind; first <= k && k <= last && p.out[i].refusal == nil {
-			p.indices = append(p.indices, i)
-		}
-	}
-	return len(p.indices)
-}
-
-// Intent implements btree.Changes.
-func (p *picking[K, V]) Intent(n int) btree.Intent {
-	k := p.in[p.indices[n]].kind
-	if k.isPost() {
-		k -= postSet - set
-	}
-	return btree.Intent(k)
-}
-
-// Change implements btree.Changes.
-func (p *picking[K, V]) Change(e *btree.Editor[K, V], c btree.Cursor[K], n int) {
-	change(e, c, &p.in[p.indices[n]], &p.out[p.indices[n]])
-}
-
-// apply linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
 func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[V]) {
-	if in[0].kind.isPost() && s.applyPosts(loop, in) {
-		return
-	}
-	s.forgetPostedType()
-	s.vet(loop, in, out)
 	pool := scratch.PoolOf[picking[K, V]]()
 	p := pool.Get()
 	p.in, p.out = in, out
+	if !in[0].kind.isPost() || !s.applyPosts(loop, p) {
+		s.applyCalls(loop, p)
+	}
+	p.in, p.out = nil, nil
+	pool.Put(p)
+}
+
+// applyCalls linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
+func (s *state[K, V]) applyCalls(loop batch.Loop, p *picking[K, V]) {
+	s.forgetPostedType()
+	s.vet(loop, p.in, p.out)
 	if p.pick(floor, clone) > 0 {
 		loop(len(p.indices), func(lo, hi int) {
 			for _, i := range p.indices[lo:hi] {
-				out[i] = s.query(in[i])
+				p.out[i] = s.query(p.in[i])
 			}
 		})
 	}
 	if p.pick(get, postUpdate) > 0 {
-		p.keys = scratch.Resize(p.keys, len(p.indices))
-		for n, i := range p.indices {
-			p.keys[n] = in[i].key
-		}
-		s.tree.ChangeEach(loop, p.keys, p)
-		clear(p.keys)
+		s.changePicked(loop, p)
 	}
 	p.pick(getAll, removeRange)
 	for _, i := range p.indices {
-		out[i].n = s.applyBulk(loop, in[i].kind, in[i].extra())
+		p.out[i].n = s.applyBulk(loop, p.in[i].kind, p.in[i].extra())
 	}
-	p.in, p.out = nil, nil
-	pool.Put(p)
 }
 
 // get answers a Get outside any batch.
@@ -171,33 +135,6 @@ func (s *state[K, V]) query(r request[K, V]) (out response[V]) {
 		return response[V]{value: value, n: 1}
 	}
 	return out
-}
-
-// change applies a call on one key, whose place is c.
-func change[K, V any](e *btree.Editor[K, V], c btree.Cursor[K], r *request[K, V], out *response[V]) {
-	switch r.kind {
-	case set, postSet:
-		e.Put(c, r.key, r.value)
-	case remove, postRemove:
-		out.n = number(e.Remove(c))
-	case get:
-		out.value, _ = e.Value(c)
-		out.n = number(c.Found())
-	case postUpdate:
-		e.Update(c, r.key, r.update())
-	default:
-		value, found := e.Value(c)
-		keep := false
-		out.refusal = fault.Try(func() { out.value, keep = r.update()(value, found) })
-		out.n = number(keep)
-		switch {
-		case out.refusal != nil:
-		case keep:
-			e.Put(c, r.key, out.value)
-		default:
-			e.Remove(c)
-		}
-	}
 }
 
 // applyBulk returns the number of keys that the map lost.

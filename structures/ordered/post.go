@@ -4,14 +4,7 @@ import (
 	"cmp"
 	"hash/maphash"
 	"reflect"
-	"slices"
 
-	"go.uber.org/atomic"
-
-	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/core/btree"
-	"github.com/forkbatch/forkbatch/internal/core/par"
-	"github.com/forkbatch/forkbatch/internal/scratch"
 	"github.com/forkbatch/forkbatch/internal/vet"
 )
 
@@ -85,60 +78,4 @@ func hashOf[K cmp.Ordered](key K) uint64 {
 		return 0 // maphash gives each NaN a random one.
 	}
 	return maphash.Comparable(seed, key)
-}
-
-const (
-	// postsPerBlock is the posts that one task copies. That takes about as long as a steal.
-	postsPerBlock = 1024
-	// A batch with over postsPerKey posts for each of the map's keys is applied serially. So small a map is in the cache, and
-	// each post takes less time to apply than to hand to a task.
-	postsPerKey = 4
-)
-
-// applyPosts applies a batch, if all its requests are posts, and reports whether they were. They may have come as ordinary
-// calls, and then share their batch with others.
-func (s *state[K, V]) applyPosts(loop batch.Loop, in []request[K, V]) bool {
-	if len(in) > postsPerKey*s.tree.Len() {
-		return s.applyPostsInTurn(in)
-	}
-	pool := scratch.PoolOf[btree.Edits[K, V]]()
-	edits := pool.Get()
-	edits.Resize(len(in), true, true)
-	remover := func(value V, _ bool) (V, bool) { return value, false }
-	var mixed atomic.Bool
-	par.Blocks(loop, len(in), postsPerBlock, func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			r := &in[i]
-			edits.Keys[i], edits.Values[i] = r.key, r.value
-			switch r.kind {
-			case postSet:
-				edits.Updates[i] = nil
-			case postRemove:
-				edits.Updates[i] = remover
-			case postUpdate:
-				edits.Updates[i] = r.update()
-			default:
-				mixed.Store(true)
-			}
-		}
-	})
-	if !mixed.Load() {
-		s.tree.EditAll(loop, edits)
-	}
-	par.Blocks(loop, len(in), postsPerBlock, func(_, lo, hi int) { edits.Clear(lo, hi) })
-	pool.Put(edits)
-	return !mixed.Load()
-}
-
-// applyPostsInTurn is applyPosts on one goroutine.
-func (s *state[K, V]) applyPostsInTurn(in []request[K, V]) bool {
-	if slices.ContainsFunc(in, func(r request[K, V]) bool { return !r.kind.isPost() }) {
-		return false
-	}
-	var unused response[V]
-	e := s.tree.Edit()
-	for i := range in {
-		change(e, e.Seek(in[i].key), &in[i], &unused)
-	}
-	return true
 }

@@ -11,13 +11,13 @@ type kind uint8
 
 const (
 	// Calls on one key, which a batch seeks together.
-	get    = kind(btree.Reads)
-	set    = kind(btree.Puts)
-	remove = kind(btree.Removes)
-	update = kind(btree.Anything)
+	get kind = iota
+	set
+	remove
+	update
 
 	// The same updates, in the same order, as posts. Nobody waits for the answer, so they cannot be refused.
-	postSet kind = iota
+	postSet
 	postRemove
 	postUpdate
 
@@ -55,13 +55,16 @@ type request[K, V any] struct {
 	more unsafe.Pointer
 }
 
-func withUpdate[V any](f btree.Update[V]) unsafe.Pointer {
+// updater is the function that Update and PostUpdate take.
+type updater[V any] = func(value V, found bool) (V, bool)
+
+func withUpdate[V any](f updater[V]) unsafe.Pointer {
 	return *(*unsafe.Pointer)(unsafe.Pointer(&f))
 }
 func withExtra[K, V any](x *extra[K, V]) unsafe.Pointer { return unsafe.Pointer(x) }
 
-func (r request[K, V]) update() btree.Update[V] { return *(*btree.Update[V])(unsafe.Pointer(&r.more)) }
-func (r request[K, V]) extra() *extra[K, V]     { return (*extra[K, V])(r.more) }
+func (r request[K, V]) update() updater[V]  { return *(*updater[V])(unsafe.Pointer(&r.more)) }
+func (r request[K, V]) extra() *extra[K, V] { return (*extra[K, V])(r.more) }
 
 // extra is the arguments and the results that most calls do not have.
 type extra[K, V any] struct {

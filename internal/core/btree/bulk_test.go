@@ -11,11 +11,11 @@ import (
 	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
-func TestEditAll_UpdatesAndClusteredKeys(t *testing.T) { subjects(t, subject.edits) }
+func TestChangeEach_ClusteredKeys(t *testing.T) { subjects(t, subject.edits) }
 
 // edits fills the tree, changes it and empties it again, with keys that are mostly in the same leaf as the one before.
 func (p *pair[K]) edits() {
-	const n = 2 * keysPerPiece
+	const n = 4 * int(ShareQuick)
 	ascending := make([]K, n/4)
 	for i := range ascending {
 		ascending[i] = p.keyOf(i)
@@ -35,43 +35,12 @@ func (p *pair[K]) edits() {
 			keys[i] = ascending[shape(i)]
 		}
 		loop := []par.Loop{par.Serial, backwards, together}[p.r.IntN(3)]
-		p.edit(loop, keys, 10)
-		p.edit(loop, keys[:n/4], 50) // too few for two pieces
+		p.changeEach(loop, keys, 10)
+		p.changeEach(loop, keys[:int(ShareQuick)-1], 50)
 		height := p.tree.height
-		p.edit(loop, keys, 100)
+		p.changeEach(loop, keys, 100)
 		if cmp.Compare(keys[0], keys[n-1]) != 0 && len(p.want) == 0 {
 			require.Less(p, p.tree.height, height)
 		}
 	}
-}
-
-// edit makes sets and updates, of which removals have the given share, in hundredths. Each update notes what it was
-// given, which shows that it ran once and in its turn.
-func (p *pair[K]) edit(loop par.Loop, keys []K, removals int) {
-	const absent = -1
-	all := &Edits[K, int]{Keys: keys, Values: make([]int, len(keys)), Updates: make([]Update[int], len(keys))}
-	got, want := make([]int, len(keys)), make([]int, len(keys))
-	for i, key := range keys {
-		keep := p.r.IntN(100) >= removals
-		if keep && p.r.IntN(2) == 0 {
-			all.Values[i] = 1 + i
-		} else {
-			want[i] = absent
-			if at, found := p.want.find(key); found {
-				want[i] = p.want[at].value
-			}
-			all.Updates[i] = func(value int, found bool) (int, bool) {
-				got[i] += value + absent*one(!found)
-				return 1 + i, keep
-			}
-		}
-		if keep {
-			p.want.set(key, 1+i)
-		} else {
-			p.want.delete(key)
-		}
-	}
-	p.tree.EditAll(loop, all)
-	require.True(p, slices.Equal(want, got), "an update was given the wrong value")
-	p.requireSame()
 }

@@ -86,6 +86,7 @@ func (n *textNode) rewrite() {
 	for i, key := range keys {
 		d.heads[i] = headOf(key[d.shared:])
 	}
+	d.vacateHeads(len(keys), slots)
 }
 
 func touchBytes(keys []string) {
@@ -94,20 +95,23 @@ func touchBytes(keys []string) {
 	}
 }
 
-// update brings the digest up to date with a new key in slot i.
-func (n *textNode) update(i int) {
-	d, key := n.digest(), n.keys[i]
-	if n.n > 1 && strings.HasPrefix(key, n.prefix(one(i == 0))) {
-		d.heads[i] = headOf(key[d.shared:])
-	} else {
-		n.rewrite()
+// update brings the digest up to date with new keys in the slots from lo up to hi.
+func (n *textNode) update(lo, hi int) {
+	d := n.digest()
+	for i := lo; i < hi; i++ {
+		// The prefix comes from a key that is not new.
+		if int(n.n) == hi-lo || !strings.HasPrefix(n.keys[i], n.prefix(hi*one(lo == 0))) {
+			n.rewrite()
+			return
+		}
+		d.heads[i] = headOf(n.keys[i][d.shared:])
 	}
 }
 
 func (n *textNode) insertHead(i int) {
 	heads := n.digest().heads[:n.n]
 	copy(heads[i+1:], heads[i:])
-	n.update(i)
+	n.update(i, i+1)
 }
 
 func (n *textNode) removeHeads(lo, hi int) {
@@ -133,9 +137,9 @@ func (o *order[K]) inserted(n *node[K], i int) {
 	}
 }
 
-func (o *order[K]) replaced(n *node[K], i int) {
+func (o *order[K]) replaced(n *node[K], lo, hi int) {
 	if o.text {
-		asText(n).update(i)
+		asText(n).update(lo, hi)
 	}
 }
 

@@ -1,9 +1,9 @@
 package btree
 
-// The keys of a batch descend in groups, level by level, so that their cache misses overlap. change.go and bulk.go
-// build on that.
+// The keys of a batch descend in groups, level by level, so that their cache misses overlap.
 
 import (
+	"math/bits"
 	"unsafe"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
@@ -13,31 +13,76 @@ import (
 // is larger, a group needs more scratch memory but gains little, since a core can wait for only so many misses at once.
 const groupSize = 32
 
-// descend moves each cursor from its node at level from to the node at level to that covers its key. If to is -1, the
-// cursors end at their keys' places in the leaves. There must be at most groupSize cursors.
-func (o *order[K]) descend(cursors []Cursor[K], keys []K, from, to int) {
-	for level := from; level > to; level-- {
-		o.searchAll(cursors, keys, level)
+// seekGroup sets each cursor to the place of its key. There must be from 1 to groupSize of them. It reports whether the
+// group is clustered, which is when many of its keys are in the same leaf as the one before.
+//
+// If the last group was clustered, this one probably is too. Its least and its greatest key then descend alone, and the
+// others start at the node where the paths of those two part.
+func (v *View[K, V]) seekGroup(cursors []Cursor[K], keys []K, clustered bool) bool {
+	start, level := Cursor[K]{node: v.root}, v.height
+	if clustered {
+		least, greatest := v.order.extremes(keys[:len(cursors)])
+		start, level = v.parting(v.Seek(keys[least]), v.Seek(keys[greatest]))
+	}
+	for i := range cursors {
+		cursors[i] = start
+	}
+	for ; level >= 0; level-- {
+		v.order.searchAll(cursors, keys, level)
 		for i := 0; level > 0 && i < len(cursors); i++ {
 			cursors[i].node = cursors[i].down().node
 		}
 	}
+	repeats := 0
+	for i := 1; i < len(cursors); i++ {
+		repeats += one(cursors[i].node == cursors[i-1].node)
+	}
+	return repeats > len(cursors)/4 && v.height > 0
 }
 
-// seekAll starts cursors at the root, and has them descend to the given level.
-func (v *View[K, V]) seekAll(cursors []Cursor[K], keys []K, level int) {
-	for i := range cursors {
-		cursors[i] = Cursor[K]{node: v.root}
+// extremes returns the indices of a least and a greatest key.
+func (o *order[K]) extremes(keys []K) (least, greatest int) {
+	for i := 1; i < len(keys); i++ {
+		if o.compare(keys[i], keys[greatest]) >= 0 {
+			greatest = i
+		} else if o.compare(keys[i], keys[least]) < 0 {
+			least = i
+		}
 	}
-	v.order.descend(cursors, keys, v.height, level)
+	return least, greatest
+}
+
+// parting returns a cursor at the lowest node that is on the paths of both a and b, and that node's level. If a and b are
+// one place, it returns that, and -1.
+func (v *View[K, V]) parting(a, b Cursor[K]) (c Cursor[K], level int) {
+	if a == b {
+		return a, -1
+	}
+	c, level = Cursor[K]{node: v.root}, max(0, bits.Len64(uint64(a.path^b.path))-1)/slotBits
+	for l := v.height; l > level; l-- {
+		c = c.toward(a.path.slot(l) + 1).down()
+	}
+	return c, level
+}
+
+// seekEach sets each cursor to the place of its key, in parallel unless loop is nil.
+func (v *View[K, V]) seekEach(loop par.Loop, cursors []Cursor[K], keys []K) {
+	if loop != nil {
+		shared := *v
+		forRanges(loop, len(keys), func(lo, hi int) { shared.seekEach(nil, cursors[lo:hi], keys[lo:hi]) })
+		return
+	}
+	for lo, clustered := 0, false; lo < len(keys); lo += groupSize {
+		clustered = v.seekGroup(cursors[lo:min(lo+groupSize, len(keys))], keys[lo:], clustered)
+	}
 }
 
 // eachGroup seeks keys[lo:hi] a group at a time, and calls f with each group's first index and its places.
 func (v *View[K, V]) eachGroup(keys []K, lo, hi int, f func(first int, group []Cursor[K])) {
 	buffer := make([]Cursor[K], min(groupSize, hi-lo))
-	for ; lo < hi; lo += groupSize {
+	for clustered := false; lo < hi; lo += groupSize {
 		group := buffer[:min(groupSize, hi-lo)]
-		v.seekAll(group, keys[lo:], -1)
+		clustered = v.seekGroup(group, keys[lo:], clustered)
 		f(lo, group)
 	}
 }
@@ -47,27 +92,6 @@ func (v *View[K, V]) eachGroup(keys []K, lo, hi int, f func(first int, group []C
 func forRanges(loop par.Loop, n int, body func(lo, hi int)) {
 	size := min(max(n/4, 1), groupSize)
 	loop(par.Count(n, size), func(first, end int) { body(first*size, min(n, end*size)) })
-}
-
-// GetAll sets values[i] and found[i] as Get(keys[i]) would.
-func (v *View[K, V]) GetAll(loop par.Loop, keys []K, values []V, found []bool) {
-	forRanges(loop, len(keys), func(lo, hi int) {
-		v.eachGroup(keys, lo, hi, func(first int, group []Cursor[K]) { readAll(group, values[first:], found[first:]) })
-	})
-}
-
-// readAll stores the value at each cursor, or the zero value if the cursor is at no key. It first loads from every
-// slot, and only then corrects the missing keys, because a mispredicted branch between loads would keep their cache
-// misses from overlapping.
-func readAll[K, V any](cursors []Cursor[K], values []V, found []bool) {
-	for i, c := range cursors {
-		values[i], found[i] = whole[V](c.node).items[c.path.slot(0)], c.found
-	}
-	for i, c := range cursors {
-		if !c.found {
-			values[i] = *new(V)
-		}
-	}
 }
 
 // touchLeaves brings in what a change at each cursor would move.
@@ -86,27 +110,4 @@ func (v *View[K, V]) refresh(c Cursor[K], key K) Cursor[K] {
 		return v.Seek(key)
 	}
 	return c
-}
-
-// seekFrom is Seek for a key that is probably in the same leaf as an earlier cursor, c, which may be stale. It searches the
-// leaf that c's path now leads to. The place that it finds there is right if it is not at an edge with another leaf.
-func (v *View[K, V]) seekFrom(c Cursor[K], key K) Cursor[K] {
-	n, isLast := v.root, true
-	for level := v.height; level > 0; level-- {
-		slot := c.path.slot(level)
-		if slot >= n.len() {
-			return v.Seek(key)
-		}
-		isLast = isLast && slot == n.len()-1
-		n = n.children()[slot].node
-	}
-	if n != c.node {
-		return v.Seek(key)
-	}
-	in := v.order.seek(n, 0, 0, key)
-	if slot := in.path.slot(0); !in.found && (slot == 0 || slot == n.len() && !isLast) {
-		return v.Seek(key)
-	}
-	in.path |= c.path >> slotBits << slotBits
-	return in
 }

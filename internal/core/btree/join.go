@@ -1,6 +1,6 @@
 package btree
 
-// Cutting a tree in two and joining two trees each take time in proportion to the height.
+// Taking a range out of a tree and joining two trees each take time in proportion to the height.
 
 // with returns an editor of another subtree.
 func (e *Editor[K, V]) with(s subtree[K]) Editor[K, V] {
@@ -9,7 +9,7 @@ func (e *Editor[K, V]) with(s subtree[K]) Editor[K, V] {
 	return other
 }
 
-// become makes s the editor's tree. A cut gives an empty subtree no root, so become gives it one.
+// become makes s the editor's tree. An empty subtree may have no root, so become gives it one.
 func (e *Editor[K, V]) become(s subtree[K]) {
 	e.subtree = s
 	if s.root == nil {
@@ -51,19 +51,41 @@ func (e *Editor[K, V]) join(left, right subtree[K]) subtree[K] {
 	return tall.subtree
 }
 
-// cut returns the keys before c and the rest, and leaves the editor's own tree unfit for use.
-func (e *Editor[K, V]) cut(c Cursor[K]) (left, right subtree[K]) {
-	return e.cutNode(e.root, e.height, c)
+// between returns a tree of the keys whose ranks are from lo up to hi. That tree takes over the subtrees that lie wholly in
+// the range, and has copies of the nodes at its edges. So tasks may take ranges that do not overlap in parallel, and the
+// editor's own tree is unfit for any other use afterwards.
+func (e *Editor[K, V]) between(lo, hi int) subtree[K] {
+	return e.within(child[K]{e.root, e.size}, e.height, lo, hi)
 }
 
-// cutNode cuts the subtree of n at c. It cuts the child on c's path, and joins each half to the entries on its side.
-func (e *Editor[K, V]) cutNode(n *node[K], level int, c Cursor[K]) (left, right subtree[K]) {
-	slot := c.path.slot(level)
-	if level == 0 {
-		return e.part(n, 0, 0, slot), e.part(n, 0, slot, n.len())
+// within is between for the subtree of c. The range may reach beyond that.
+func (e *Editor[K, V]) within(c child[K], level, lo, hi int) subtree[K] {
+	lo, hi = max(lo, 0), min(hi, c.size)
+	switch {
+	case lo >= hi:
+		return subtree[K]{}
+	case hi-lo == c.size:
+		return subtree[K]{c.node, level, c.size}
+	case level == 0:
+		return e.part(c.node, 0, lo, hi)
 	}
-	left, right = e.cutNode(n.children()[slot].node, level-1, c)
-	return e.join(e.part(n, level, 0, slot), left), e.join(right, e.part(n, level, slot+1, n.len()))
+	// The children from first up to end lie wholly in the range. The one on each side of them may lie partly in it.
+	var left, right subtree[K]
+	first, end := 0, 0
+	for slot, start := 0, 0; start < hi; slot++ {
+		below := c.node.children()[slot]
+		switch {
+		case start < lo:
+			left = e.within(below, level-1, lo-start, hi-start)
+			first, end = slot+1, slot+1
+		case start+below.size > hi:
+			right = e.within(below, level-1, 0, hi-start)
+		default:
+			end++
+		}
+		start += below.size
+	}
+	return e.join(e.join(left, e.part(c.node, level, first, end)), right)
 }
 
 // part returns a tree of n's entries from lo to hi.
@@ -93,9 +115,6 @@ func (e *Editor[K, V]) DeleteRange(lo, hi K) int {
 		}
 		return count
 	}
-	upTo, after := e.cut(to)
-	e.become(upTo)
-	before, _ := e.cut(e.Select(first))
-	e.become(e.join(before, after))
+	e.become(e.join(e.between(0, first), e.between(first+count, e.size)))
 	return count
 }

@@ -6,7 +6,9 @@
 //   - A place is where a key is, or where it would be inserted. A [Cursor] records one.
 //   - A repair restores the invariants after a node has become too full or too empty, or has a new least key.
 //   - A group is up to groupSize keys that descend the tree together.
-//   - A piece is a range of the tree that a bulk call cuts out, and changes as a tree of its own.
+//   - A window is some of a batch's keys, which find their places before any of them is changed.
+//   - A bin is the keys of a batch that lie in one range. Its bound is the least key that it may hold.
+//   - A piece is a range of the tree that a task takes out, and changes as a tree of its own.
 //   - To touch memory is to load from it early, so that it is in the cache when it is needed.
 //
 // An inner node holds, for each child, the least key and the number of keys under that child. So no node keeps a copy
@@ -121,6 +123,16 @@ func (b *block[K, T]) remove(o *order[K], lo, hi int) {
 	b.n -= int32(hi - lo)
 	b.version++
 	o.removed(&b.node, lo, hi)
+}
+
+// refill replaces the entries with the keys, and as many of the items.
+func (b *block[K, T]) refill(o *order[K], keys []K, items []T) {
+	before := b.len()
+	b.n = int32(copy(b.keys[:], keys))
+	copy(b.items[:], items[:len(keys)])
+	b.vacate(o, len(keys), max(len(keys), before))
+	b.version++
+	o.rewritten(&b.node)
 }
 
 // take moves the entries of from between lo and hi to slot i of b.

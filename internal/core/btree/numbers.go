@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"reflect"
+
+	"github.com/forkbatch/forkbatch/internal/sorting/radix"
 )
 
 // numberOrder returns the order of cmp.Compare for a type of number. Vacant slots hold the greatest value, so that
@@ -41,8 +43,9 @@ func numberOrder[K cmp.Ordered]() *order[K] {
 				}
 			}
 		},
-		filler: greatest[K](),
-		fill:   fillFor(slots),
+		asRadix: radix.KeysOf[K],
+		filler:  greatest[K](),
+		fill:    fillFor(slots),
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"runtime"
 	"unsafe"
+
+	"github.com/forkbatch/forkbatch/internal/sorting/radix"
 )
 
 // order is a comparison, and the searches compiled for it. There are three: for numbers, for strings, and for a
@@ -15,6 +17,8 @@ type order[K any] struct {
 	seek func(root *node[K], height int, leafBytes uintptr, key K) Cursor[K]
 	// searchAll has each cursor, whose node is at the given level, take a step for its key. Their misses overlap.
 	searchAll func(cursors []Cursor[K], keys []K, level int)
+	// asRadix returns keys as package radix sorts them. It is nil for the order of a function.
+	asRadix func(keys []K) radix.Keys
 
 	filler K    // what a vacant slot holds
 	text   bool // nodes have a digest

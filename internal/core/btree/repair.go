@@ -29,7 +29,7 @@ func (e *Editor[K, V]) repair(nodes *trail[K], p path, level int, need repairs) 
 		n, parent, slot := nodes[level], nodes[level+1], p.slot(level+1)
 		if need.least {
 			parent.keys[slot] = n.keys[0]
-			e.order.replaced(parent, slot)
+			e.order.replaced(parent, slot, slot+1)
 			need.least = slot == 0
 		}
 		before := parent.n
@@ -153,7 +153,7 @@ func spread[T, K, V any](e *Editor[K, V], parent *block[K, child[K]], lo, hi, co
 		}
 	}
 	for i := lo + 1; i < min(hi, lo+count); i++ {
-		e.order.replaced(&parent.node, i)
+		e.order.replaced(&parent.node, i, i+1)
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"strings"
 	"unsafe"
+
+	"github.com/forkbatch/forkbatch/internal/sorting/radix"
 )
 
 // textOrder returns the order of cmp.Compare for a type of string. It searches a node's digest before it reads any key.
@@ -29,6 +31,7 @@ func textOrder[K cmp.Ordered]() *order[K] {
 			}
 		},
 		searchAll: searchAllText[K],
+		asRadix:   radix.KeysOf[K],
 		text:      true,
 		fill:      fillFor(slots),
 	}

@@ -113,12 +113,3 @@ func (e *Editor[K, V]) Remove(c Cursor[K]) bool {
 	}
 	return true
 }
-
-// Update changes key as f says. c is its place.
-func (e *Editor[K, V]) Update(c Cursor[K], key K, f Update[V]) {
-	if value, keep := f(e.Value(c)); keep {
-		e.Put(c, key, value)
-	} else {
-		e.Remove(c)
-	}
-}

@@ -182,7 +182,7 @@ func (p *pair[K]) query(key, end K) {
 func (p *pair[K]) batches() {
 	const span = 4000
 	for i, shape := range []string{"random", "sorted", "reversed", "clustered", "equal", "random"} {
-		for _, n := range []int{1, 40, 2200 + testkit.Scale(keysPerPiece)} {
+		for _, n := range []int{1, 40, int(ShareQuick), window + testkit.Scale(1000)} {
 			keys, base := make([]K, n), p.r.IntN(span)
 			for j := range keys {
 				keys[j] = p.keyOf(base + p.r.IntN(cmp.Or(map[string]int{"clustered": 60, "equal": 1}[shape], span)))
@@ -198,25 +198,47 @@ func (p *pair[K]) batches() {
 	}
 }
 
-// mixed is changes of every intent.
-type mixed[K any] struct {
-	keys  []K
-	draws []int
-	found []bool
+// mixed is changes of every action. Each puts its own index, and notes what it was given.
+type mixed struct {
+	actions []Action
+	given   []int
 }
 
-func (m *mixed[K]) Intent(i int) Intent {
-	return []Intent{Puts, Removes, Puts, Reads, Puts, Removes, Puts, Anything}[m.draws[i]%8]
+const absent = -1
+
+func (m *mixed) Decide(i, value int, found bool) (int, Action) {
+	m.given[i] += value + absent*one(!found)
+	return i, m.actions[i]
 }
 
-func (m *mixed[K]) Change(e *Editor[K, int], c Cursor[K], i int) {
-	m.found[i] = c.Found()
-	switch m.Intent(i) {
-	case Puts, Anything:
-		e.Put(c, m.keys[i], i)
-	case Removes:
-		e.Remove(c)
+func (m *mixed) Removals(indices []int32) (removals int) {
+	for _, i := range indices {
+		removals += one(m.actions[i] == Remove)
 	}
+	return removals
+}
+
+// changeEach makes changes of which removals have the given share, in hundredths. What each was given shows that it was
+// decided once, and in its turn.
+func (p *pair[K]) changeEach(loop par.Loop, keys []K, removals int) {
+	m, want := &mixed{make([]Action, len(keys)), make([]int, len(keys))}, make([]int, len(keys))
+	for i, key := range keys {
+		want[i] = absent
+		if at, found := p.want.find(key); found {
+			want[i] = p.want[at].value
+		}
+		switch {
+		case p.r.IntN(100) < removals:
+			m.actions[i] = Remove
+			p.want.delete(key)
+		case p.r.IntN(8) > 0:
+			m.actions[i] = Put
+			p.want.set(key, i)
+		}
+	}
+	p.tree.ChangeEach(loop, keys, m, []Sharing{ShareSlow, ShareQuick, ShareNever}[p.r.IntN(3)])
+	require.True(p, slices.Equal(want, m.given), "a change was given the wrong value")
+	p.requireSame()
 }
 
 // batch makes each kind of bulk call on some of the keys.
@@ -234,20 +256,7 @@ func (p *pair[K]) batch(loop par.Loop, keys []K) {
 	}
 	p.requireSame()
 
-	mixed := &mixed[K]{keys, values, found}
-	p.tree.ChangeEach(loop, keys, mixed)
-	for i, key := range keys {
-		if _, there := p.want.find(key); there != found[i] {
-			p.Fatalf("ChangeEach is wrong for %v", key)
-		}
-		switch mixed.Intent(i) {
-		case Puts, Anything:
-			p.want.set(key, i)
-		case Removes:
-			p.want.delete(key)
-		}
-	}
-	p.requireSame()
+	p.changeEach(loop, keys, 30)
 
 	p.tree.GetAll(loop, keys, values, found)
 	for i, key := range keys {
@@ -286,7 +295,7 @@ func (p *pair[K]) views() {
 		}
 	}
 	before := loan{p.tree.Lend(), slices.Clone(p.want)}
-	keys := make([]K, 2*keysPerPiece)
+	keys := make([]K, 2*int(ShareQuick))
 	for i := range keys {
 		keys[i] = p.keyOf(i)
 	}
@@ -313,7 +322,7 @@ func TestTree_StaysWholeUnderAnInconsistentOrder(t *testing.T) {
 	tree := NewFunc[int, int](func(_, _ int) int { return rand.IntN(21) - 10 })
 	tree.order.fill = fillFor(5)
 	for range 3 {
-		tree.SetAll(par.Serial, make([]int, 3*keysPerPiece), make([]int, 3*keysPerPiece))
+		tree.SetAll(par.Serial, make([]int, 2*window), make([]int, 2*window))
 		require.Len(t, contents(&tree.View), tree.Len())
 		before := tree.Len()
 		require.Equal(t, before-tree.Edit().DeleteRange(0, 0), len(contents(&tree.View)))

@@ -52,11 +52,13 @@ func (v *View[K, V]) End() Cursor[K] {
 }
 
 // Rank returns the number of keys before c.
-func (v *View[K, V]) Rank(c Cursor[K]) int {
-	n, rank := v.root, c.path.slot(0)
-	for level := v.height; level > 0; level-- {
-		rank += n.sizeBefore(c.path.slot(level))
-		n = n.children()[c.path.slot(level)].node
+func (v *View[K, V]) Rank(c Cursor[K]) int { return v.rankAbove(c.path, 0) + c.path.slot(0) }
+
+// rankAbove returns the number of keys before the node that p leads to at the given level.
+func (v *View[K, V]) rankAbove(p path, level int) (rank int) {
+	for n, l := v.root, v.height; l > level; l-- {
+		rank += n.sizeBefore(p.slot(l))
+		n = n.children()[p.slot(l)].node
 	}
 	return rank
 }

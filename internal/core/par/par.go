@@ -25,3 +25,15 @@ func Blocks(loop Loop, n, size int, body func(block, lo, hi int)) {
 		}
 	})
 }
+
+// IsParallel reports whether loop gives its ranges to tasks, unlike Serial. Asking it starts a helper, which then arrives
+// sooner for the loops that follow.
+func IsParallel(loop Loop) bool {
+	whole := false
+	loop(2, func(lo, hi int) {
+		if hi-lo == 2 {
+			whole = true
+		}
+	})
+	return !whole
+}

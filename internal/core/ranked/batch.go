@@ -55,7 +55,7 @@ func (m *mending) changeStorage(e *edits, apply func(halves []half, done *outcom
 // labels, with those labels as U and V. After postponeHalves, those are the edges that the batch adds or removes. After
 // applyHalves, they are only the added edges that still exist.
 func (f *Forest) collect(loop par.Loop, ops []Op, e *edits, out []bool) []offline.Edge {
-	return par.Gather(loop, len(ops), opsPerBlock, func(lo, hi int, edges []offline.Edge) []offline.Edge {
+	return par.Gather(loop, len(ops), opsPerBlock, func(lo, hi int) (edges []offline.Edge) {
 		eachIf(ops, lo, hi, func(op Op) bool { return op.Kind != OpConnected }, func(indices []int32) {
 			for _, i := range indices {
 				op, result := ops[i], e.result(int(i))
@@ -104,7 +104,7 @@ func (f *Forest) answerQueries(loop par.Loop, ops []Op, changes []offline.Edge, 
 		edge := &changes[i]
 		edge.U, edge.V = number(edge.U), number(edge.V)
 	}
-	queries := par.Gather(loop, len(ops), opsPerBlock, func(lo, hi int, queries []offline.Query) []offline.Query {
+	queries := par.Gather(loop, len(ops), opsPerBlock, func(lo, hi int) (queries []offline.Query) {
 		eachIf(ops, lo, hi, func(op Op) bool { return op.Kind == OpConnected }, func(indices []int32) {
 			n := len(queries)
 			queries = slices.Grow(queries, len(indices))[:n+len(indices)]

@@ -97,7 +97,7 @@ func (f *Forest) sort(loop par.Loop, ops []Op) *edits {
 			counts[partOf(op.V)] += one(op.Kind >= OpAddEdge)
 		}
 	}
-	e.starts = par.Sort(loop, len(ops), parts, count, func(lo, hi int, next *par.Counts) {
+	e.starts = par.Sort(loop, len(ops), opsPerBlock, parts, count, func(lo, hi int, next *par.Counts) {
 		eachIf(ops, lo, hi, func(op Op) bool { return op.Kind != OpConnected }, func(indices []int32) {
 			for _, i := range indices {
 				op := ops[i]
@@ -142,12 +142,11 @@ type outcome struct {
 // eachPart calls apply on each part's halves, in parallel. apply changes the storage, and adds to an outcome. eachPart
 // updates the number of edges and the work, and returns all the new orphans.
 func (f *Forest) eachPart(loop par.Loop, e *edits, apply func(halves []half, done *outcome)) []vertex {
-	outcomes := par.Gather(loop, len(e.starts)-1, 1, func(lo, hi int, outcomes []outcome) []outcome {
-		var done outcome
+	outcomes := par.Collect(loop, len(e.starts)-1, 1, func(lo, hi int) (done outcome) {
 		for part := lo; part < hi; part++ {
 			apply(e.halves[e.starts[part]:e.starts[part+1]], &done)
 		}
-		return append(outcomes, done)
+		return done
 	})
 	var all outcome
 	for _, done := range outcomes {

@@ -105,7 +105,7 @@ type finding struct{ vertex, parent vertex }
 // unlabelledNeighbors finds the unlabelled neighbours of the frontier, in parallel, and does not change the forest. It
 // returns a vertex once for each of its neighbours in the frontier. It selects them without a branch, as eachIf does.
 func (f *Forest) unlabelledNeighbors(loop par.Loop, frontier []vertex) []finding {
-	return par.Gather(loop, len(frontier), minParallelFrontier/4, func(lo, hi int, found []finding) []finding {
+	return par.Gather(loop, len(frontier), minParallelFrontier/4, func(lo, hi int) (found []finding) {
 		var halves [halvesPerTouch]half
 		for ; lo < hi; lo += halvesPerTouch {
 			group := frontier[lo:min(lo+halvesPerTouch, hi)]

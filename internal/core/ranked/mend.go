@@ -36,7 +36,7 @@ type probePath [maxProbePath]vertex
 // at once. adoptAll then handles the others one by one: it uses the probe's path if that is still valid, and calls
 // adopt otherwise. If the work exceeds m.limit, it rebuilds all the components instead.
 func (m *mending) adoptAll(orphans []vertex) {
-	paths := par.Gather(m.loop, len(orphans), orphansPerBlock, func(lo, hi int, paths []probePath) []probePath {
+	paths := par.Gather(m.loop, len(orphans), orphansPerBlock, func(lo, hi int) (paths []probePath) {
 		for _, orphan := range orphans[lo:hi] {
 			if w := m.probe(orphan); w[1] != 0 && w[2] == 0 {
 				m.nodes[orphan].parent = w[1] // probes do not read parents, so this is no race

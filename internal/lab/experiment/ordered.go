@@ -58,23 +58,25 @@ type mapBatches struct {
 
 func (s mapSubject) batched() batchTrial {
 	b := &mapBatches{tree: s.newCore(), run: s.load.Start(1)}
-	apply := batch.FromLoops(func(loop batch.Loop, keys []int64, _ []bool) { b.tree.ChangeEach(loop, keys, b) })
+	apply := batch.FromLoops(func(loop batch.Loop, keys []int64, _ []bool) { b.tree.ChangeEach(loop, keys, b, btree.ShareQuick) })
 	b.batchLoop = batchLoop[int64, bool]{apply, b.nextBatch}
 	return b
 }
 
-var intents = [...]btree.Intent{workload.Query: btree.Reads, workload.Add: btree.Puts, workload.Remove: btree.Removes}
+var actions = [...]btree.Action{workload.Query: btree.Keep, workload.Add: btree.Put, workload.Remove: btree.Remove}
 
-func (b *mapBatches) Intent(i int) btree.Intent { return intents[b.kinds[i]] }
+func (b *mapBatches) Decide(i int, _ int64, found bool) (int64, btree.Action) {
+	b.found[i] = found
+	return workload.ValueOf(b.keys[i]), actions[b.kinds[i]]
+}
 
-func (b *mapBatches) Change(e *btree.Editor[int64, int64], c btree.Cursor[int64], i int) {
-	b.found[i] = c.Found()
-	switch b.kinds[i] {
-	case workload.Add:
-		e.Put(c, b.keys[i], workload.ValueOf(b.keys[i]))
-	case workload.Remove:
-		e.Remove(c)
+func (b *mapBatches) Removals(indices []int32) (removals int) {
+	for _, i := range indices {
+		if b.kinds[i] == workload.Remove {
+			removals++
+		}
 	}
+	return removals
 }
 
 // nextBatch checks the answers to the last batch, and makes another.

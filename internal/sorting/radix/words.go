@@ -13,7 +13,7 @@ import (
 
 const indexMask = 1<<shortBits - 1
 
-// SortShort sorts at most [ShortLen] items, given their keys, which agree to the given depth.
+// SortShort sorts at most [ShortLen] items, given their keys, which agree to the given depth. It is stable.
 func SortShort[E any](items []E, keys Keys, depth int) {
 	w := wordSorts.Get()
 	pool := scratch.PoolOf[[]E]()
@@ -58,12 +58,12 @@ func (w *wordSort) sort(keys Keys, depth int) []uint64 {
 	return words
 }
 
-// compare compares the keys of two words.
+// compare compares the keys of two words that tie, and then their indices.
 func (w *wordSort) compare(a, b uint64) int {
 	if w.ranks != nil {
-		return cmp.Compare(w.ranks[a&indexMask], w.ranks[b&indexMask])
+		return cmp.Or(cmp.Compare(w.ranks[a&indexMask], w.ranks[b&indexMask]), cmp.Compare(a, b))
 	}
-	return cmp.Compare(w.strings[a&indexMask], w.strings[b&indexMask])
+	return cmp.Or(cmp.Compare(w.strings[a&indexMask], w.strings[b&indexMask]), cmp.Compare(a, b))
 }
 
 // refine sorts words by comparing their keys if there are at most fewTies, or after maxRounds rounds. If fewTies is
