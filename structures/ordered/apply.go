@@ -24,8 +24,9 @@ type state[K, V any] struct {
 
 // family is what a map shares with its clones. It never changes.
 type family[K, V any] struct {
-	compare func(a, b K) int // nil unless it is the user's
-	hash    func(K) uint64   // nil unless the order is the natural one
+	compare func(a, b K) int  // nil unless it is the user's
+	hash    func(K) uint64    // nil unless the order is the natural one
+	total   btree.Total[K, V] // nil unless the map keeps totals
 	opts    []batch.Option
 	extras  *scratch.Pool[extra[K, V]]
 }
@@ -36,9 +37,12 @@ func (s *state[K, V]) applies() batch.Apply[request[K, V], response[V]] {
 	return apply
 }
 
-// applySequential gives a lone call on one key a short cut.
+// applySequential gives the commonest lone calls a short cut.
 func (s *state[K, V]) applySequential(in []request[K, V], out []response[V]) {
 	switch r := &in[0]; {
+	case len(in) == 1 && r.kind >= popLeast:
+		s.forgetPostedType()
+		out[0] = s.applyOther(par.Serial, *r)
 	case len(in) > 1 || !r.kind.onOneKey():
 		s.apply(par.Serial, in, out)
 	case s.family.compare == nil || r.kind.isPost():
@@ -62,23 +66,27 @@ func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[
 	pool.Put(p)
 }
 
-// applyCalls linearizes a batch's queries first, then its calls on one key, and then its bulk calls.
+// applyCalls linearizes a batch's queries first, then its calls on one key, and then the others.
 func (s *state[K, V]) applyCalls(loop batch.Loop, p *picking[K, V]) {
 	s.forgetPostedType()
 	s.vet(loop, p.in, p.out)
-	if p.pick(floor, clone) > 0 {
+	if p.pick(floor, totalRange) > 0 {
 		loop(len(p.indices), func(lo, hi int) {
 			for _, i := range p.indices[lo:hi] {
-				p.out[i] = s.query(p.in[i])
+				p.out[i] = s.read(p.in[i])
 			}
 		})
 	}
 	if p.pick(get, postUpdate) > 0 {
 		s.changePicked(loop, p)
 	}
-	p.pick(getAll, removeRange)
+	p.pick(getAll, clearAll)
 	for _, i := range p.indices {
-		p.out[i].n = s.applyBulk(loop, p.in[i].kind, p.in[i].extra())
+		p.out[i] = s.applyOther(loop, p.in[i])
+	}
+	p.pick(transact, transact)
+	for _, i := range p.indices {
+		p.out[i] = s.applyOther(loop, p.in[i])
 	}
 }
 
@@ -94,9 +102,10 @@ func (s *state[K, V]) get(r request[K, V]) (out response[V]) {
 	return response[V]{value, number(found), out.refusal}
 }
 
-// read answers any other query outside a batch. The query changes nothing, so a panic of the comparison only refuses it.
+// read answers any other query. The query changes nothing, so a panic of a function of the user's only refuses it.
 func (s *state[K, V]) read(r request[K, V]) (out response[V]) {
-	if s.family.compare == nil || !r.kind.hasKey() && !r.kind.isBulk() {
+	compares := s.family.compare != nil && (r.kind.hasKey() || r.kind.hasKeys())
+	if !compares && r.kind != total && r.kind != totalRange {
 		return s.query(r)
 	}
 	if refusal := fault.Try(func() { out = s.query(r) }); refusal != nil {
@@ -127,28 +136,61 @@ func (s *state[K, V]) query(r request[K, V]) (out response[V]) {
 		r.extra().view = t.Lend()
 	case clone:
 		r.extra().clone = t.Clone()
+	case total:
+		return s.totalOf(0, t.Len())
+	case countRange, totalRange:
+		lo, hi := t.Rank(t.Seek(r.extra().keys[0])), t.Rank(t.Seek(r.extra().keys[1]))
+		if r.kind == totalRange {
+			return s.totalOf(lo, hi)
+		}
+		out.n = max(0, hi-lo)
 	default:
 		t.GetAll(par.Serial, r.extra().keys, r.extra().values, r.extra().found)
 	}
-	if value, found := s.tree.Value(c); found {
-		r.extra().key = c.Key()
-		return response[V]{value: value, n: 1}
+	if c.Found() {
+		return s.entryAt(c, r.extra())
 	}
 	return out
 }
 
-// applyBulk returns the number of keys that the map lost.
-func (s *state[K, V]) applyBulk(loop batch.Loop, k kind, x *extra[K, V]) int {
-	t, before := s.tree, s.tree.Len()
-	switch k {
+// entryAt answers with the key at c, if there is one, and its value.
+func (s *state[K, V]) entryAt(c btree.Cursor[K], x *extra[K, V]) response[V] {
+	value, found := s.tree.Value(c)
+	if found {
+		x.key = c.Key()
+	}
+	return response[V]{value: value, n: number(found)}
+}
+
+// totalOf answers with the total of the keys whose ranks are from lo up to hi.
+func (s *state[K, V]) totalOf(lo, hi int) (out response[V]) {
+	if lo < hi {
+		out.value, out.n = s.family.total(&s.tree.View, lo, hi), 1
+	}
+	return out
+}
+
+// applyOther applies a request that is neither on one key nor an ordinary query.
+func (s *state[K, V]) applyOther(loop batch.Loop, r request[K, V]) (out response[V]) {
+	t, x, before := s.tree, r.extra(), s.tree.Len()
+	switch r.kind {
 	case getAll:
 		t.GetAll(loop, x.keys, x.values, x.found)
 	case setAll:
 		t.SetAll(loop, x.keys, x.values)
 	case removeAll:
 		t.DeleteAll(loop, x.keys)
+		out.n = before - t.Len()
+	case removeRange:
+		out.n = t.Edit().DeleteRange(x.keys[0], x.keys[1])
+	case popLeast, popGreatest:
+		c := t.Select((before - 1) * number(r.kind == popGreatest))
+		out = s.entryAt(c, x)
+		t.Edit().Remove(c)
+	case clearAll:
+		t.Edit().Clear()
 	default:
-		t.Edit().DeleteRange(x.keys[0], x.keys[1])
+		out.refusal = s.transact(x)
 	}
-	return max(0, before-t.Len())
+	return out
 }

@@ -1,7 +1,9 @@
 package ordered_test
 
 import (
+	"errors"
 	"fmt"
+	"maps"
 
 	"github.com/forkbatch/forkbatch/structures/ordered"
 )
@@ -51,4 +53,59 @@ func ExampleMap_Clone() {
 	// Output:
 	// 30 2 true
 	// 1
+}
+
+func ExampleMap_Atomically() {
+	stock := ordered.New[string, int]()
+	stock.Set("shelf", 3)
+	err := stock.Atomically(func(tx *ordered.Tx[string, int]) error {
+		n, _ := tx.Get("shelf")
+		tx.Delete("shelf")
+		if _, taken := tx.Get("basket"); taken {
+			return errors.New("the basket is in use") // which undoes the Delete
+		}
+		tx.Set("basket", n)
+		return nil
+	})
+	fmt.Println(maps.Collect(stock.All()), err)
+	// Output: map[basket:3] <nil>
+}
+
+func ExampleMap_Atomically_takeARange() {
+	jobs := ordered.New[int, string]()
+	jobs.SetAll([]int{10, 20, 30}, []string{"mail", "index", "backup"})
+	var due []string
+	_ = jobs.Atomically(func(tx *ordered.Tx[int, string]) error {
+		for at, job := range tx.Range(0, 25) {
+			due = append(due, job)
+			tx.Delete(at)
+		}
+		return nil
+	})
+	fmt.Println(due, jobs.Len())
+	// Output: [mail index] 1
+}
+
+func ExampleMap_Atomically_addIfAbsent() {
+	owners := ordered.New[string, string]()
+	for _, user := range []string{"ann", "bob"} {
+		err := owners.Atomically(func(tx *ordered.Tx[string, string]) error {
+			if owner, taken := tx.Get("lock"); taken {
+				return fmt.Errorf("held by %s", owner)
+			}
+			tx.Set("lock", user)
+			return nil
+		})
+		fmt.Println(user, err)
+	}
+	// Output:
+	// ann <nil>
+	// bob held by ann
+}
+
+func ExampleNewWithTotals() {
+	sales := ordered.NewWithTotals[int](func(left, right int) int { return left + right })
+	sales.SetAll([]int{900, 930, 1015}, []int{40, 2, 7})
+	fmt.Println(sales.TotalRange(900, 1000))
+	// Output: 42 true
 }

@@ -3,7 +3,6 @@ package ordered
 import (
 	"iter"
 
-	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 )
 
@@ -57,7 +56,7 @@ const (
 func before[K any](key K) bound[K] { return bound[K]{key, beforeKey} }
 
 func (m *Map[K, V]) iterate(s span[K]) iter.Seq2[K, V] {
-	m.made()
+	m.family()
 	return func(yield func(K, V) bool) { m.walk(s, yield) }
 }
 
@@ -72,26 +71,15 @@ func (m *Map[K, V]) walk(s span[K], yield func(K, V) bool) {
 	if s.from.side == unbounded {
 		from = view.Select(0)
 	} else {
-		from = m.seekBound(&view, s.from.key)
+		from = m.state.seekOrRaise(&view, s.from.key)
 	}
 	switch s.to.side {
 	case unbounded:
 		to = view.End()
 	case beforeKey:
-		to = m.seekBound(&view, s.to.key)
+		to = m.state.seekOrRaise(&view, s.to.key)
 	default:
-		to = m.seekBound(&view, s.to.key).Skip()
+		to = m.state.seekOrRaise(&view, s.to.key).Skip()
 	}
 	view.Walk(from, to, s.backward, yield)
-}
-
-// seekBound returns the place of an iterator's bound. It panics as a query does on a key that it refuses.
-func (m *Map[K, V]) seekBound(view *btree.View[K, V], key K) btree.Cursor[K] {
-	if m.state.family.compare == nil {
-		return view.Seek(key)
-	}
-	var refusal *batch.PanicError
-	c := m.state.seekVetting(view, key, &refusal)
-	raise(refusal)
-	return c
 }

@@ -2,7 +2,9 @@ package ordered
 
 import (
 	"iter"
+	"math/bits"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -24,6 +26,7 @@ type call struct {
 var methods = []string{
 	"Get", "Set", "Set", "Delete", "Update", "Len", "Min", "Max", "Floor", "Ceiling", "Rank", "Select", "GetAll", "SetAll",
 	"DeleteAll", "DeleteRange", "Clone", "All", "Backward", "Range", "RangeBackward", "Ascend", "Descend",
+	"PopMin", "PopMax", "Count", "Clear", "Total", "TotalRange", "Move", "Move",
 }
 
 func draw(r *rand.Rand) call {
@@ -91,6 +94,22 @@ func do(m *Map[int, int], c call) []int {
 		return []int{m.DeleteAll(padded(c.A, c.B))}
 	case "DeleteRange":
 		return []int{m.DeleteRange(c.A, c.B)}
+	case "PopMin":
+		return entry(m.PopMin())
+	case "PopMax":
+		return entry(m.PopMax())
+	case "Count":
+		return []int{m.Count(c.A, c.B)}
+	case "Clear":
+		m.Clear()
+	case "Total":
+		total, found := m.Total()
+		return entry(0, total, found)
+	case "TotalRange":
+		total, found := m.TotalRange(c.A, c.B)
+		return entry(0, total, found)
+	case "Move":
+		return move(m, c)
 	case "Clone":
 		return flatten(m.Clone().All())
 	default:
@@ -100,6 +119,32 @@ func do(m *Map[int, int], c call) []int {
 		}[c.Method])
 	}
 	return nil
+}
+
+// digits is associative and not commutative. It writes one value after the other, with a hexadecimal digit for each.
+func digits(left, right int) int { return left<<((bits.Len(uint(right))+3)/4*4) | right }
+
+// move moves the value of A to B, and returns what the map then holds. If V is odd, it undoes that again.
+func move(m *Map[int, int], c call) (flat []int) {
+	_ = m.Atomically(func(tx *Tx[int, int]) error {
+		if value, found := tx.Get(c.A); found {
+			tx.Delete(c.A)
+			runtime.Gosched()
+			tx.Set(c.B, value)
+		}
+		flat = flatten(tx.All())
+		return []error{nil, errPlanted}[c.V%2]
+	})
+	return flat
+}
+
+// total returns what Total does for the keys from lo up to hi, as an entry.
+func (s model) total(lo, hi int) []int {
+	total := 0
+	for key := lo; key < hi; key++ {
+		total = digits(total, s[key])
+	}
+	return entry(0, total, total != 0)
 }
 
 // rising returns the keys from lo up to hi, each followed by its value.
@@ -136,6 +181,20 @@ func step(s model, c call) (model, []int) {
 		sum := s[c.A] + c.V
 		s[c.A] = sum * number(sum < 10)
 		return s, []int{sum, number(sum < 10)}
+	case "PopMin", "PopMax":
+		_, popped := step(s, call{Method: strings.TrimPrefix(c.Method, "Pop")})
+		if len(popped) > 0 {
+			s[popped[0]] = 0
+		}
+		return s, popped
+	case "Clear":
+		return model{}, nil
+	case "Move":
+		moved := s
+		if s[c.A] != 0 {
+			moved[c.A], moved[c.B] = 0, s[c.A]
+		}
+		return []model{moved, s}[c.V%2], moved.rising(0, testKeys)
 	case "Delete":
 		s[c.A] = 0
 	case "DeleteAll":
@@ -149,6 +208,7 @@ func step(s model, c call) (model, []int) {
 			"Select": first(all[min(uint(len(all)), uint(2*(c.A-1))):]),
 			"Min":    first(all), "Max": first(s.falling(0, testKeys)),
 			"Floor": first(s.falling(0, c.A+1)), "Ceiling": first(s.rising(c.A, testKeys)),
+			"Count": {len(s.rising(c.A, c.B)) / 2}, "Total": s.total(0, testKeys), "TotalRange": s.total(c.A, c.B),
 			"Clone": all, "All": all, "Backward": s.falling(0, testKeys),
 			"Range": s.rising(c.A, c.B), "RangeBackward": s.falling(c.A, c.B),
 			"Ascend": s.rising(c.A, testKeys), "Descend": s.falling(0, c.A+1),
@@ -163,7 +223,7 @@ func TestMap_PostsLinearizable(t *testing.T) { spec().CheckPosts(t, drawPost) }
 func spec() linear.Spec[model, call, []int] {
 	return linear.Spec[model, call, []int]{
 		New: func(mode batch.Mode) linear.Subject[model, call, []int] {
-			m := New[int, int]()
+			m := NewWithTotals[int](digits)
 			m.combiner = batch.New(linear.Yielding(m.state.applies()), batch.WithMode(mode))
 			reset := func(r *rand.Rand) (s model) {
 				for key := range s {

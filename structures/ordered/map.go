@@ -18,7 +18,6 @@ package ordered
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
@@ -30,6 +29,8 @@ import (
 type Map[K, V any] struct {
 	combiner *batch.Combiner[request[K, V], response[V]]
 	state    *state[K, V]
+	// tx is nil, except in the Map through which a Tx answers its queries. That one has no combiner.
+	tx *Tx[K, V]
 }
 
 // New returns an empty map in the order of cmp.Compare, in which NaN is a key like any other, and the least.
@@ -52,13 +53,10 @@ func newFamily[K, V any](compare func(a, b K) int, hash func(K) uint64, opts []b
 
 func newMap[K, V any](tree *btree.Tree[K, V], f *family[K, V]) *Map[K, V] {
 	s := &state[K, V]{tree: tree, family: f}
-	return &Map[K, V]{batch.New(s.applies(), f.opts...), s}
+	return &Map[K, V]{combiner: batch.New(s.applies(), f.opts...), state: s}
 }
 
-func (m *Map[K, V]) newExtra() *extra[K, V] {
-	m.made()
-	return m.state.family.extras.Get()
-}
+func (m *Map[K, V]) newExtra() *extra[K, V] { return m.family().extras.Get() }
 
 func (m *Map[K, V]) recycle(x *extra[K, V]) {
 	*x = extra[K, V]{}
@@ -66,10 +64,15 @@ func (m *Map[K, V]) recycle(x *extra[K, V]) {
 }
 
 func (m *Map[K, V]) made() *batch.Combiner[request[K, V], response[V]] {
-	if m.combiner == nil {
+	m.family()
+	return m.combiner
+}
+
+func (m *Map[K, V]) family() *family[K, V] {
+	if m.state == nil {
 		panic("ordered: zero Map; create one with New or NewFunc")
 	}
-	return m.combiner
+	return m.state.family
 }
 
 // Get returns the value of key, and whether key is there.
@@ -119,79 +122,33 @@ func (m *Map[K, V]) do(r request[K, V], weight int) response[V] {
 	return out
 }
 
-func (m *Map[K, V]) ask(r request[K, V]) response[V] {
-	out := m.made().DoRead(r, m.state.read)
+// ask answers a query.
+func (m *Map[K, V]) ask(r request[K, V]) (out response[V]) {
+	if m.tx != nil {
+		out = m.tx.open().read(r)
+	} else {
+		out = m.made().DoRead(r, m.state.read)
+	}
 	raise(out.refusal)
 	return out
 }
 
-// entry asks a query whose answer is a key and its value.
-func (m *Map[K, V]) entry(k kind, key K, rank int) (K, V, bool) {
-	x := m.newExtra()
-	x.rank = rank
-	r := m.ask(request[K, V]{kind: k, key: key, more: withExtra(x)})
-	key = x.key
-	m.recycle(x)
-	return key, r.value, r.n != 0
-}
-
-// Min returns the least key and its value. It returns false if the map is empty.
-func (m *Map[K, V]) Min() (K, V, bool) { return m.entry(least, *new(K), 0) }
-
-// Max returns the greatest key and its value. It returns false if the map is empty.
-func (m *Map[K, V]) Max() (K, V, bool) { return m.entry(greatest, *new(K), 0) }
-
-// Floor returns the greatest key that is at most key, and its value. It returns false if there is none.
-func (m *Map[K, V]) Floor(key K) (K, V, bool) { return m.entry(floor, key, 0) }
-
-// Ceiling returns the least key that is at least key, and its value. It returns false if there is none.
-func (m *Map[K, V]) Ceiling(key K) (K, V, bool) { return m.entry(ceiling, key, 0) }
-
-// Rank returns the number of keys that are less than key.
-func (m *Map[K, V]) Rank(key K) int {
-	return m.ask(request[K, V]{kind: rankOf, key: key}).n
-}
-
-// Select returns the key that has rank keys before it, and its value. It returns false unless rank is from 0 to
-// Len()-1.
-func (m *Map[K, V]) Select(rank int) (K, V, bool) { return m.entry(atRank, *new(K), rank) }
-
-// sharedGets is the most keys that GetAll looks up as an ordinary query, beside others. It is less work than waking
-// a core.
-const sharedGets = 256
-
-// GetAll returns what Get would for each of keys, all at one moment, and in parallel if they are many. On a large
-// map it is several times as fast as a loop.
-func (m *Map[K, V]) GetAll(keys []K) ([]V, []bool) {
-	e := &extra[K, V]{keys: keys, values: make([]V, len(keys)), found: make([]bool, len(keys))}
-	if r := (request[K, V]{kind: getAll, more: withExtra(e)}); len(keys) <= sharedGets {
-		m.ask(r)
-	} else {
-		m.do(r, len(keys))
+// call is ask or do, as r needs.
+func (m *Map[K, V]) call(r request[K, V]) response[V] {
+	if r.kind < getAll {
+		return m.ask(r)
 	}
-	return e.values, e.found
+	return m.do(r, 1)
 }
 
-// SetAll sets each of keys to the value at its index, in one step, and in parallel if they are many. Of equal keys
-// the last wins. It does not change or keep the slices. It panics unless they have the same length.
-func (m *Map[K, V]) SetAll(keys []K, values []V) {
-	if len(keys) != len(values) {
-		panic(fmt.Sprintf("ordered: SetAll with %d keys and %d values", len(keys), len(values)))
-	}
-	m.do(request[K, V]{kind: setAll, more: withExtra(&extra[K, V]{keys: keys, values: values})}, len(keys))
-}
+// PopMin removes the least key, and returns it and its value. It returns false if the map is empty.
+func (m *Map[K, V]) PopMin() (K, V, bool) { return m.entry(popLeast, *new(K), 0) }
 
-// DeleteAll removes keys in one step, in parallel if they are many, and returns how many keys the map lost.
-func (m *Map[K, V]) DeleteAll(keys []K) int {
-	return m.do(request[K, V]{kind: removeAll, more: withExtra(&extra[K, V]{keys: keys})}, len(keys)).n
-}
+// PopMax removes the greatest key, and returns it and its value. It returns false if the map is empty.
+func (m *Map[K, V]) PopMax() (K, V, bool) { return m.entry(popGreatest, *new(K), 0) }
 
-// DeleteRange removes the keys that are at least lo and less than hi, and returns how many there were. It takes
-// O(log n) time, however many that is.
-func (m *Map[K, V]) DeleteRange(lo, hi K) int {
-	keys := []K{lo, hi}
-	return m.do(request[K, V]{kind: removeRange, more: withExtra(&extra[K, V]{keys: keys})}, 1).n
-}
+// Clear removes every key. It takes O(log n) time.
+func (m *Map[K, V]) Clear() { m.do(request[K, V]{kind: clearAll}, 1) }
 
 // Clone returns a snapshot: a map with the same keys, values and options, which is independent of m from then on.
 // It takes constant time, and never holds up m's writers. The two share memory, and each copies only the parts

@@ -170,6 +170,13 @@ func TestMap_ALoneCallAllocatesNothing(t *testing.T) {
 		m.Floor(500)
 		m.Rank(500)
 		m.Min()
+		m.Count(10, 900)
+		m.PopMin()
+		m.PopMax()
+	}))
+	require.Zero(t, testing.AllocsPerRun(10, func() {
+		m.Clear()
+		m.Set(1, 1)
 	}))
 }
 
@@ -181,6 +188,7 @@ func TestMap_MisuseAndPanicsLeaveItWhole(t *testing.T) {
 			func() { m.Set(nil, 0) }, func() { m.Get(nil) }, func() { m.Delete(nil) }, func() { m.Floor(nil) },
 			func() { m.SetAll([]*int{new(2), nil}, []int{0, 0}) }, func() { m.DeleteAll([]*int{one, nil}) },
 			func() { m.DeleteRange(one, nil) }, func() { _ = maps.Collect(m.Range(nil, one)) },
+			func() { m.Count(one, nil) }, func() { _ = m.Atomically(func(tx *Tx[*int, int]) error { tx.Delete(one); tx.Set(nil, 0); return nil }) },
 			func() { m.GetAll([]*int{nil}) }, func() { m.Rank(nil) }, func() { m.Update(nil, func(int, bool) (int, bool) { return 0, true }) },
 		} {
 			refusal := testkit.Watch(call).Panic
@@ -247,6 +255,23 @@ func TestMap_KeepsNoKeyThatWasReplacedOrOnlyAskedFor(t *testing.T) {
 	runtime.GC()
 	require.Equal(t, -1, slices.IndexFunc(gone, func(k weak.Pointer[[4]int]) bool { return k.Value() != nil }))
 	require.Equal(t, 2000, m.Len())
+}
+
+func TestClear_LeavesClonesAndLoopsAlone(t *testing.T) {
+	m := New[int, int]()
+	m.SetAll(upTo(100), upTo(100))
+	var seen []int
+	for key := range m.All() {
+		m.Clear()
+		seen = append(seen, key)
+	}
+	require.Equal(t, upTo(100), seen)
+
+	m.SetAll(upTo(10), upTo(10))
+	clone := m.Clone()
+	m.Clear()
+	require.Equal(t, []int{0, 10}, []int{len(flatten(m.All())), len(maps.Collect(clone.All()))})
+	require.NoError(t, m.state.tree.Check())
 }
 
 func TestClone_HasTheSameOptions(t *testing.T) {

@@ -242,7 +242,7 @@ func TestPosts_EveryMethodSeesThem(t *testing.T) {
 	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
 		for _, method := range methods {
 			for a := range testKeys {
-				for _, m := range []*Map[int, int]{New[int, int](batch.WithMode(mode)), NewFunc[int, int](cmp.Compare, batch.WithMode(mode))} {
+				for _, m := range []*Map[int, int]{NewWithTotals[int](digits, batch.WithMode(mode)), NewFuncWithTotals[int](cmp.Compare, digits, batch.WithMode(mode))} {
 					var s model
 					for _, c := range []call{
 						{"Set", 0, 0, 1}, {"Set", 2, 0, 2}, {"Set", 3, 0, 3},
@@ -355,7 +355,8 @@ func TestPostUpdate_AFailureBreaksTheMapAndNothingHangs(t *testing.T) {
 	testkit.SetProcs(t, posters)
 	testkit.EachFailure(t, func(t *testing.T, failure testkit.Failure) {
 		linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
-			m := filled(1000, mode)
+			m := NewWithTotals[int](digits, batch.WithMode(mode))
+			m.SetAll(upTo(1000), upTo(1000))
 			m.PostUpdate(500, func(int, bool) (int, bool) {
 				failure.Raise()
 				return 0, true

@@ -31,19 +31,30 @@ const (
 	atRank
 	lend
 	clone
+	total
 
-	// Calls that have loops of their own.
+	// Queries on a range.
+	countRange
+	totalRange
+
+	// Other calls with several keys. All but the last have loops of their own.
 	getAll
 	setAll
 	removeAll
 	removeRange
+
+	// Other updates. A batch applies a transaction last, since that may change what keys the comparison can handle.
+	popLeast
+	popGreatest
+	clearAll
+	transact
 )
 
 func (k kind) onOneKey() bool { return k <= postUpdate }
 func (k kind) isPost() bool   { return postSet <= k && k <= postUpdate }
 func (k kind) hasKey() bool   { return k <= rankOf }
 func (k kind) adds() bool     { return k == set || k == update || k == setAll }
-func (k kind) isBulk() bool   { return k >= getAll }
+func (k kind) hasKeys() bool  { return countRange <= k && k <= removeRange }
 
 // request is one call. Every call copies it, and the compiler keeps no more than four words or fields of it in registers. A
 // fifth makes a call on a small map a sixth slower.
@@ -69,19 +80,22 @@ func (r request[K, V]) extra() *extra[K, V] { return (*extra[K, V])(r.more) }
 // extra is the arguments and the results that most calls do not have.
 type extra[K, V any] struct {
 	keys   []K
+	bounds [2]K // the memory of keys, for a range
 	values []V
 	found  []bool
 	key    K // that a query has found
 	rank   int
 	view   btree.View[K, V]
 	clone  *btree.Tree[K, V]
+	steps  func(*Tx[K, V]) error // of a transaction
+	err    error                 // from those
 }
 
 // response has no key, so that it fits in registers whatever the type of that.
 type response[V any] struct {
 	value V
 	n     int // a count, or 1 for true
-	// refusal is a panic of the comparison on the request's keys, or of its update. Nothing has changed.
+	// refusal is a panic of the comparison on the request's keys, or of a function of the user's. Nothing has changed.
 	refusal *batch.PanicError
 }
 

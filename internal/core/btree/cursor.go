@@ -21,7 +21,7 @@ func (p path) then(slot int) path { return p<<slotBits | path(slot) }
 type Cursor[K any] struct {
 	node    *node[K] // its leaf, once the search has ended
 	path    path
-	version uint32 // of the leaf, at that time
+	version version // of the leaf, at that time
 	found   bool
 }
 

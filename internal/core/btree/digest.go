@@ -20,15 +20,18 @@ type digest struct {
 	prefix [56]byte    // as much of it as fits
 }
 
-// newDigested allocates a node directly after its digest, in one object, so that textNode.digest can find the digest by
-// subtracting from the node's address.
-func newDigested[T, K any]() *block[K, T] {
+// allocate returns a zero N, which begins with a node. If the keys are text, that lies directly after its digest, in one
+// object, so that textNode.digest can find the digest by subtracting from the node's address.
+func allocate[N any](text bool) *N {
+	if !text {
+		return new(N)
+	}
 	both := new(struct {
 		digest
-		block[K, T]
+		node N
 	})
 	both.vacateHeads(0, slots)
-	return &both.block
+	return &both.node
 }
 
 // textNode is a node whose keys are of any string type.

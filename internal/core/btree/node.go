@@ -19,6 +19,8 @@ package btree
 import (
 	"runtime"
 	"unsafe"
+
+	"go.uber.org/atomic"
 )
 
 const (
@@ -32,12 +34,16 @@ const (
 // epoch says when a node was made, and so whether a view can hold it; see share.go.
 type epoch uint64
 
+// version tells a cursor that its leaf has changed. A window makes far too few changes for one to wrap round.
+type version uint16
+
 // node is the part that leaves and inner nodes have in common. Level 0 is the leaves.
 type node[K any] struct {
-	n       int32
-	version uint32 // changes when keys come, go or move
-	epoch   epoch
-	keys    [slots]K // from n on, the order's filler
+	n        int16
+	version  version       // changes when keys come, go or move
+	totalled atomic.Uint32 // whether the node's total is known; see totals.go
+	epoch    epoch
+	keys     [slots]K // from n on, the order's filler
 }
 
 // block is a whole node. Its items are values in a leaf, and children in an inner node.
@@ -76,10 +82,11 @@ func (n *node[K]) sizeBefore(i int) (size int) {
 
 // newBlock returns an empty node.
 func newBlock[T, K any](o *order[K], e epoch) (b *block[K, T]) {
-	if o.text {
-		b = newDigested[T, K]()
+	if o.newTotalled != nil {
+		_, inner := any(b).(*block[K, child[K]])
+		b = whole[T](o.newTotalled(inner))
 	} else {
-		b = new(block[K, T])
+		b = allocate[block[K, T]](o.text)
 	}
 	b.epoch = e
 	b.vacate(o, 0, slots)
@@ -89,7 +96,7 @@ func newBlock[T, K any](o *order[K], e epoch) (b *block[K, T]) {
 // copyOf returns a new node with the entries of b from lo to hi.
 func (b *block[K, T]) copyOf(o *order[K], e epoch, lo, hi int) *block[K, T] {
 	c := newBlock[T](o, e)
-	c.n = int32(hi - lo)
+	c.n = int16(hi - lo)
 	copy(c.keys[:], b.keys[lo:hi])
 	copy(c.items[:], b.items[lo:hi])
 	o.copied(&c.node, &b.node, lo)
@@ -120,7 +127,7 @@ func (b *block[K, T]) remove(o *order[K], lo, hi int) {
 	copy(b.keys[lo:], b.keys[hi:n])
 	copy(b.items[lo:], b.items[hi:n])
 	b.vacate(o, n-(hi-lo), n)
-	b.n -= int32(hi - lo)
+	b.n -= int16(hi - lo)
 	b.version++
 	o.removed(&b.node, lo, hi)
 }
@@ -128,7 +135,7 @@ func (b *block[K, T]) remove(o *order[K], lo, hi int) {
 // refill replaces the entries with the keys, and as many of the items.
 func (b *block[K, T]) refill(o *order[K], keys []K, items []T) {
 	before := b.len()
-	b.n = int32(copy(b.keys[:], keys))
+	b.n = int16(copy(b.keys[:], keys))
 	copy(b.items[:], items[:len(keys)])
 	b.vacate(o, len(keys), max(len(keys), before))
 	b.version++
@@ -142,7 +149,7 @@ func (b *block[K, T]) take(o *order[K], i int, from *block[K, T], lo, hi int) {
 	copy(b.items[i+count:n+count], b.items[i:n])
 	copy(b.keys[i:], from.keys[lo:hi])
 	copy(b.items[i:], from.items[lo:hi])
-	b.n += int32(count)
+	b.n += int16(count)
 	b.version++
 	o.rewritten(&b.node)
 	from.remove(o, lo, hi)

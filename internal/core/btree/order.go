@@ -19,6 +19,8 @@ type order[K any] struct {
 	searchAll func(cursors []Cursor[K], keys []K, level int)
 	// asRadix returns keys as package radix sorts them. It is nil for the order of a function.
 	asRadix func(keys []K) radix.Keys
+	// newTotalled allocates a node that has a total. It is nil for a tree that keeps none.
+	newTotalled func(inner bool) *node[K]
 
 	filler K    // what a vacant slot holds
 	text   bool // nodes have a digest

@@ -44,11 +44,18 @@ func (t *Tree[K, V]) Delete(key K) bool { return t.Edit().Remove(t.Seek(key)) }
 // trail is the nodes on a cursor's path, by level.
 type trail[K any] [maxHeight + 1]*node[K]
 
+// isOwn reports whether n may be changed as it is.
+func (e *Editor[K, V]) isOwn(n *node[K]) bool {
+	return n.epoch >= e.shared && n.totalled.Load() == unknown
+}
+
 // own returns the node that link points to, ready to be changed. If a view or a clone may share the node, own first
-// replaces it with a copy.
+// replaces it with a copy. Either way, the node's total is then unknown.
 func (e *Editor[K, V]) own(link **node[K], level int) *node[K] {
 	if (*link).epoch < e.shared {
 		*link = e.copyOf(*link, level, 0, (*link).len())
+	} else if (*link).totalled.Load() != unknown {
+		forgetTotal[V](*link, level)
 	}
 	return *link
 }
@@ -67,7 +74,7 @@ func (e *Editor[K, V]) open(nodes *trail[K], p path, level, more int) *node[K] {
 	link := &e.root
 	for l := e.height; ; l-- {
 		n := *link
-		if n.epoch < e.shared {
+		if !e.isOwn(n) {
 			n = e.own(link, l)
 		}
 		nodes[l] = n
@@ -83,7 +90,7 @@ func (e *Editor[K, V]) open(nodes *trail[K], p path, level, more int) *node[K] {
 // Put gives key a value. c is its place.
 func (e *Editor[K, V]) Put(c Cursor[K], key K, value V) {
 	slot := c.path.slot(0)
-	if c.found && slot > 0 && c.node.epoch >= e.shared {
+	if c.found && slot > 0 && e.isOwn(c.node) {
 		c.node.keys[slot], whole[V](c.node).items[slot] = key, value
 		return
 	}
@@ -112,4 +119,11 @@ func (e *Editor[K, V]) Remove(c Cursor[K]) bool {
 		e.repair(&nodes, c.path, 0, repairs{least: slot == 0, shrank: true})
 	}
 	return true
+}
+
+// Clear removes every key. It keeps the first leaf, unless a view or a clone may share that.
+func (e *Editor[K, V]) Clear() {
+	first := e.Select(0).node
+	e.subtree = subtree[K]{root: first}
+	whole[V](e.own(&e.root, 0)).refill(e.order, nil, nil)
 }

@@ -67,12 +67,25 @@ type pair[K cmp.Ordered] struct {
 	want  plain[K]
 	keyOf func(int) K
 	r     *rand.Rand
+	total Total[K, int] // nil unless the tree keeps totals
 }
 
 func (p *pair[K]) requireSame() {
 	require.NoError(p, p.tree.Check())
 	require.True(p, p.want.equal(contents(&p.tree.View)))
+	if p.total != nil && len(p.want) > 0 {
+		lo := p.r.IntN(len(p.want)) * p.r.IntN(2)
+		hi := len(p.want) - p.r.IntN(len(p.want)-lo)*p.r.IntN(2)
+		want := p.want[lo].value
+		for _, e := range p.want[lo+1 : hi] {
+			want = twist(want, e.value)
+		}
+		require.Equal(p, want, p.total(&p.tree.View, lo, hi))
+	}
 }
+
+// twist is associative and not commutative. It adds the right value to the left, or subtracts it if the left is odd.
+func twist(left, right int) int { return left + right*(1-2*(left&1)) }
 
 // backwards runs a loop's ranges from the last, as a parallel one might.
 func backwards(n int, body func(lo, hi int)) {
@@ -111,7 +124,11 @@ func run[K cmp.Ordered](t *testing.T, f func(subject), name string, width int, o
 		seed := rand.Uint64()
 		t.Log("seed", seed)
 		o.fill = fillFor(width)
-		f(&pair[K]{T: t, tree: newTree[K, int](o), keyOf: keyOf, r: rand.New(rand.NewPCG(seed, 0))})
+		p := &pair[K]{T: t, tree: newTree[K, int](o), keyOf: keyOf, r: rand.New(rand.NewPCG(seed, 0))}
+		if name != "float" {
+			p.total = KeepTotals(p.tree, twist)
+		}
+		f(p)
 	})
 }
 
@@ -285,7 +302,7 @@ func (p *pair[K]) views() {
 			loans = nil
 		case 3:
 			if step%8 == 0 {
-				clones = append(clones, &pair[K]{p.T, p.tree.Clone(), slices.Clone(p.want), p.keyOf, p.r})
+				clones = append(clones, &pair[K]{p.T, p.tree.Clone(), slices.Clone(p.want), p.keyOf, p.r, p.total})
 			}
 		}
 		for _, q := range append(clones[len(clones)/2:], p) {
