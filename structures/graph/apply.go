@@ -22,6 +22,8 @@ const (
 	components
 	componentSize
 	representative
+	weight
+	componentWeight
 	look // calls the request's function, which changes nothing
 
 	// Updates that the core applies as a batch.
@@ -37,6 +39,7 @@ const (
 	link
 	cut
 	addVertex
+	addWeight
 	edit // calls the request's function
 )
 
@@ -45,13 +48,14 @@ func (k kind) isPost() bool { return postAddEdge <= k && k <= postAddVertex }
 // request is one call.
 type request struct {
 	kind  kind
-	u, v  int32
+	u     int32
+	v     int64 // a vertex, or the delta of addWeight
 	visit func(loop batch.Loop, core *conn.Graph)
 }
 
 // answer is the answer to a request.
 type answer struct {
-	n           int32 // a count, a vertex or an outcome
+	n           int64 // a count, a vertex, a weight or an outcome
 	kept, other int32 // of a link or a cut
 }
 
@@ -111,7 +115,7 @@ func (s *state) do(r request) answer {
 		}
 		return outcome(g.AddEdge(u, v))
 	case postAddVertex:
-		return answer{n: int32(g.AddVertex())}
+		return answer{n: int64(g.AddVertex())}
 	case link, cut:
 		return s.regroup(r)
 	case addVertex:
@@ -119,17 +123,24 @@ func (s *state) do(r request) answer {
 			return answer{n: -1}
 		}
 		s.vertices.Inc()
-		return answer{n: int32(g.AddVertex())}
+		return answer{n: int64(g.AddVertex())}
 	case numVertices:
-		return answer{n: int32(g.NumVertices())}
+		return answer{n: int64(g.NumVertices())}
 	case numEdges:
-		return answer{n: int32(g.NumEdges())}
+		return answer{n: int64(g.NumEdges())}
 	case components:
-		return answer{n: int32(g.Components())}
+		return answer{n: int64(g.Components())}
 	case componentSize:
-		return answer{n: int32(g.ComponentSize(u))}
+		return answer{n: int64(g.ComponentSize(u))}
 	case representative:
-		return answer{n: int32(g.Representative(u))}
+		return answer{n: int64(g.Representative(u))}
+	case weight:
+		return answer{n: g.Weight(u)}
+	case componentWeight:
+		return answer{n: g.ComponentWeight(u)}
+	case addWeight:
+		g.AddWeight(u, r.v)
+		return answer{}
 	default:
 		r.visit(par.Serial, g)
 		return answer{}

@@ -77,3 +77,15 @@ func ExampleNamedFromEdges() {
 	fmt.Println(loaded.Connected("Bergen", "Oslo"), loaded.Components())
 	// Output: true 2
 }
+
+func ExampleNamed_ComponentWeight() {
+	accounts := graph.NewNamed[string]()
+	accounts.AddWeight("a", 100)
+	accounts.AddWeight("c", 20)
+	accounts.AddEdge("a", "b")
+	accounts.AddEdge("b", "c")
+	if change := accounts.Cut("a", "b"); change.Regrouped {
+		fmt.Println(accounts.ComponentWeight("a"), accounts.ComponentWeight("b"))
+	}
+	// Output: 100 20
+}

@@ -76,7 +76,7 @@ func (g *Graph) on(k kind, u, v int) request {
 	if n := int(g.state.vertices.Load()); uint(u) >= uint(n) || uint(v) >= uint(n) {
 		panic("graph: " + cmp.Or(conn.CheckVertex(u, n), conn.CheckVertex(v, n)).Error())
 	}
-	return request{kind: k, u: int32(u), v: int32(v)}
+	return request{kind: k, u: int32(u), v: int64(v)}
 }
 
 func (g *Graph) ask(r request) int {
@@ -91,9 +91,9 @@ func query[T any](g *Graph, f func(*conn.Graph) T) (result T) {
 }
 
 // edit calls f on the core, as an update that stands for the given number of others.
-func (g *Graph) edit(weight int, f func(batch.Loop, *conn.Graph)) {
+func (g *Graph) edit(calls int, f func(batch.Loop, *conn.Graph)) {
 	g.mustBeMade()
-	g.combiner.DoWeighted(request{kind: edit, visit: f}, max(1, weight))
+	g.combiner.DoWeighted(request{kind: edit, visit: f}, max(1, calls))
 }
 
 // update applies a request on an edge.
@@ -116,7 +116,8 @@ func (g *Graph) RemoveEdge(u, v int) bool { return g.update(removeEdge, u, v).n 
 // representative.
 func (g *Graph) Link(u, v int) Change[int] { return g.update(link, u, v).change() }
 
-// Cut is RemoveEdge that also tells, in the same step, whether that split a component.
+// Cut is RemoveEdge that also tells, in the same step, whether that split a component. Either part may be the larger, so
+// walking one after each cut can take quadratic time. [Graph.ComponentSize] and [Graph.ComponentWeight] walk neither.
 func (g *Graph) Cut(u, v int) Change[int] { return g.update(cut, u, v).change() }
 
 func (a answer) change() Change[int] {

@@ -185,7 +185,7 @@ func applySubject(vertices int) batchtest.Subject[request, answer] {
 		New: func() batch.Apply[request, answer] { return FromEdges(vertices, edges).state.applies() },
 		Request: func(r *rand.Rand) request {
 			e := edges[r.IntN(len(edges))]
-			return request{kind: []kind{connected, hasEdge, componentSize, addEdge, addEdge, removeEdge, removeEdge}[r.IntN(7)], u: int32(e.U), v: int32(e.V)}
+			return request{kind: []kind{connected, hasEdge, componentSize, addEdge, addEdge, removeEdge, removeEdge}[r.IntN(7)], u: int32(e.U), v: int64(e.V)}
 		},
 	}
 }

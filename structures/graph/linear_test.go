@@ -33,6 +33,9 @@ type common interface {
 	Cut(u, v int) Change[int]
 	Isolate(v int) []int
 	ComponentSize(v int) int
+	AddWeight(v int, delta int64)
+	Weight(v int) int64
+	ComponentWeight(v int) int64
 	Component(v int) []int
 	Neighbors(v int) []int
 	Path(u, v int) []int
@@ -66,6 +69,9 @@ func doCommon(g common, method string, u, v int) (answer []int) {
 	case "PostRemoveEdge":
 		g.PostRemoveEdge(u, v)
 		return nil
+	case "AddWeight":
+		g.AddWeight(u, int64(v-2))
+		return nil
 	case "Link":
 		return flatten(g.Link(u, v))
 	case "Cut":
@@ -89,12 +95,14 @@ func doCommon(g common, method string, u, v int) (answer []int) {
 		return sorted(answer)
 	}
 	return []int{map[string]func() int{
-		"Connected":     func() int { return number(g.Connected(u, v)) },
-		"HasEdge":       func() int { return number(g.HasEdge(u, v)) },
-		"AddEdge":       func() int { return number(g.AddEdge(u, v)) },
-		"RemoveEdge":    func() int { return number(g.RemoveEdge(u, v)) },
-		"ComponentSize": func() int { return g.ComponentSize(u) },
-		"NumVertices":   g.NumVertices, "NumEdges": g.NumEdges, "Components": g.Components,
+		"Connected":       func() int { return number(g.Connected(u, v)) },
+		"HasEdge":         func() int { return number(g.HasEdge(u, v)) },
+		"AddEdge":         func() int { return number(g.AddEdge(u, v)) },
+		"RemoveEdge":      func() int { return number(g.RemoveEdge(u, v)) },
+		"ComponentSize":   func() int { return g.ComponentSize(u) },
+		"Weight":          func() int { return int(g.Weight(u)) },
+		"ComponentWeight": func() int { return int(g.ComponentWeight(u)) },
+		"NumVertices":     g.NumVertices, "NumEdges": g.NumEdges, "Components": g.Components,
 	}[method]()}
 }
 
@@ -147,9 +155,10 @@ func doNamed(g *Named[int], c call) (answer []int) {
 // model is a graph, and the vertices that are absent from it. For each that is not, it has the representative that
 // calls have revealed for its component as it is now, or -1.
 type model struct {
-	graph  testkit.PlainGraph
-	absent [testVertices]bool
-	known  [testVertices]int
+	graph   testkit.PlainGraph
+	absent  [testVertices]bool
+	known   [testVertices]int
+	weights [testVertices]int
 }
 
 func (m *model) has(v int) bool { return v >= testVertices || !m.absent[v] }
@@ -243,7 +252,10 @@ func (m *model) step(c call, got []int) bool {
 		return m.isolate(u, got, true)
 	case "RemoveVertex":
 		m.isolate(u, nil, false)
-		want, m.absent[u] = numbers(m.has(u)), true
+		want, m.absent[u], m.weights[u] = numbers(m.has(u)), true, 0
+	case "AddWeight":
+		m.absent[u] = false
+		m.weights[u] += v - 2
 	case "AddName":
 		want, m.absent[u] = numbers(m.absent[u]), false
 	case "AddVertex":
@@ -266,7 +278,12 @@ func (m *model) step(c call, got []int) bool {
 	default:
 		components, edges := g.Counts()
 		members := g.Component(u)[:number(m.has(u))*len(g.Component(u))]
+		total := 0
+		for _, member := range members {
+			total += m.weights[member]
+		}
 		want = map[string][]int{
+			"Weight": {m.weights[u]}, "ComponentWeight": {total},
 			"Connected": numbers(m.has(u) && g.Connected(u, v)), "HasEdge": numbers(g.HasEdge(u, v)),
 			"Component": members, "ComponentSize": {len(members)}, "Neighbors": g[u], "Vertices": vertices,
 			"NumVertices": {len(vertices)}, "NumEdges": {edges}, "Components": {components - len(g) + len(vertices)},
@@ -290,7 +307,8 @@ type emptier func(r *rand.Rand) (absent [testVertices]bool)
 // specOf takes a constructor that returns a graph's calls, its Graph, and its emptier.
 func specOf(own []string, build func() (do func(call) []int, g *Graph, empty emptier)) linear.Spec[model, call, []int] {
 	others := append(own, "Apply", "Apply", "Link", "Link", "Cut", "Cut", "Isolate", "Representative", "Representative", "Path",
-		"NumVertices", "NumEdges", "Components", "ComponentSize", "Component", "Neighbors", "Vertices", "Edges", "AllComponents")
+		"NumVertices", "NumEdges", "Components", "ComponentSize", "Component", "Neighbors", "Vertices", "Edges", "AllComponents",
+		"AddWeight", "AddWeight", "Weight", "ComponentWeight", "ComponentWeight")
 	return linear.Spec[model, call, []int]{
 		New: func(mode batch.Mode) linear.Subject[model, call, []int] {
 			do, g, empty := build()
@@ -299,8 +317,8 @@ func specOf(own []string, build func() (do func(call) []int, g *Graph, empty emp
 			return linear.Subject[model, call, []int]{Do: do, Stats: g.Stats, Post: post, Reset: func(r *rand.Rand) model {
 				g.combiner.Flush()
 				m := model{graph: make(testkit.PlainGraph, testVertices), absent: empty(r), known: [testVertices]int{-1, -1, -1, -1, -1, -1}}
-				for range r.IntN(10) {
-					c := call{"AddEdge", []Op{drawOp(r)}}
+				for range r.IntN(15) {
+					c := call{[]string{"AddEdge", "AddEdge", "AddWeight"}[r.IntN(3)], []Op{drawOp(r)}}
 					m.step(c, do(c))
 				}
 				return m
@@ -319,7 +337,7 @@ func specOf(own []string, build func() (do func(call) []int, g *Graph, empty emp
 			return m, ok
 		},
 		Equal: func(a, b model) bool {
-			return a.absent == b.absent && a.known == b.known && slices.EqualFunc(a.graph, b.graph, slices.Equal)
+			return a.absent == b.absent && a.known == b.known && a.weights == b.weights && slices.EqualFunc(a.graph, b.graph, slices.Equal)
 		},
 	}
 }

@@ -5,7 +5,7 @@ import (
 )
 
 // Named is a [Graph] whose vertices are values of any comparable type, such as strings or sparse ids. A name becomes
-// a vertex when it is first given to AddVertex or AddEdge, and stays one until RemoveVertex. A name that is not a
+// a vertex when it is first given to AddVertex, AddEdge or AddWeight, and stays one until RemoveVertex. A name that is not a
 // vertex has no edges and is connected to nothing, not even itself. A name that is not equal to itself cannot become
 // one: that panics. Create one with [NewNamed] or [NamedFromEdges].
 type Named[K comparable] struct {
@@ -31,7 +31,10 @@ func (g *Named[K]) made() *batch.ReadOptimized[*names[K]] {
 func (g *Named[K]) with(a, b K, f func(n *names[K], u, v int)) (known bool) {
 	g.made().Read(func(n *names[K]) {
 		u, okU := n.vertex[a]
-		v, okV := n.vertex[b]
+		v, okV := u, okU
+		if a != b {
+			v, okV = n.vertex[b]
+		}
 		known = okU && okV
 		if known {
 			f(n, u, v)
@@ -70,14 +73,17 @@ func (g *Named[K]) RemoveVertex(name K) (removed bool) {
 	return removed
 }
 
-// CutVertex is RemoveVertex that also tells, in the same step, what [Graph.Isolate] does: the representatives of the
-// components that the rest of name's has become.
+// CutVertex removes name, as RemoveVertex does. It also tells, in the same step, what [Graph.Isolate] does: the
+// representatives of the components that the rest of name's has become.
 func (g *Named[K]) CutVertex(name K) (parts []K, removed bool) {
 	g.made().Update(func(n *names[K]) {
 		var v int
 		v, removed = n.vertex[name]
 		if removed {
 			parts = n.all(g.graph.Isolate(v))
+			if weight := g.graph.Weight(v); weight != 0 {
+				g.graph.AddWeight(v, -weight)
+			}
 			n.forget(v)
 			n.shrink()
 		}

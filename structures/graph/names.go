@@ -12,7 +12,7 @@ type names[K comparable] struct {
 	graph  *Graph
 	vertex map[K]int
 	name   []K
-	vacant []int // isolated vertices that have no name
+	vacant []int // isolated vertices that have no name and no weight
 }
 
 // checkName panics, before anything changes, on a name that a map would lose or panic on.

@@ -27,7 +27,7 @@ func (g *Graph) PostRemoveEdge(u, v int) { g.post(g.on(postRemoveEdge, u, v)) }
 func (g *Graph) post(r request) { g.combiner.PostOn(r.edgeKey(), r) }
 
 // edgeKey identifies r's edge, whichever end comes first.
-func (r request) edgeKey() uint64 { return uint64(min(r.u, r.v))<<32 | uint64(max(r.u, r.v)) }
+func (r request) edgeKey() uint64 { return uint64(min(int64(r.u), r.v)<<32 | max(int64(r.u), r.v)) }
 
 // postAddVertex is AddVertex without the wait, for a caller beside whom nobody else adds a vertex.
 func (g *Graph) postAddVertex() int {

@@ -47,5 +47,6 @@ type Change[V comparable] struct {
 	Regrouped bool
 	// If it did, Kept is the representative of the whole and of one part, and Other is that of the other part. So a
 	// merge absorbs Other into Kept, and a split takes Other out of Kept. Otherwise both are the zero value.
+	// After a split, Other may stand for the larger part.
 	Kept, Other V
 }

@@ -82,15 +82,20 @@ func (g *Graph) becomeBounded() {
 	} else {
 		g.stay = min(2*g.stay, longestStay)
 	}
-	g.form = hdt.Load(g.NumVertices(), g.Edges(), g.roots())
-	g.fast = nil
+	bounded := hdt.Load(g.NumVertices(), g.Edges(), g.roots())
+	copyWeights(bounded, g.form, sameVertex)
+	g.form, g.fast = bounded, nil
 	g.updates, g.reviewAt, g.peak = 0, updatesPerReview, 0
 }
 
 // becomeFast converts the graph to the fast form.
 func (g *Graph) becomeFast(loop par.Loop) {
-	g.useFast(ranked.Load(loop, g.NumVertices(), g.Edges(), g.roots()))
+	fast := ranked.Load(loop, g.NumVertices(), g.Edges(), g.roots())
+	copyWeights(fast, g.form, sameVertex)
+	g.useFast(fast)
 }
+
+func sameVertex(v int) int { return v }
 
 // useFast makes f the graph's form, and gives it the largest allowance that can be saved.
 func (g *Graph) useFast(f *ranked.Forest) {

@@ -53,7 +53,10 @@ type form interface {
 	Representative(v int) int
 	Neighbors(neighbors []int, v int) []int
 	Path(u, v int) (fromU, fromV []int)
+	Weight(v int) int64
+	ComponentWeight(v int) int64
 	AddVertex() int
+	AddWeight(v int, delta int64)
 	AddEdge(u, v int) bool
 	RemoveEdge(u, v int) bool
 }
@@ -161,7 +164,7 @@ func (g *Graph) Representatives() []int {
 }
 
 // Renumbered returns a new graph of n vertices, in which each vertex v of g has become number[v]. A vertex that the
-// caller leaves out must be isolated, and its entry in number is not read. Components keep their representatives.
+// caller leaves out must be isolated and have no weight, and its entry in number is not read. Components keep their representatives.
 func (g *Graph) Renumbered(n int, number []int) *Graph {
 	edges, roots := g.Edges(), g.roots()
 	for i, e := range edges {
@@ -172,7 +175,17 @@ func (g *Graph) Renumbered(n int, number []int) *Graph {
 	}
 	fresh := &Graph{EdgeLimit: g.EdgeLimit}
 	fresh.useFast(ranked.Load(par.Serial, n, edges, roots))
+	copyWeights(fresh.form, g.form, func(v int) int { return number[v] })
 	return fresh
+}
+
+// copyWeights gives the weight of each vertex v of from to the vertex number(v) of to.
+func copyWeights(to, from form, number func(v int) int) {
+	for v := range from.NumVertices() {
+		if weight := from.Weight(v); weight != 0 {
+			to.AddWeight(number(v), weight)
+		}
+	}
 }
 
 // roots returns the representatives of the components that have an edge. A new form is loaded with them, so that a

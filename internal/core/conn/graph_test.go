@@ -27,10 +27,11 @@ var shapes = map[string]func(r *rand.Rand, n int) Edge{
 // pair is a graph and the reference.
 type pair struct {
 	*testing.T
-	g    *Graph
-	want testkit.PlainGraph
-	r    *rand.Rand
-	edge func() Edge
+	g       *Graph
+	want    testkit.PlainGraph
+	r       *rand.Rand
+	edge    func() Edge
+	weights map[int]int64
 }
 
 func eachShape(t *testing.T, n int, f func(p *pair)) {
@@ -38,7 +39,7 @@ func eachShape(t *testing.T, n int, f func(p *pair)) {
 		seed := rand.Uint64()
 		t.Run(name, func(t *testing.T) {
 			t.Log("seed", seed)
-			p := &pair{T: t, want: make(testkit.PlainGraph, n), r: rand.New(rand.NewPCG(seed, 0))}
+			p := &pair{T: t, want: make(testkit.PlainGraph, n), r: rand.New(rand.NewPCG(seed, 0)), weights: map[int]int64{}}
 			p.edge = func() Edge { return shape(p.r, n) }
 			var edges []Edge
 			for range n {
@@ -89,9 +90,20 @@ func (p *pair) components() map[string]int {
 		u, w := members[p.r.IntN(len(members))], members[p.r.IntN(len(members))]
 		require.Equal(p, []int{v, len(members)}, []int{g.Representative(u), g.ComponentSize(u)})
 		require.True(p, slices.Equal(members, slices.Sorted(slices.Values(g.Component(u)))))
+		var total int64
+		for _, member := range members {
+			total += p.weights[member]
+		}
+		require.Equal(p, []int64{p.weights[u], total}, []int64{g.Weight(u), g.ComponentWeight(u)})
 		require.True(p, p.want.IsPath(g.Path(u, w), u, w), "the path from %d to %d", u, w)
 	}
 	require.Len(p, all, components)
+	// The first weights come late, and so in either form. Their sums overflow.
+	for range p.r.IntN(2) * len(p.want) / 4 {
+		v, delta := p.r.IntN(len(p.want)), p.r.Int64()
+		g.AddWeight(v, delta)
+		p.weights[v] += delta
+	}
 	return all
 }
 
@@ -174,6 +186,7 @@ func TestApply_KeepsTheRepresentativeOfAComponentThatItOnlyBends(t *testing.T) {
 	} {
 		edges := cycle(n)
 		g := Load(testkit.Apart(2), n, edges)
+		g.AddWeight(n/2, 7)
 		g.RemoveEdge(0, 1)
 		g.RemoveEdge(0, n-1)
 		g.AddEdge(0, 1)
@@ -187,7 +200,7 @@ func TestApply_KeepsTheRepresentativeOfAComponentThatItOnlyBends(t *testing.T) {
 		out := make([]bool, len(ops))
 		require.NoError(t, Apply(g, testkit.Apart(2), ops, out))
 		require.NotContains(t, out, false)
-		require.Equal(t, []int{before, 1}, []int{g.Representative(0), g.Components()})
+		require.Equal(t, []int{before, 1, 7}, []int{g.Representative(0), g.Components(), int(g.ComponentWeight(0))})
 		require.NoError(t, g.fast.Check())
 	}
 }
@@ -237,6 +250,28 @@ func TestGraph_WorkOutsideTheBoundedFormIsConstantAmortized(t *testing.T) {
 		require.Less(t, work, int64(allowancePerUpdate*updates), name)
 		require.NotZero(t, changes, name)
 		require.LessOrEqual(t, float64(changes), 2*math.Log2(float64(updates)/n)+1, name)
+	}
+}
+
+// A total that was found by walking either half would make this quadratic.
+func TestComponentWeight_OfAPathThatIsCutInTheMiddleAgainAndAgain(t *testing.T) {
+	below := func(v int) int64 { return int64(v) * int64(v-1) / 2 }
+	for _, n := range []int{testkit.Scale(5000), testkit.Scale(50_000)} {
+		g := Load(par.Serial, n, cycle(n)[:n-1])
+		fast := g.fast
+		for v := range n {
+			g.AddWeight(v, int64(v))
+		}
+		for i := range n {
+			v := n/2 + i%9
+			g.RemoveEdge(v-1, v)
+			if left := below(v); g.ComponentWeight(0) != left || g.ComponentWeight(v) != below(n)-left {
+				t.Fatalf("the totals are wrong after cut %d", i)
+			}
+			g.AddEdge(v-1, v)
+		}
+		require.Nil(t, g.fast, "the bounded form does not walk")
+		require.Less(t, fast.Work, int64(allowancePerUpdate*n))
 	}
 }
 

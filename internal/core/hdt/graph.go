@@ -75,6 +75,15 @@ func (g *Graph) HasEdge(u, v int) bool { return g.edges.find(u, v).edge != none 
 // ComponentSize returns the number of vertices in v's component.
 func (g *Graph) ComponentSize(v int) int { return g.ground.forest.Size(int32(v)) }
 
+// AddWeight adds delta to the weight of v.
+func (g *Graph) AddWeight(v int, delta int64) { g.ground.forest.AddWeight(int32(v), delta) }
+
+// Weight returns the weight of v.
+func (g *Graph) Weight(v int) int64 { return g.ground.forest.Weight(int32(v)) }
+
+// ComponentWeight returns the sum of the weights in v's component.
+func (g *Graph) ComponentWeight(v int) int64 { return g.ground.forest.TreeWeight(int32(v)) }
+
 // Component returns the vertices of v's component, in no fixed order.
 func (g *Graph) Component(v int) []int {
 	members := make([]int, 0, g.ComponentSize(v))

@@ -60,10 +60,11 @@ type component struct {
 
 // Forest is an undirected simple graph. Its methods expect vertices that are in range.
 type Forest struct {
-	labels []label   // by vertex
-	nodes  []node    // by vertex
-	many   []*vertex // by vertex: the first slot of its storage, or nil if that is in its node
-	rings  []link    // by vertex; nil until some storage is a hash table; see members.go
+	labels  []label   // by vertex
+	nodes   []node    // by vertex
+	many    []*vertex // by vertex: the first slot of its storage, or nil if that is in its node
+	rings   []link    // by vertex; nil until some storage is a hash table; see members.go
+	weights *weights  // nil until some vertex has one
 	// hasTable says that some storage has been a hash table. The tasks of a batch may set it in parallel.
 	hasTable atomic.Bool
 
@@ -108,6 +109,9 @@ func (f *Forest) AddVertex() int {
 	f.nodes, f.many = append(f.nodes, node{}), append(f.many, nil)
 	if f.rings != nil {
 		f.rings = append(f.rings, link{v, v})
+	}
+	if w := f.weights; w != nil {
+		w.own, w.totals = append(w.own, 0), append(w.totals, 0)
 	}
 	f.count++
 	return v.outer()
@@ -235,6 +239,9 @@ func (f *Forest) merge(a, b vertex) {
 	f.freeLabel(small)
 	if f.rings != nil {
 		f.joinRings(b, a)
+	}
+	if f.weights != nil {
+		f.weights.move(f.weights.totals[small], small, large)
 	}
 	f.labels[a] = large
 	f.attach(a, b)

@@ -58,6 +58,9 @@ func (f *Forest) relabel(loop par.Loop, roots []vertex) {
 	for v := range vertex(len(f.nodes)) {
 		f.labelComponent(loop, v, queue)
 	}
+	if f.weights != nil {
+		f.weights.recount(f.labels)
+	}
 	f.rings = nil
 	f.startRingsIfNeeded()
 }

@@ -64,6 +64,9 @@ func (f *Forest) adopt(orphan, former vertex) {
 		if f.rings != nil {
 			f.splitRing(f.sides[ended].visits)
 		}
+		if f.weights != nil {
+			f.weights.move(f.weights.sum(f.sides[ended].visits), old, labels[ended])
+		}
 	}
 	// Replace the marks with real labels.
 	for s := range f.sides {

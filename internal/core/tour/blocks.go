@@ -38,6 +38,9 @@ func (f *Forest) newBlock(height uint8) (b block) {
 		b = block(len(f.parent))
 		f.parent, f.headers = append(f.parent, 0), append(f.headers, header{})
 		f.slots = append(f.slots, [width]uint32{})
+		if f.weights != nil {
+			f.weights.sums = append(f.weights.sums, 0)
+		}
 	}
 	f.parent[b], f.headers[b] = b, header{height: height}
 	return b
@@ -92,6 +95,7 @@ func (f *Forest) set(b block, slots []uint32) {
 	h := &f.headers[b]
 	h.summary = f.summarize(h.height, slots)
 	h.used = uint8(copy(f.slots[b][:], slots))
+	f.reweigh(b)
 }
 
 // newRoot returns a new block that holds slots.
@@ -122,6 +126,9 @@ func (f *Forest) insert(b block, at int, slots []uint32) {
 		if f.parent[up] == up {
 			break
 		}
+	}
+	if f.weights != nil {
+		f.addToSums(b, f.weights.weigh(f.headers[b].height, slots))
 	}
 	f.place(b, at, slots)
 }

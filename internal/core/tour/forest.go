@@ -42,7 +42,8 @@ type Forest struct {
 	headers []header
 	slots   [][width]uint32 // items in a leaf, children otherwise
 
-	free []block // the blocks that newBlock may reuse
+	free    []block  // the blocks that newBlock may reuse
+	weights *weights // nil until some vertex has one
 }
 
 // New returns a forest of n isolated vertices.
@@ -55,6 +56,9 @@ func New(n int) Forest {
 // AddVertex adds an isolated vertex.
 func (f *Forest) AddVertex() {
 	f.leaves[0], f.marked = append(f.leaves[0], 0), append(f.marked, false)
+	if f.weights != nil {
+		f.weights.own = append(f.weights.own, 0)
+	}
 }
 
 // leaf returns the entry of f.leaves for item. item/arcKind&1 extracts its kind.
@@ -192,7 +196,11 @@ func (f *Forest) cutWithin(leaf block, i, j int) bool {
 	if len(items)-(j-i+1) < minFill && f.parent[leaf] != leaf {
 		return false
 	}
-	f.dropIfIsolated(f.newRoot(0, items[i+1:j]))
+	inside := f.newRoot(0, items[i+1:j])
+	if f.weights != nil {
+		f.addToSums(leaf, -f.weights.sums[inside])
+	}
+	f.dropIfIsolated(inside)
 	items = f.slotsOf(leaf)
 	f.headers[leaf].used = uint8(i + copy(items[i:], items[j+1:]))
 	f.resummarize(leaf)
