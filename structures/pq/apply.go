@@ -60,7 +60,7 @@ func (s *state[T]) applySequential(in []request[T], out []response[T]) {
 		if s.compare == nil || s.accepts(r.item, answer) {
 			s.look(r, answer)
 		}
-	case get, remove, visit, peek, length:
+	case get, remove, visit, popWhile, peek, length:
 		s.endPushes()
 		s.look(r, answer)
 	default:
@@ -130,7 +130,7 @@ func (s *state[T]) applyTogether(loop batch.Loop, in []request[T], out []respons
 	pool.Put(m)
 }
 
-// look answers r if it is neither an extraction nor an insert.
+// look answers r unless it is one of the batch's extractions or inserts.
 func (s *state[T]) look(r *request[T], out *response[T]) {
 	switch {
 	case r.kind.adds() && s.closed:
@@ -143,6 +143,8 @@ func (s *state[T]) look(r *request[T], out *response[T]) {
 		out.set(r.item, s.keys.Remove(r.item))
 	case r.kind == visit:
 		r.extra.visit()
+	case r.kind == popWhile:
+		out.refusal = s.popWhile(r.extra)
 	case r.kind == length:
 		out.status = status(s.core.Len())
 	case r.kind == peek:

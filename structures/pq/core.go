@@ -21,7 +21,7 @@ type core[T any] interface {
 	Any() (T, bool)
 	// Items returns a copy of all the items. It writes nothing, and works even after a comparison has panicked.
 	Items() []T
-	// Reset replaces the items with some of those from Items, in the same order.
+	// Reset replaces the items with the given ones. Of equal keyed items, the earlier then comes first.
 	Reset([]T)
 }
 

@@ -19,6 +19,9 @@ import (
 // time is due once the wall clock shows it. If the clock is set forward past such a time, a waiting Pop notices within a
 // second. The two kinds may be mixed.
 //
+// It has the methods of [Keyed], except for Drain, PopWhile and Stats, and it takes no options. For a time that is not the
+// clock's, such as that of a stream of events, use a Keyed and [Keyed.PopWhile].
+//
 // The methods that take a key panic if it is not equal to itself.
 type Delay[K comparable] struct {
 	state *batch.ReadOptimized[*schedule[K]]
@@ -86,6 +89,17 @@ func (q *Delay[K]) Remove(key K) (found bool) {
 	item := newItem(key, time.Time{})
 	q.made().Update(func(s *schedule[K]) { found = s.keys.Remove(item) })
 	return found
+}
+
+// RemoveFunc removes the keys for which remove returns true, due or not, as [Queue.RemoveFunc] does.
+func (q *Delay[K]) RemoveFunc(remove func(key K, due time.Time) bool) (removed int) {
+	if remove == nil {
+		panic("pq: RemoveFunc with a nil function")
+	}
+	var failure *batch.PanicError
+	q.made().Update(func(s *schedule[K]) { removed, failure = removeFrom(s.keys, onItem(remove)) })
+	raise(failure)
+	return removed
 }
 
 // TryPop removes and returns the earliest key and its time. It returns false if no key is due.

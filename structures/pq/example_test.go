@@ -111,3 +111,13 @@ func ExampleDelay() {
 	fmt.Println(order, err)
 	// Output: order-42 <nil>
 }
+
+func ExampleKeyed_PopWhile() {
+	leases := pq.NewKeyed[string, int]() // by the event time at which each expires
+	_ = leases.Set("a", 100)
+	_ = leases.Set("b", 250)
+	now := 120
+	expired, _ := leases.PopWhile(func(_ string, expiry int) bool { return expiry <= now })
+	fmt.Println(expired, leases.Len())
+	// Output: [a] 1
+}

@@ -1,6 +1,6 @@
 package pq
 
-// The calls that go through all of a queue's items.
+// The calls that go through a queue's items.
 
 import (
 	"iter"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/fault"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // Drain returns an iterator that pops items until it finds the queue empty. It does not wait,
@@ -52,17 +53,63 @@ func (q *Queue[T]) RemoveFunc(remove func(item T) bool) (removed int) {
 		panic("pq: RemoveFunc with a nil function")
 	}
 	var failure *batch.PanicError
-	q.visit(func() {
-		c := q.state.core
-		items := c.Items()
-		failure = fault.Try(func() { items = slices.DeleteFunc(items, remove) })
-		removed = c.Len() - len(items)
-		if removed > 0 {
-			c.Reset(items)
-		}
-	})
-	if failure != nil {
-		panic(failure)
-	}
+	q.visit(func() { removed, failure = removeFrom(q.state.core, remove) })
+	raise(failure)
 	return removed
+}
+
+// removeFrom removes from c the items for which remove returns true. If that panics, it removes none.
+func removeFrom[T any](c core[T], remove func(item T) bool) (removed int, failure *batch.PanicError) {
+	items := c.Items()
+	failure = fault.Try(func() { items = slices.DeleteFunc(items, remove) })
+	removed = c.Len() - len(items)
+	if removed > 0 {
+		c.Reset(items)
+	}
+	return removed, failure
+}
+
+// PopWhile removes the least item for as long as accept returns true for it, in one step, and returns those items in ascending
+// order. It does not wait, and works on a closed queue. Unlike Peek followed by TryPop, it never takes an item that accept
+// has not seen.
+//
+// accept holds up every other call, may run on another caller's goroutine, and must not call the queue. If it panics, nothing
+// is removed, and PopWhile alone panics with a [*batch.PanicError]. PopWhile panics if accept is nil.
+func (q *Queue[T]) PopWhile(accept func(item T) bool) []T {
+	if accept == nil {
+		panic("pq: PopWhile with a nil function")
+	}
+	combiner, pool := q.made(), scratch.PoolOf[extra[T]]()
+	x := pool.Get()
+	x.accept = accept
+	r := combiner.Do(request[T]{kind: popWhile, extra: x})
+	items := x.items
+	*x = extra[T]{}
+	pool.Put(x)
+	raise(r.refusal)
+	return items
+}
+
+// popWhile applies a PopWhile, and returns the panic of its function, if any.
+func (s *state[T]) popWhile(x *extra[T]) (failure *batch.PanicError) {
+	s.moving = &x.moving // If a comparison panics, salvage finds the items there.
+	for {
+		least, accepted := s.core.Peek()
+		if accepted {
+			failure = fault.Try(func() { accepted = x.accept(least) })
+		}
+		if !accepted || failure != nil {
+			break
+		}
+		least, _ = s.core.Pop()
+		x.taken = append(x.taken, least)
+	}
+	if failure == nil {
+		x.items = x.taken
+	} else if len(x.taken) > 0 {
+		// Pushing the items back would put them behind the keys of equal priority.
+		s.core.Reset(append(x.taken, s.core.Items()...))
+	}
+	s.moving = nil
+	return failure
 }

@@ -80,16 +80,34 @@ func (q *Keyed[K, P]) Remove(key K) bool { return q.ask(remove, key, *new(P)).st
 
 // RemoveFunc removes the keys for which remove returns true, as [Queue.RemoveFunc] does.
 func (q *Keyed[K, P]) RemoveFunc(remove func(key K, priority P) bool) int {
-	if remove == nil {
-		return q.made().RemoveFunc(nil)
+	return q.made().RemoveFunc(onItem(remove))
+}
+
+// onItem returns f as a function of an item, or nil if f is nil.
+func onItem[K comparable, P any](f func(K, P) bool) func(keyed.Item[K, P]) bool {
+	if f == nil {
+		return nil
 	}
-	return q.made().RemoveFunc(func(item keyed.Item[K, P]) bool { return remove(item.Key, item.Priority) })
+	return func(item keyed.Item[K, P]) bool { return f(item.Key, item.Priority) }
 }
 
 // TryPop removes and returns the first key. It returns false if the queue is empty.
 func (q *Keyed[K, P]) TryPop() (K, P, bool) {
 	item, found := q.made().TryPop()
 	return item.Key, item.Priority, found
+}
+
+// PopWhile removes the first key for as long as accept returns true for it, as [Queue.PopWhile] does. It returns those keys in
+// order, and their priorities.
+func (q *Keyed[K, P]) PopWhile(accept func(key K, priority P) bool) (keys []K, priorities []P) {
+	items := q.made().PopWhile(onItem(accept))
+	if len(items) > 0 {
+		keys, priorities = make([]K, len(items)), make([]P, len(items))
+	}
+	for i, item := range items {
+		keys[i], priorities[i] = item.Key, item.Priority
+	}
+	return keys, priorities
 }
 
 // Pop removes and returns the first key, and waits for one as [Queue.Pop] does.

@@ -82,6 +82,9 @@ func (m model) step(c call, r result, keyed bool) (model, bool) {
 		return m, slices.Equal(r.Items, first(1))
 	case "Close":
 		return model{m.items, true}, true
+	case "PopWhile":
+		rest := slices.DeleteFunc(slices.Clone(m.items), func(p pair) bool { return p.Priority < c.Items[0].Priority })
+		return model{rest, m.closed}, slices.Equal(r.Items, first(len(m.items)-len(rest)))
 	case "Pop":
 		if r.Err != nil {
 			return m, errors.Is(r.Err, context.Canceled) || errors.Is(r.Err, ErrClosed) && m.closed && len(m.items) == 0
@@ -126,6 +129,10 @@ func do[T any](q *Queue[T], c call, item func(pair) T, toPair func(T) pair) (r r
 		keep(x, err == nil)
 	case "PopN":
 		for _, x := range q.PopN(c.N) {
+			keep(x, true)
+		}
+	case "PopWhile":
+		for _, x := range q.PopWhile(func(x T) bool { return toPair(x).Priority < c.Items[0].Priority }) {
 			keep(x, true)
 		}
 	case "All":
@@ -184,7 +191,7 @@ func drawPair(r *rand.Rand, keyed bool) pair {
 }
 
 func specOf(keyed bool, methods []string, build func(batch.Mode) linear.Subject[model, call, result]) linear.Spec[model, call, result] {
-	methods = append(methods, "Push", "Push", "Push", "TryPop", "TryPop", "Pop", "Pop", "Peek", "Len", "All", "RemoveFunc")
+	methods = append(methods, "Push", "Push", "Push", "TryPop", "TryPop", "Pop", "Pop", "Peek", "Len", "All", "RemoveFunc", "PopWhile")
 	return linear.Spec[model, call, result]{
 		New:   build,
 		Step:  func(m model, c call, r result) (model, bool) { return m.step(c, r, keyed) },

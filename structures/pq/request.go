@@ -14,6 +14,7 @@ const (
 	get    // on a keyed queue
 	remove // on a keyed queue
 	visit  // calls extra.visit
+	popWhile
 	tryPop
 	popN
 	popOrWait
@@ -35,8 +36,11 @@ type request[T any] struct {
 // extra is the rest of a visit, a bulk call or a waiting Pop.
 type extra[T any] struct {
 	visit func()
-	items []T // the argument of pushAll, or the result of popN
+	items []T // the argument of pushAll, or the result of popN or popWhile
 	n     int // the argument of popN
+
+	accept    func(T) bool // the argument of popWhile
+	moving[T]              // what that has taken so far
 
 	woken      chan struct{} // closed when the wait is over
 	delivery   response[T]   // written before that; still empty if the queue broke
@@ -67,7 +71,7 @@ const (
 type response[T any] struct {
 	item    T
 	status  status
-	refusal *batch.PanicError // what the comparison made of an item that was to be added
+	refusal *batch.PanicError // a panic of the comparison on an item that was to be added, or of the function of popWhile
 }
 
 func (r *response[T]) set(item T, found bool) {
@@ -77,11 +81,16 @@ func (r *response[T]) set(item T, found bool) {
 	}
 }
 
+// raise panics with a refusal, if there is one.
+func raise(refusal *batch.PanicError) {
+	if refusal != nil {
+		panic(refusal)
+	}
+}
+
 // err raises a refusal.
 func (r response[T]) err() error {
-	if r.refusal != nil {
-		panic(r.refusal)
-	}
+	raise(r.refusal)
 	if r.status == closed {
 		return ErrClosed
 	}
