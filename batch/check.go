@@ -34,9 +34,8 @@ func (p *protocol) configure(has forms, opts []Option) {
 		panic("batch: New: Apply needs at least one of Sequential, Static and Dynamic")
 	case cfg.mode == Static && has&hasStatic == 0, cfg.mode == Dynamic && has&hasDynamic == 0:
 		panic(fmt.Sprintf("batch: New: mode %v needs Apply.%[1]v", cfg.mode))
-	case cfg.forBatcher != "":
-		panic(fmt.Sprintf("batch: New: %s is an option of NewBatcher", cfg.forBatcher))
 	}
+	CheckOptions("batch: New", opts...)
 	p.mode, p.forms = cfg.mode, has
 	p.maxBatch, p.maxTeam = int32(min(cfg.maxBatch, math.MaxInt32)), uint16(min(cfg.maxTeam, math.MaxUint16))
 	auto := cfg.mode == Auto

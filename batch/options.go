@@ -32,14 +32,27 @@ func (m Mode) String() string {
 }
 
 // Option configures a Combiner or a Batcher. Of two options of one kind, the later counts.
-type Option struct{ set func(*config) }
+type Option struct {
+	set        func(*config)
+	forBatcher string // the option's name, if it is for a Batcher alone
+}
+
+// CheckOptions panics if one of opts is for a [Batcher] alone, with a message that begins with constructor. [New] makes
+// the same check. A structure that passes its options on to New calls CheckOptions first, so that the message names the
+// function that its user called, as in CheckOptions("pq: NewFunc", opts...).
+func CheckOptions(constructor string, opts ...Option) {
+	for _, o := range opts {
+		if o.forBatcher != "" {
+			panic(fmt.Sprintf("%s: %s is an option of NewBatcher", constructor, o.forBatcher))
+		}
+	}
+}
 
 type config struct {
 	mode              Mode
 	maxBatch, maxTeam int
 
 	// The rest is for a Batcher alone.
-	forBatcher string // the name of an option that has set one of these
 	maxWait    time.Duration
 	maxWaiting int
 	maxBytes   int
@@ -62,7 +75,7 @@ func WithMode(m Mode) Option {
 	if m >= numModes {
 		panic(fmt.Sprintf("batch: WithMode: unknown %v", m))
 	}
-	return Option{func(c *config) { c.mode = m }}
+	return Option{set: func(c *config) { c.mode = m }}
 }
 
 // WithMaxBatch limits the requests in a batch; by default only Auto sets a limit. A call of
@@ -70,21 +83,18 @@ func WithMode(m Mode) Option {
 // n is less than 1.
 func WithMaxBatch(n int) Option {
 	mustBePositive("WithMaxBatch", n)
-	return Option{func(c *config) { c.maxBatch = n }}
+	return Option{set: func(c *config) { c.maxBatch = n }}
 }
 
 // WithMaxTeam limits the goroutines that work on a batch, counting the combiner. They
 // never outnumber GOMAXPROCS. It panics if n is less than 1.
 func WithMaxTeam(n int) Option {
 	mustBePositive("WithMaxTeam", n)
-	return Option{func(c *config) { c.maxTeam = n }}
+	return Option{set: func(c *config) { c.maxTeam = n }}
 }
 
 func batcherOption(name string, set func(*config)) Option {
-	return Option{func(c *config) {
-		c.forBatcher = name
-		set(c)
-	}}
+	return Option{set: set, forBatcher: name}
 }
 
 // WithMaxWait has a [Batcher] hold a batch open for more requests, until its oldest has waited d. A full

@@ -30,11 +30,15 @@ type Graph struct {
 }
 
 // New returns a graph of n vertices and no edges. It panics if n is negative or too large.
-func New(n int, opts ...batch.Option) *Graph { return FromEdges(n, nil, opts...) }
+func New(n int, opts ...batch.Option) *Graph {
+	batch.CheckOptions("graph: New", opts...)
+	return FromEdges(n, nil, opts...)
+}
 
 // FromEdges returns a graph of n vertices with the given edges, less loops and repeats. It works in parallel
 // if they are many. It panics if n or a vertex is out of range.
 func FromEdges(n int, edges []Edge, opts ...batch.Option) *Graph {
+	batch.CheckOptions("graph: FromEdges", opts...)
 	if n < 0 || n > conn.MaxVertices {
 		panic(fmt.Sprintf("graph: the number of vertices must be from 0 to %d, got %d", conn.MaxVertices, n))
 	}

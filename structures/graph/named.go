@@ -17,6 +17,7 @@ type Named[K comparable] struct {
 
 // NewNamed returns a graph with no vertices.
 func NewNamed[K comparable](opts ...batch.Option) *Named[K] {
+	batch.CheckOptions("graph: NewNamed", opts...)
 	return NamedFromEdges[K](nil, nil, opts...)
 }
 

@@ -9,6 +9,7 @@ import (
 // NamedFromEdges returns a graph of the given edges, as [FromEdges] does. Its vertices are the ends of those, and
 // the given ones besides.
 func NamedFromEdges[K comparable](vertices []K, edges []NamedEdge[K], opts ...batch.Option) *Named[K] {
+	batch.CheckOptions("graph: NamedFromEdges", opts...)
 	n := &names[K]{vertex: make(map[K]int, len(vertices))}
 	number := func(name K) int {
 		v, known := n.vertex[name]

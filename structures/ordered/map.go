@@ -35,12 +35,14 @@ type Map[K, V any] struct {
 
 // New returns an empty map in the order of cmp.Compare, in which NaN is a key like any other, and the least.
 func New[K cmp.Ordered, V any](opts ...batch.Option) *Map[K, V] {
+	batch.CheckOptions("ordered: New", opts...)
 	return newMap(btree.New[K, V](), newFamily[K, V](nil, hashOf[K], opts))
 }
 
 // NewFunc returns an empty map in the order of compare, which is as for slices.SortFunc. Keys that compare as
 // equal are one key. It panics if compare is nil.
 func NewFunc[K, V any](compare func(a, b K) int, opts ...batch.Option) *Map[K, V] {
+	batch.CheckOptions("ordered: NewFunc", opts...)
 	if compare == nil {
 		panic("ordered: NewFunc with a nil comparison")
 	}

@@ -20,12 +20,14 @@ type Keyed[K comparable, P any] struct {
 
 // NewKeyed returns an empty keyed queue in the order of cmp.Compare.
 func NewKeyed[K comparable, P cmp.Ordered](opts ...batch.Option) *Keyed[K, P] {
+	batch.CheckOptions("pq: NewKeyed", opts...)
 	return newKeyed(keyed.New[K, P](), nil, opts)
 }
 
 // NewKeyedFunc returns an empty keyed queue in the order of compare. It panics if that is nil. A priority is not
 // compared again once its key has been set anew, removed or popped. It is slower than NewKeyed on a large queue.
 func NewKeyedFunc[K comparable, P any](compare func(a, b P) int, opts ...batch.Option) *Keyed[K, P] {
+	batch.CheckOptions("pq: NewKeyedFunc", opts...)
 	mustCompare("NewKeyedFunc", compare)
 	byPriority := func(a, b keyed.Item[K, P]) int { return compare(a.Priority, b.Priority) }
 	return newKeyed(keyed.NewFunc[K](compare), byPriority, opts)

@@ -10,6 +10,7 @@ import (
 
 // New returns an empty queue in the order of cmp.Compare, in which NaN is least.
 func New[T cmp.Ordered](opts ...batch.Option) *Queue[T] {
+	batch.CheckOptions("pq: New", opts...)
 	q := newQueue(quickheap.New[T](), nil, opts)
 	q.state.mayPost = true
 	return q
@@ -17,6 +18,7 @@ func New[T cmp.Ordered](opts ...batch.Option) *Queue[T] {
 
 // NewFunc returns an empty queue in the order of compare, which is as for slices.SortFunc. It panics if that is nil.
 func NewFunc[T any](compare func(a, b T) int, opts ...batch.Option) *Queue[T] {
+	batch.CheckOptions("pq: NewFunc", opts...)
 	mustCompare("NewFunc", compare)
 	return newQueue(quickheap.NewFunc(compare), compare, opts)
 }
@@ -25,11 +27,13 @@ func NewFunc[T any](compare func(a, b T) int, opts ...batch.Option) *Queue[T] {
 // is slower, and is for studying that algorithm. Each call on one item makes O(log n) comparisons in
 // the worst case.
 func NewBinary[T cmp.Ordered](opts ...batch.Option) *Queue[T] {
+	batch.CheckOptions("pq: NewBinary", opts...)
 	return newBinary(heap.New(cmp.Compare[T]), nil, opts)
 }
 
 // NewBinaryFunc is [NewFunc] with the heap of [NewBinary].
 func NewBinaryFunc[T any](compare func(a, b T) int, opts ...batch.Option) *Queue[T] {
+	batch.CheckOptions("pq: NewBinaryFunc", opts...)
 	mustCompare("NewBinaryFunc", compare)
 	return newBinary(heap.New(compare), compare, opts)
 }
