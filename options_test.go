@@ -32,6 +32,7 @@ func TestConstructors_RefuseABatchersOptionInTheirOwnNames(t *testing.T) {
 		"graph: NamedFromEdges": func(o ...batch.Option) { graph.NamedFromEdges([]int{1}, nil, o...) },
 	}
 	options := map[string]batch.Option{
+		"WithMaxInFlight":    batch.WithMaxInFlight(2),
 		"WithMaxWait":        batch.WithMaxWait(time.Second),
 		"WithMaxBytes":       batch.WithMaxBytes(1, func(int) int { return 0 }),
 		"WithMaxWaiting":     batch.WithMaxWaiting(1),

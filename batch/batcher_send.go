@@ -1,13 +1,19 @@
 package batch
 
-// A Batcher is a list of waiting calls under a mutex. Whoever changes its state then calls dispatch, which starts a
-// goroutine for the next batch if that is due. So no call is forgotten: a batch that is not due is waiting for the
-// last one to end, for a caller to return, or for a timer, and each of those calls dispatch again.
+// A Batcher is a queue of requests under a mutex. Whoever changes its state then calls dispatch, which starts a goroutine
+// for the next batch if that is due. So no request is forgotten: a batch that is not due is waiting for another to be
+// taken or to end, for the last caller to return, or for a timer, and each of those calls dispatch again.
 //
-// No caller runs the handler, so every caller can leave a batch that has stalled.
+// The goroutine takes its batch from the queue only once it runs, so the requests that arrive meanwhile go with it. No
+// other is started until then, since each would find a smaller batch or none.
+//
+// No caller runs the handler, so every caller can leave a batch that has stalled. The handler writes to slices that no
+// caller sees until it has ended, so a group can be given up while it runs. Each group is answered once, under the
+// mutex, by deliver or by giveUp, whichever comes first.
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/fault"
@@ -15,77 +21,48 @@ import (
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
-// trip is a batch that has been handed over to the handler.
-type trip struct {
-	ctx     context.Context
-	cancel  context.CancelFunc
-	callers int // those that have not left
+// trip is a batch in flight: it has been handed over, and its callers have not all been woken.
+type trip[In, Out any] struct {
+	// These never change once it is in flight.
+	ctx    context.Context
+	cancel context.CancelFunc
+	groups []*group[In, Out]
+	amount amount
+	began  time.Duration
+
+	wanted int // the groups that have not been given up
 }
 
-// Callers often call again as soon as they have an answer. If the next batch left without them, they would wait for two
-// round trips. So it waits until they have all run. But while every core is busy that would leave the handler idle. So a
-// call that arrives or returns starts the batch anyway, once a wake-up's time has passed, and returnTime for each
-// caller, and the last round trip's time divided by returnShare.
+// Callers of Do often call again as soon as they have an answer. If the last batch that may be in flight left without
+// them, they would wait for two round trips. So unless it is full, it waits until they have all run. But while every core
+// is busy that would leave the handler idle. So a call that arrives or returns starts the batch anyway, once a wake-up's
+// time has passed, and returnTime for each caller, and the last round trip's time divided by returnShare.
 const (
 	returnTime  = 3 * time.Microsecond
 	returnShare = 16
 )
 
-// enqueue adds d to the waiting calls. The caller holds mu.
-func (b *Batcher[In, Out]) enqueue(d *delivery[In, Out]) {
-	d.prev = b.last
-	if b.last == nil {
-		b.first = d
-	} else {
-		b.last.next = d
-	}
-	b.last = d
-	b.waiting++
-	b.waitingBytes += d.bytes
-}
-
-// dequeue removes d from the waiting calls. The caller holds mu.
-func (b *Batcher[In, Out]) dequeue(d *delivery[In, Out]) {
-	if d.prev == nil {
-		b.first = d.next
-	} else {
-		d.prev.next = d.next
-	}
-	if d.next == nil {
-		b.last = d.prev
-	} else {
-		d.next.prev = d.prev
-	}
-	d.prev, d.next = nil, nil
-	b.waiting--
-	b.waitingBytes -= d.bytes
-}
-
-// idle reports whether every accepted call has returned, and the handler has ended. The caller holds mu.
-func (b *Batcher[In, Out]) idle() bool { return b.waiting == 0 && !b.sending && b.returning == 0 }
-
-// dispatchAndUnlock ends a change that may have left the Batcher idle.
+// dispatchAndUnlock ends a change that may have made room in the queue, or may end the wait of a Flush or a Close.
 func (b *Batcher[In, Out]) dispatchAndUnlock() {
-	b.dispatch()
-	idle := b.idle()
+	now := wait.Now()
+	b.unblock(now)
+	b.dispatch(now)
 	b.mu.Unlock()
-	if idle {
-		b.drained.Notify()
-	}
+	b.progress.Notify()
 }
 
 // dispatch starts the next batch if that is due, or else sets the timer if the batch needs one. The caller holds mu.
-func (b *Batcher[In, Out]) dispatch() {
+func (b *Batcher[In, Out]) dispatch(now time.Duration) {
 	switch {
-	case b.waiting == 0:
+	case b.queue.oldest() == nil:
 		b.stopTimer()
-	case b.sending, b.returning > 0 && wait.Now() <= b.returnBy:
-	case b.holdFor() <= 0:
+	case b.starting, len(b.trips) == b.cfg.maxInFlight, b.awaitsReturns(now):
+	case b.holdFor(now) <= 0:
 		b.stopTimer()
-		b.sending = true
+		b.starting = true
 		go b.send()
 	case b.timer == nil:
-		b.timer = time.AfterFunc(b.holdFor(), func() {
+		b.timer = time.AfterFunc(b.holdFor(now), func() {
 			wait.Lock(&b.mu)
 			b.stopTimer()
 			b.dispatchAndUnlock()
@@ -100,92 +77,177 @@ func (b *Batcher[In, Out]) stopTimer() {
 	}
 }
 
-// holdFor returns how much longer to hold the next batch open. The caller holds mu, and some call is waiting.
-func (b *Batcher[In, Out]) holdFor() time.Duration {
-	// No batch can grow beyond the calls that may wait, so it is full then.
-	full := b.waiting >= min(b.cfg.maxBatch, b.cfg.maxWaiting) || b.waitingBytes >= int64(b.cfg.maxBytes)
-	if full || b.closed || b.cfg.maxWait == 0 {
+// awaitsReturns reports whether the next batch should wait for returning callers. The caller holds mu.
+func (b *Batcher[In, Out]) awaitsReturns(now time.Duration) bool {
+	isLast := len(b.trips) == b.cfg.maxInFlight-1
+	return isLast && b.returning.Load() > 0 && !b.returnsAreLate(now) && !b.full()
+}
+
+func (b *Batcher[In, Out]) returnsAreLate(now time.Duration) bool {
+	return int64(now) > b.returnBy.Load()
+}
+
+// full reports whether the next batch can grow no more. The caller holds mu.
+func (b *Batcher[In, Out]) full() bool {
+	waiting, limit := b.queue.waiting, b.queue.limit
+	return waiting.requests >= limit.requests || waiting.bytes >= limit.bytes || !b.hasRoom()
+}
+
+// holdFor returns how much longer to hold the next batch open. The caller holds mu, and some request is waiting.
+func (b *Batcher[In, Out]) holdFor(now time.Duration) time.Duration {
+	oldest := b.queue.oldest()
+	if b.cfg.maxWait == 0 || b.full() || b.closed || oldest.number <= b.flushed {
 		return 0
 	}
-	return b.cfg.maxWait - (wait.Now() - b.first.arrived)
+	// A caller reads the clock before it locks, so its time may be earlier than the oldest arrival.
+	return b.cfg.maxWait - max(0, now-oldest.arrived)
 }
 
 // send is the goroutine that serves one batch.
 func (b *Batcher[In, Out]) send() {
-	t := new(trip)
+	t := new(trip[In, Out])
 	t.ctx, t.cancel = context.WithCancel(context.Background())
-	calls := b.handOver(t)
-	start := wait.Now()
-	b.serve(t.ctx, calls, false)
+	if !b.handOver(t) {
+		t.cancel()
+		return
+	}
+	in := t.requests()
+	out, errs := make([]Out, len(in)), make([]error, len(in))
+	b.serve(t.ctx, in, out, errs)
 	t.cancel()
+	// Waking many callers takes long, and they may call again at once, so it is done without the mutex. It comes before
+	// finish, so that every ticket has its answer when Flush or Close returns.
+	for _, g := range b.deliver(t, out, errs) {
+		close(g.ready)
+	}
+	b.finish(t)
+}
 
+// handOver gives t the oldest groups that fit in a batch, and reports whether there were any. It withdraws the calls
+// whose contexts have ended, since their callers may not have noticed yet.
+func (b *Batcher[In, Out]) handOver(t *trip[In, Out]) bool {
+	perturb.Point()
 	wait.Lock(&b.mu)
 	defer b.dispatchAndUnlock()
-	for _, d := range calls {
-		if !d.abandoned {
-			b.answer(d)
-		}
+	b.starting = false
+	t.began = wait.Now()
+	if b.queue.oldest() == nil || b.holdFor(t.began) > 0 {
+		return false // The calls that made the batch due have left since.
 	}
-	now := wait.Now()
-	b.sending = false
-	b.returnBy = now + wait.Long + time.Duration(b.returning)*returnTime + (now-start)/returnShare
+	for g := b.queue.oldest(); g != nil && t.amount.plus(g.amount()).within(b.queue.limit); g = b.queue.oldest() {
+		if g.ctx != nil && g.ctx.Err() != nil {
+			b.giveUp(g, g.ctx.Err())
+			continue
+		}
+		b.queue.remove(g)
+		g.trip = t
+		t.groups = append(t.groups, g)
+		t.amount = t.amount.plus(g.amount())
+		b.stats.WaitSeconds += g.waited(t.began).Seconds()
+	}
+	t.wanted = len(t.groups)
+	if t.wanted == 0 {
+		return false
+	}
+	b.trips = append(b.trips, t)
+	b.stats.InFlight++
+	b.stats.Batches++
+	b.stats.Requests += uint64(t.amount.requests)
+	return true
 }
 
-// answer wakes the caller of d, whose out and err have been written. The caller of answer holds mu.
-func (b *Batcher[In, Out]) answer(d *delivery[In, Out]) {
-	d.answered = true
-	b.returning++
-	close(d.ready)
+// requests returns those of all t's groups, in order.
+func (t *trip[In, Out]) requests() []In {
+	if len(t.groups) == 1 {
+		return t.groups[0].in
+	}
+	in := make([]In, 0, t.amount.requests)
+	for _, g := range t.groups {
+		in = append(in, g.in...)
+	}
+	return in
 }
 
-// handOver gives t the oldest waiting calls that fit in a batch, and returns them. It withdraws those whose contexts
-// have ended, since their callers may not have noticed yet.
-func (b *Batcher[In, Out]) handOver(t *trip) (calls []*delivery[In, Out]) {
+// serve sets the answers to the requests in. It stops retrying a batch that panicked once ctx has ended, since nobody
+// would read the answers.
+func (b *Batcher[In, Out]) serve(ctx context.Context, in []In, out []Out, errs []error) {
+	// The slices are clipped, so that a handler that appends to one cannot reach the other half of a retried batch.
+	failure := fault.Isolate(func() { b.handle(ctx, slices.Clip(in), slices.Clip(out), slices.Clip(errs)) })
+	if failure == nil {
+		return
+	}
+	clear(out)
+	if !b.cfg.isolate || len(in) == 1 {
+		for i := range errs {
+			errs[i] = failure
+		}
+		return
+	}
+	clear(errs)
+	half := len(in) / 2
+	if ctx.Err() == nil {
+		b.serve(ctx, in[:half], out[:half], errs[:half])
+	}
+	if ctx.Err() == nil {
+		b.serve(ctx, in[half:], out[half:], errs[half:])
+	}
+}
+
+// deliver gives t's groups their answers, and returns those that had not been given up.
+func (b *Batcher[In, Out]) deliver(t *trip[In, Out], out []Out, errs []error) []*group[In, Out] {
+	answered := make([]*group[In, Out], 0, len(t.groups))
 	perturb.Point()
 	wait.Lock(&b.mu)
 	defer b.mu.Unlock()
-	if b.waiting == 0 || b.holdFor() > 0 {
-		return nil // The calls that made the batch due have left since.
-	}
-	calls = make([]*delivery[In, Out], 0, min(b.waiting, b.cfg.maxBatch))
-	bytes := int64(0)
-	for d := b.first; d != nil && len(calls) < b.cfg.maxBatch && bytes+d.bytes <= int64(b.cfg.maxBytes); d = b.first {
-		b.dequeue(d)
-		if d.ctx.Err() != nil {
-			d.err = leftWith(d.ctx, ErrWithdrawn)
-			b.answer(d)
-			continue
+	for _, g := range t.groups {
+		n := len(g.in)
+		if !g.answered {
+			g.out, g.errs = out[:n], errs[:n]
+			b.markAnswered(g)
+			answered = append(answered, g)
 		}
-		d.trip = t
-		calls = append(calls, d)
-		bytes += d.bytes
+		out, errs = out[n:], errs[n:]
+		g.in, g.trip = nil, nil // A ticket keeps its group alive.
 	}
-	t.callers = len(calls)
-	return calls
+	b.stats.InFlight-- // A caller that has its answer must not see its own batch in Stats.
+	now := wait.Now()
+	patience := wait.Long + time.Duration(b.returning.Load())*returnTime + (now-t.began)/returnShare
+	b.returnBy.Store(int64(now + patience))
+	return answered
 }
 
-// serve gives each of the calls its answer. retry says that they are half of a batch that panicked. The handler does not
-// get those again once every caller has left, since nobody would read the answers.
-func (b *Batcher[In, Out]) serve(ctx context.Context, calls []*delivery[In, Out], retry bool) {
-	if len(calls) == 0 || ctx.Err() != nil && retry {
-		return
-	}
-	in, out, errs := make([]In, len(calls)), make([]Out, len(calls)), make([]error, len(calls))
-	for i, d := range calls {
-		in[i] = d.in
-	}
-	failure := fault.Isolate(func() { b.handle(ctx, in, out, errs) })
-	switch {
-	case failure == nil:
-		for i, d := range calls {
-			d.out, d.err = out[i], errs[i]
+// finish ends t's flight.
+func (b *Batcher[In, Out]) finish(t *trip[In, Out]) {
+	perturb.Point()
+	wait.Lock(&b.mu)
+	defer b.dispatchAndUnlock()
+	i := slices.Index(b.trips, t)
+	b.trips = slices.Delete(b.trips, i, i+1)
+}
+
+// giveUp fails a group that is waiting or in flight, and has no answer yet. The handler's context ends with the last
+// group of its batch. The caller holds mu.
+func (b *Batcher[In, Out]) giveUp(g *group[In, Out], cause error) {
+	if t := g.trip; t == nil {
+		b.stats.Withdrawn += uint64(len(g.in))
+		b.queue.remove(g)
+		g.in, g.err = nil, because(ErrWithdrawn, cause)
+	} else {
+		b.stats.Abandoned += uint64(len(g.in))
+		g.err = because(ErrAbandoned, cause)
+		t.wanted--
+		if t.wanted == 0 {
+			t.cancel()
 		}
-	case b.cfg.isolate && len(calls) > 1:
-		b.serve(ctx, calls[:len(calls)/2], true)
-		b.serve(ctx, calls[len(calls)/2:], true)
-	default:
-		for _, d := range calls {
-			d.err = failure
-		}
+	}
+	b.markAnswered(g)
+	close(g.ready)
+}
+
+// markAnswered notes that g's answers have been written. The caller holds mu.
+func (b *Batcher[In, Out]) markAnswered(g *group[In, Out]) {
+	g.answered = true
+	if g.ctx != nil {
+		b.returning.Add(1)
 	}
 }

@@ -302,6 +302,8 @@ func TestBatcher_IdleHasNoGoroutine(t *testing.T) {
 func TestBatcher_Misuse(t *testing.T) {
 	handle := func(context.Context, []int, []int, []error) {}
 	b := batch.NewBatcher(handle, batch.WithMaxBytes(5, func(x int) int { return x }))
+	ticket, err := b.Submit(1)
+	require.NoError(t, err)
 	var noContext context.Context
 	testkit.Misuse{
 		"with NewBatcher":       func() { _, _ = new(batch.Batcher[int, int]).Do(t.Context(), 1) },
@@ -312,6 +314,11 @@ func TestBatcher_Misuse(t *testing.T) {
 		"WithMaxBytes needs":    func() { batch.WithMaxBytes(0, func(int) int { return 0 }) },
 		"nil function":          func() { batch.WithMaxBytes[int](1, nil) },
 		"WithMaxWaiting needs":  func() { batch.WithMaxWaiting(0) },
+		"WithMaxInFlight needs": func() { batch.WithMaxInFlight(0) },
+		"zero Batcher":          func() { _, _ = new(batch.Batcher[int, int]).Submit(1) },
+		"zero Ticket":           func() { _, _ = batch.Ticket[int]{}.Wait(t.Context()) },
+		"Wait with a nil":       func() { _, _ = ticket.Wait(noContext) },
+		"negative size, -2":     func() { _, _ = b.Submit(-2) },
 		"nil context":           func() { _ = b.Close(noContext) },
 		"negative size":         func() { _, _ = b.Do(t.Context(), -1) },
 	}.Check(t)

@@ -53,15 +53,16 @@ type config struct {
 	maxBatch, maxTeam int
 
 	// The rest is for a Batcher alone.
-	maxWait    time.Duration
-	maxWaiting int
-	maxBytes   int
-	size       any // a func(In) int, for the Batcher's In: an Option has no type parameter
-	isolate    bool
+	maxInFlight int
+	maxWait     time.Duration
+	maxWaiting  int
+	maxBytes    int
+	size        any // a func(In) int, for the Batcher's In: an Option has no type parameter
+	isolate     bool
 }
 
 func configure(opts []Option) config {
-	cfg := config{maxBatch: math.MaxInt, maxTeam: math.MaxInt, maxWaiting: math.MaxInt, maxBytes: math.MaxInt}
+	cfg := config{maxBatch: math.MaxInt, maxTeam: math.MaxInt, maxInFlight: 1, maxWaiting: math.MaxInt, maxBytes: math.MaxInt}
 	for _, o := range opts {
 		if o.set != nil {
 			o.set(&cfg)
@@ -88,6 +89,8 @@ func WithMaxBatch(n int) Option {
 
 // WithMaxTeam limits the goroutines that work on a batch, counting the combiner. They
 // never outnumber GOMAXPROCS. It panics if n is less than 1.
+//
+// [NewBatcher] ignores this option. To run several of a Batcher's batches at once, use [WithMaxInFlight].
 func WithMaxTeam(n int) Option {
 	mustBePositive("WithMaxTeam", n)
 	return Option{set: func(c *config) { c.maxTeam = n }}
@@ -97,8 +100,19 @@ func batcherOption(name string, set func(*config)) Option {
 	return Option{set: set, forBatcher: name}
 }
 
+// WithMaxInFlight lets a [Batcher] run up to n batches at once; the default is 1. It panics if n is less than 1.
+//
+// The batches come from one queue, and each still holds its requests in order of arrival. But if n is more than 1, the
+// handler must be safe for concurrent use, and its calls may begin and end in any order. A request is then sure to be
+// handled after another only if it was made after the handler had answered that one, or after a [Batcher.Flush] that
+// waited for it.
+func WithMaxInFlight(n int) Option {
+	mustBePositive("WithMaxInFlight", n)
+	return batcherOption("WithMaxInFlight", func(c *config) { c.maxInFlight = n })
+}
+
 // WithMaxWait has a [Batcher] hold a batch open for more requests, until its oldest has waited d. A full
-// batch goes at once. By default a batch goes as soon as the last one has ended. It panics if d is negative.
+// batch goes at once. By default a batch goes as soon as [WithMaxInFlight] allows. It panics if d is negative.
 func WithMaxWait(d time.Duration) Option {
 	if d < 0 {
 		panic(fmt.Sprintf("batch: WithMaxWait with a negative duration, %v", d))
@@ -106,9 +120,9 @@ func WithMaxWait(d time.Duration) Option {
 	return batcherOption("WithMaxWait", func(c *config) { c.maxWait = d })
 }
 
-// WithMaxBytes limits the sum of the sizes of the requests in a [Batcher]'s batch. Do calls size once, on
-// its caller's goroutine, and refuses a request that alone exceeds n with [ErrTooLarge]. It panics if n is
-// less than 1 or size is nil.
+// WithMaxBytes limits the sum of the sizes of the requests in a [Batcher]'s batch. The Batcher calls size once for
+// each request, on its caller's goroutine, and refuses one that alone exceeds n with [ErrTooLarge]. WithMaxBytes panics
+// if n is less than 1 or size is nil.
 func WithMaxBytes[In any](n int, size func(In) int) Option {
 	mustBePositive("WithMaxBytes", n)
 	if size == nil {
@@ -117,9 +131,9 @@ func WithMaxBytes[In any](n int, size func(In) int) Option {
 	return batcherOption("WithMaxBytes", func(c *config) { c.maxBytes, c.size = n, size })
 }
 
-// WithMaxWaiting limits the calls that wait for a [Batcher]'s next batches, not counting the batch in
-// progress. Further calls fail at once with [ErrOverloaded], so that their callers can slow down or shed
-// load. It panics if n is less than 1.
+// WithMaxWaiting limits the requests that wait for a [Batcher]'s next batches, not counting the batches in flight.
+// Further calls of Do and Submit fail at once with [ErrOverloaded], so that their callers can slow down or shed load.
+// [Batcher.SubmitWait] waits for room instead. By default there is no limit. It panics if n is less than 1.
 func WithMaxWaiting(n int) Option {
 	mustBePositive("WithMaxWaiting", n)
 	return batcherOption("WithMaxWaiting", func(c *config) { c.maxWaiting = n })
