@@ -3,8 +3,10 @@ package bench
 import (
 	"context"
 	"encoding/binary"
+	"math"
 	"path/filepath"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -19,20 +21,20 @@ import (
 // service is a way to make a request, which starts cold.
 type service func() (request func(ctx context.Context, key uint64) error)
 
-// serving reports the time a request, and the 99th percentile of their latency. A warm service has
-// callers that call without pause. A cold one is made afresh for each burst of one call a caller.
-func (c crowd) serving(name string, warm bool, start service) contender {
+// serving reports the time a request, and the median and 99th percentile of their latency, over the given length of
+// time. A warm service has callers that call without pause. A cold one is made afresh for each burst of one call a caller.
+func (c crowd) serving(name string, warm bool, length time.Duration, start service) contender {
 	return contender{name, func() figures {
 		latencies := make([][]time.Duration, c.clients)
 		request, began := start(), time.Now()
-		for burst := 0; burst == 0 || time.Since(began) < *turn; burst++ {
+		for burst := 0; burst == 0 || time.Since(began) < length; burst++ {
 			if !warm {
 				request = start()
 			}
 			testkit.Together(c.clients, func(id int) {
 				ctx, cancel := context.WithCancel(c.b.Context())
 				defer cancel()
-				for more := true; more; more = warm && time.Since(began) < *turn {
+				for more := true; more; more = warm && time.Since(began) < length {
 					sent := time.Now()
 					if err := request(ctx, driver.Mix(uint64(id<<20+len(latencies[id])))); err != nil {
 						c.b.Error(err)
@@ -43,22 +45,36 @@ func (c crowd) serving(name string, warm bool, start service) contender {
 		}
 		elapsed, all := time.Since(began), slices.Concat(latencies...)
 		slices.Sort(all)
-		return figures{"ns": float64(elapsed) / float64(len(all)), "p99ms": all[len(all)*99/100].Seconds() * 1e3}
+		percentile := func(p int) float64 { return all[len(all)*p/100].Seconds() * 1e3 }
+		return figures{"ns": float64(elapsed) / float64(len(all)), "p50ms": percentile(50), "p99ms": percentile(99)}
 	}}
 }
 
 // eachService measures ours and a peer's for 1 to 1,024 callers. Both take the longest time to hold a batch
-// open, or 0 for their defaults.
+// open, or 0 for their defaults. The defaults differ, so their cells have a spread of their own.
 func eachService(b *testing.B, peer string, ours, theirs func(b *testing.B, hold time.Duration) service) {
-	each(b, "hold", axis([]time.Duration{0, time.Millisecond}, 0), func(b *testing.B, hold time.Duration) {
+	each(b, "hold", axis([]time.Duration{0, time.Millisecond, 10 * time.Millisecond}, time.Millisecond), func(b *testing.B, hold time.Duration) {
+		ratio := "Batcher over " + peer
+		if hold == 0 {
+			ratio += ", each with its defaults"
+		}
 		each(b, "warm", []bool{false, true}, func(b *testing.B, warm bool) {
 			eachCrowd(b, 0, axis([]int{1, 8, 64, 1024}, 1, 1024), func(b *testing.B, c crowd) {
-				m := sideBySide(b, c.serving("Batcher", warm, ours(b, hold)), c.serving(peer, warm, theirs(b, hold)))
-				m.ratio("Batcher", peer)
-				m.tailRatio("Batcher", peer)
+				m := sideBySide(b, c.serving("Batcher", warm, *turn, ours(b, hold)), c.serving(peer, warm, *turn, theirs(b, hold)))
+				m.namedRatio(ratio, "Batcher", peer)
+				m.latencyRatio(ratio, "p99", "Batcher", peer)
 			})
 		})
 	})
+}
+
+// likePeers returns the options with which a Batcher sends batches as both peers do: each once it has been held open,
+// however many are in flight. For a hold of 0 it returns none.
+func likePeers(hold time.Duration) []batch.Option {
+	if hold == 0 {
+		return nil
+	}
+	return []batch.Option{batch.WithMaxWait(hold), batch.WithMaxInFlight(math.MaxInt)}
 }
 
 var bucket = []byte("keys")
@@ -95,7 +111,7 @@ func BenchmarkBatcherWrites(b *testing.B) {
 			}
 		}
 		return func() func(context.Context, uint64) error {
-			batcher := batch.NewBatcher(commit, batch.WithMaxWait(hold), batch.WithMaxBatch(db.MaxBatchSize))
+			batcher := batch.NewBatcher(commit, append(likePeers(hold), batch.WithMaxBatch(db.MaxBatchSize))...)
 			return func(ctx context.Context, key uint64) error {
 				_, err := batcher.Do(ctx, key)
 				return err
@@ -131,7 +147,7 @@ func BenchmarkBatcherLoads(b *testing.B) {
 	ours := func(_ *testing.B, hold time.Duration) service {
 		return func() func(context.Context, uint64) error {
 			handle := func(_ context.Context, keys, values []uint64, _ []error) { fetch(keys, values) }
-			return discard(batch.NewBatcher(handle, batch.WithMaxWait(hold)).Do)
+			return discard(batch.NewBatcher(handle, likePeers(hold)...).Do)
 		}
 	}
 	theirs := func(_ *testing.B, hold time.Duration) service {
@@ -148,4 +164,47 @@ func BenchmarkBatcherLoads(b *testing.B) {
 		}
 	}
 	eachService(b, "dataloadgen", ours, theirs)
+}
+
+// BenchmarkBatcherSubmit has one producer send requests to an empty handler, without waiting for their answers. The
+// rival is a buffered channel that one goroutine drains. SubmitWait has the channel's bound, and Submit has none.
+func BenchmarkBatcherSubmit(b *testing.B) {
+	const requests = 100_000
+	ctx := b.Context()
+	handle := func(context.Context, []int, []struct{}, []error) {}
+	each(b, "bound", axis([]int{128, 1024, 16384}, 1024), func(b *testing.B, bound int) {
+		submit := timed("Submit", requests, nil, func() {
+			batcher := batch.NewBatcher(handle)
+			for i := range requests {
+				_, err := batcher.Submit(i)
+				must(b, err)
+			}
+			must(b, batcher.Close(ctx))
+		})
+		submitWait := timed("SubmitWait", requests, nil, func() {
+			batcher := batch.NewBatcher(handle, batch.WithMaxWaiting(bound))
+			for i := range requests {
+				_, err := batcher.SubmitWait(ctx, i)
+				must(b, err)
+			}
+			must(b, batcher.Close(ctx))
+		})
+		channel := timed("channel", requests, nil, func() {
+			queue := make(chan int, bound)
+			var consumer sync.WaitGroup
+			consumer.Go(func() {
+				for i := range queue {
+					sink = i
+				}
+			})
+			for i := range requests {
+				queue <- i
+			}
+			close(queue)
+			consumer.Wait()
+		})
+		m := sideBySide(b, submit, submitWait, channel)
+		m.ratio("Submit", "channel")
+		m.ratio("SubmitWait", "channel")
+	})
 }

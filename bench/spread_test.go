@@ -42,10 +42,11 @@ func (c cell) namedRatio(name, ours string, rivals ...string) {
 	}
 }
 
-// tailRatio is ratio for the 99th percentile of latency, so that more is still better.
-func (c cell) tailRatio(ours, rival string) {
-	if tail := c.medians[ours+":p99ms"]; tail > 0 {
-		c.add(ours+" over "+rival+", at p99", c.medians[rival+":p99ms"]/tail)
+// latencyRatio is namedRatio for a percentile of latency, "p50" or "p99", so that more is still better.
+func (c cell) latencyRatio(name, percentile, ours, rival string) {
+	unit := ":" + percentile + "ms"
+	if latency := c.medians[ours+unit]; latency > 0 {
+		c.add(name+", at "+percentile, c.medians[rival+unit]/latency)
 	}
 }
 
