@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -43,12 +44,17 @@ func (c *queueCommand) Run(in *invocation) error {
 }
 
 type graphCommand struct {
+	File string `arg:"" optional:"" help:"A graph file, as for --input."`
 	commonFlags
 	readFlags
 	graphFlags
 }
 
 func (c *graphCommand) Run(in *invocation) error {
+	if c.File != "" && c.Input != "" {
+		return usageError{fmt.Errorf("there are two graph files, %s and --input %s; give one", c.File, c.Input)}
+	}
+	c.Input = cmp.Or(c.Input, c.File)
 	return allCommand{commonFlags: c.commonFlags, readFlags: c.readFlags, graphFlags: c.graphFlags}.compare(in, result.Graph)
 }
 
@@ -66,7 +72,7 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 	o := c.options()
 	o.Structure, o.Paper, o.Experiments, o.Workloads = only, c.Paper, c.Experiment, c.Workload
 	o.Clients, o.BatchSizes, o.Procs, o.Sizes, o.Reads = c.Clients, c.BatchSize, c.Procs, c.Size, c.Reads
-	o.Heaps, o.CompareCosts, o.Works, o.Window = c.Heap, c.CompareCost, c.Work, int64(c.Window)
+	o.Heaps, o.CompareCosts, o.Works, o.Window = c.Heap, c.CompareCost, c.Work, c.Window.span
 	o.Contenders = c.Contender
 	// Only the brief table has no use for latencies.
 	o.Untimed = c.Format == "table" && !c.Details && c.HTML == ""
@@ -87,8 +93,11 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 	}
 	var err error
 	if c.Input != "" {
-		if o.Input, err = c.load(c.Input, c.Window != 0, in); err != nil {
+		if o.Input, err = c.load(c.Input, c.Window.span != 0, in); err != nil {
 			return err
+		}
+		if o.Window, err = c.Window.spanIn(o.Input); err != nil {
+			return usageError{err}
 		}
 	}
 	if o.Input != nil && (c.Format == "csv" || c.Format == "benchstat") { // which have no place for notes

@@ -1,8 +1,7 @@
 package main
 
 import (
-	"fmt"
-	"reflect"
+	"errors"
 	"time"
 
 	"github.com/forkbatch/forkbatch/internal/lab/experiment"
@@ -59,7 +58,7 @@ type readFlags struct {
 
 type graphFlags struct {
 	Input  string `group:"Graph files" placeholder:"FILE" help:"Take the graph's edges from a file, or from stdin if it is -."`
-	Window window `group:"Graph files" placeholder:"SPAN" help:"Replay the file's events, each edge living this long: a number in the file's unit of time, or a duration such as 168h if that is seconds."`
+	Window window `group:"Graph files" placeholder:"SPAN" help:"Replay the file's events, each edge living this long: a number in the file's unit of time, or a duration such as 12h or 7d."`
 	fileFlags
 }
 
@@ -68,37 +67,31 @@ type fileFlags struct {
 	InputFormat graphfile.Format `group:"Graph files" enum:"auto,edgelist,mtx,metis,dimacs" default:"auto" help:"One of ${enum}."`
 	Header      graphfile.Header `group:"Graph files" enum:"auto,yes,no" default:"auto" help:"Whether an edge list's first row names its columns: ${enum}."`
 	Columns     []string         `group:"Graph files" placeholder:"A,B" help:"The two columns of an edge list that name vertices, by number from 1 or by name."`
-	TimeColumn  int              `group:"Graph files" placeholder:"N" help:"The column of an edge list that holds times, from 1."`
+	TimeColumn  column           `group:"Graph files" placeholder:"COLUMN" help:"The column of an edge list that holds times, by number from 1 or by name."`
 }
 
 func (f fileFlags) overrides() bool {
-	return f.InputFormat != graphfile.Auto || f.Header != graphfile.HeaderAuto || f.TimeColumn != 0 || f.Columns != nil
+	return f.InputFormat != graphfile.Auto || f.Header != graphfile.HeaderAuto || f.TimeColumn != "" || f.Columns != nil
 }
 
 func (f fileFlags) load(path string, replay bool, in *invocation) (*graphfile.Graph, error) {
-	return graphfile.Load(path, in.stdin, graphfile.Options{Format: f.InputFormat, Header: f.Header, Columns: f.Columns, Replay: replay, TimeColumn: f.TimeColumn})
+	return graphfile.Load(path, in.stdin, graphfile.Options{Format: f.InputFormat, Header: f.Header, Columns: f.Columns, Replay: replay, TimeColumn: string(f.TimeColumn)})
 }
 
-// window is a span in a file's unit of time.
-type window int64
+// column is the name of a column, or its number from 1. It is empty if the reader is to detect the column.
+type column string
 
-// UnmarshalText reads a number, or a duration as a number of seconds.
-func (w *window) UnmarshalText(text []byte) error {
-	var span int64
-	err := setNumber(reflect.ValueOf(&span).Elem(), string(text))
-	// A duration goes first, so that 2m is two minutes.
-	if d, notDuration := time.ParseDuration(string(text)); notDuration == nil {
-		span, err = int64(d/time.Second), nil
-		if d%time.Second != 0 {
-			span = 0
-		}
+// UnmarshalText takes any text that is not a number for a name, and 0 for no choice.
+func (c *column) UnmarshalText(text []byte) error {
+	switch n, err := parseNumber(string(text)); {
+	case err != nil:
+		*c = column(text)
+	case n.Sign() < 0:
+		return errors.New("columns are counted from 1")
+	case n.Sign() > 0:
+		*c = column(n.String())
+	default:
+		*c = ""
 	}
-	if thousands.Match(text) {
-		return err
-	}
-	if err != nil || span <= 0 {
-		return fmt.Errorf("%q is neither a positive number nor a duration of whole seconds, such as 168h", text)
-	}
-	*w = window(span)
 	return nil
 }

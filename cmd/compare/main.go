@@ -9,8 +9,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-
-	"github.com/alecthomas/kong"
 )
 
 // Exit statuses.
@@ -49,7 +47,7 @@ func untilInterrupt() (context.Context, context.CancelFunc) {
 // run returns the exit status.
 func run(in *invocation) int {
 	helped := false
-	command, err := in.newParser(func() { helped = true }).Parse(in.args)
+	command, err := parseArgs(in.newParser(func() { helped = true }), in.args)
 	switch {
 	case helped:
 		return 0
@@ -70,13 +68,6 @@ func run(in *invocation) int {
 		return exitUsage
 	}
 	return exitFailure
-}
-
-// newParser returns a parser that calls helped once it has answered --help or --version.
-func (in *invocation) newParser(helped func()) *kong.Kong {
-	return kong.Must(new(commands), append(in.numberMappers(),
-		kong.Name("compare"), kong.Description(description), kong.Help(printHelp), kong.Vars{"version": versionLine()},
-		kong.PostBuild(setAxisHelp), kong.Writers(in.stdout, in.stderr), kong.Exit(func(int) { helped() }))...)
 }
 
 // tell writes a line to stderr. If that fails, there is nowhere left to say so.

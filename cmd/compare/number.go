@@ -74,15 +74,19 @@ func (in *invocation) decodeNumbers(ctx *kong.DecodeContext, target reflect.Valu
 	if zeroGroup.MatchString(text) {
 		return errThousands(text)
 	}
+	isPercentage := ctx.Value.Tag.Has("percentages")
 	items := strings.Split(strings.TrimSuffix(text, ","), ",")
 	for _, item := range items {
+		if isPercentage {
+			item = strings.TrimSuffix(item, "%")
+		}
 		n := reflect.New(target.Type().Elem()).Elem()
 		if err := setNumber(n, item); err != nil {
 			return err
 		}
 		target.Set(reflect.Append(target, n))
 	}
-	if thousands.MatchString(strings.TrimRight(text, "kK")) && !ctx.Value.Tag.Has("percentages") {
+	if thousands.MatchString(strings.TrimRight(text, "kK")) && !isPercentage {
 		in.tell(fmt.Sprintf("compare: --%s %s is read as a list of %d numbers; if that is a thousands separator, write %s.",
 			ctx.Value.Name, text, len(items), strings.ReplaceAll(text, ",", "")))
 	}

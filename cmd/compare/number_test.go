@@ -36,8 +36,8 @@ func TestNumbers_AreDecimal(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, 10, *c.Runs)
 	assert.Equal(t, uint64(1<<64-1), c.Seed)
-	assert.Equal(t, 9, c.TimeColumn)
-	assert.Equal(t, window(1000), c.Window)
+	assert.Equal(t, column("9"), c.TimeColumn)
+	assert.Equal(t, window{span: 1000}, c.Window)
 	assert.Equal(t, []int{1, 2}, c.Clients)
 }
 

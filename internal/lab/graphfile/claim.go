@@ -13,13 +13,11 @@ type claim struct {
 	vertices, edges uint64
 }
 
-// checkSize refuses a claim that is over the limits, for a text of the given length.
-func (c claim) checkSize(bytes int64) error {
-	if c.vertices > MaxVertices {
-		return errorAt(c.line, "the header claims %d vertices, over the limit of %d", c.vertices, MaxVertices)
-	}
-	if limit := uint64(bytes) + MaxUnlisted; c.vertices > limit {
-		return errorAt(c.line, "the header claims %d vertices, over the limit of %d for a file of %d bytes", c.vertices, limit, bytes)
+// checkSize refuses a claim of more vertices than a graph with so many edges may have.
+func (c claim) checkSize(edges uint64) error {
+	if limit := min(MaxVertices, freeVertices+verticesPerEdge*min(edges, MaxVertices)); c.vertices > limit {
+		return errorAt(c.line, "the header claims %d vertices, over the limit of %d for this number of edges (%d); "+
+			"correct the header, or export the graph as an edge list without it", c.vertices, limit, edges)
 	}
 	return nil
 }
@@ -38,24 +36,18 @@ func (c claim) checkEdges(found, lastLine int) error {
 
 // finish completes a graph whose rows must number as claimed.
 func (c claim) finish(g *Graph, s *scanner) (*Graph, error) {
-	if err := cmp.Or(c.checkSize(maxBytes), c.checkEdges(g.rows(), s.number), c.checkSize(s.bytes())); err != nil {
-		return nil, err
-	}
 	g.Vertices = int(c.vertices)
 	g.simplify()
 	s.noteSkipped(g)
-	return g, nil
+	return g, cmp.Or(c.checkEdges(g.rows(), s.number), c.checkSize(uint64(len(g.Edges))))
 }
 
 // addNumbered records the edge in the first two cells. Its ends are numbered
 // from 1 to rows and to columns, and the second is then moved up by offset.
 func (g *Graph) addNumbered(cells []string, rows, columns uint64, offset int32) error {
-	u, err := vertexIn(cells[0], rows)
-	if err != nil {
-		return err
-	}
-	v, err := vertexIn(cells[1], columns)
-	if err != nil {
+	u, uErr := vertexIn(cells[0], rows)
+	v, vErr := vertexIn(cells[1], columns)
+	if err := cmp.Or(uErr, vErr); err != nil {
 		return err
 	}
 	g.add(u, v+offset)

@@ -44,6 +44,17 @@ var dateLayouts = func() []dateLayout {
 	return all
 }()
 
+// UnixTicks returns how many units make a second if t is a Unix time from 1987 to 2038 in seconds, milliseconds,
+// microseconds or nanoseconds. Otherwise it returns 0.
+func UnixTicks(t int64) int64 {
+	for ticks := int64(1); ticks <= 1e9; ticks *= 1000 {
+		if seconds := t / ticks; seconds >= 1<<29 && seconds < 1<<31 {
+			return ticks
+		}
+	}
+	return 0
+}
+
 // clock reads the time column of an edge list.
 type clock struct {
 	layout                    int // the last that fitted, and so the first to try

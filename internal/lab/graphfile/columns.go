@@ -18,6 +18,7 @@ var (
 	targetName = endName(`target|tgt|dst|dest|destination|to|receiver|recipient|head|object`, `v|j|endnode|endid`, `2|b`)
 	nounName   = regexp.MustCompile(noun)
 	timeName   = regexp.MustCompile(`^(t|ts|when|epoch|createdat|(unix|event|start|created|creation)?(time|date|datetime)(stamp)?(s|ms|sec|seconds|utc)?|unixts)$`)
+	weightName = regexp.MustCompile(`^(edge)?weights?$`)
 	indexName  = regexp.MustCompile(`^(|index|idx|row|no|edge|edgeid|unnamed0)$`)
 )
 
@@ -75,7 +76,7 @@ type columns struct {
 	doubt    doubt // that only the rest of the file can settle
 }
 
-// findNamed returns the column that the --columns flag means by a number or a name.
+// findNamed returns the column that a flag means by a number or a name.
 func findNamed(header []string, name string) int {
 	if n, ok := natural(name); ok {
 		return int(min(n, maxLine)) - 1
@@ -86,17 +87,30 @@ func findNamed(header []string, name string) int {
 	return slices.IndexFunc(header, func(cell string) bool { return strings.EqualFold(cell, name) })
 }
 
-// hasColumns reports whether a row has all the names, and some, that the --columns flag gives.
-func hasColumns(cells, names []string) bool {
-	names = slices.DeleteFunc(slices.Clone(names), isNatural)
-	return len(names) > 0 && !slices.ContainsFunc(names, func(name string) bool { return findNamed(cells, name) == noColumn })
+// isHeader reports whether a row has names for both ends of an edge, or all the names, and some, that the flags give.
+func isHeader(cells []string, opts Options) bool {
+	names := slices.DeleteFunc(append([]string{opts.TimeColumn}, opts.Columns...), func(name string) bool { return name == "" || isNatural(name) })
+	lacks := func(name string) bool { return findNamed(cells, name) == noColumn }
+	return namesEnds(cells) || len(names) > 0 && !slices.ContainsFunc(names, lacks)
+}
+
+// numberedPair matches two cells, such as person1 and person2, that are joined by a line break.
+var numberedPair = regexp.MustCompile(`^(\pL\p{Ll}{3,})[ _.-]?(?:1|A|[ _.-]a)\n(\pL+)[ _.-]?(?:2|B|[ _.-]b)$`)
+
+// numbersEnds reports whether the first row opens with one word twice, as in "person1,person2", and no other row uses
+// that word. If one does, the cells are vertices with numbered names.
+func numbersEnds(rows []row) bool {
+	m := numberedPair.FindStringSubmatch(rows[0].cells[0] + "\n" + cellAt(rows[0].cells, 1))
+	usesWord := func(r row) bool {
+		return strings.HasPrefix(r.cells[0], m[1]) || strings.HasPrefix(cellAt(r.cells, 1), m[1])
+	}
+	return m != nil && m[1] == m[2] && !slices.ContainsFunc(rows[1:], usesWord)
 }
 
 // names returns what the header, or else the last comment, calls the columns.
 func (l *layout) names(p *preamble, opts Options) []string {
 	names := l.header
-	if comment, _ := l.sep.split(nil, p.last); names == nil && len(comment) == l.width &&
-		(namesEnds(comment) || hasColumns(comment, opts.Columns)) {
+	if comment, _ := l.sep.split(nil, p.last); names == nil && len(comment) == l.width && isHeader(comment, opts) {
 		return comment
 	}
 	// Blanks within a name put the header out of step with the rows.
@@ -110,54 +124,72 @@ func (l *layout) names(p *preamble, opts Options) []string {
 	return names
 }
 
-// chooseColumns goes by the flag, or else by the columns' names. Otherwise the ends are the first two columns that
-// are not named as times or row numbers, unless the rows suggest other ones.
-func (l *layout) chooseColumns(body []row, p *preamble, opts Options) (columns, error) {
-	header, time := l.names(p, opts), opts.TimeColumn-1
-	if time == noColumn && p.konect && l.width > konectTime {
-		time = konectTime
-	} else if time == noColumn {
-		time = findColumn(header, timeName)
+// chooseColumns goes by the flags, or else by the columns' names. Otherwise it leaves the ends to assumeEnds.
+func (l *layout) chooseColumns(body []row, p *preamble, opts Options) error {
+	header := l.names(p, opts)
+	switch {
+	case opts.TimeColumn != "":
+		if l.time = findNamed(header, opts.TimeColumn); l.time == noColumn {
+			return l.errNoColumn("--time-column", opts.TimeColumn, header)
+		}
+	case p.konect && l.width > konectTime:
+		l.time = konectTime
+	default:
+		l.time = findColumn(header, timeName)
 	}
-	c := columns{ends: namedEnds(header), time: time, optional: time}
+	l.ends, l.optional = namedEnds(header), l.time
 	for end, name := range opts.Columns {
-		c.ends[end] = findNamed(header, name)
-		if uint(c.ends[end]) >= uint(len(l.first.cells)) {
-			return c, fmt.Errorf("--columns has %q, and the file's columns are 1 to %d, with the names %q", name, len(l.first.cells), header)
+		if l.ends[end] = findNamed(header, name); uint(l.ends[end]) >= uint(len(l.first.cells)) {
+			return l.errNoColumn("--columns", name, header)
 		}
 	}
-	if opts.Columns != nil && c.ends[0] == c.ends[1] {
-		return c, errors.New("--columns has the same column twice")
+	if opts.Columns != nil && l.ends[0] == l.ends[1] {
+		return errors.New("--columns has the same column twice")
 	}
-	if opts.Columns != nil || namesEnds(header) && !slices.Contains(c.ends[:], time) {
-		return c, nil
+	if opts.Columns != nil || namesEnds(header) && !slices.Contains(l.ends[:], l.time) {
+		return nil
 	}
-	var usable []profile
-	for column := range min(len(body[0].cells), mostProfiles) {
-		index := column == 0 && filled(header) > 2 && indexName.MatchString(columnName(header[0]))
-		if p := profileOf(body, column); len(p.values) > 0 && !index && column != time {
-			usable = append(usable, p)
+	return l.assumeEnds(body, header, p)
+}
+
+func (l *layout) errNoColumn(flag, name string, header []string) error {
+	return fmt.Errorf("%s has %q, and the file's columns are 1 to %d, with the names %q", flag, name, len(l.first.cells), header)
+}
+
+// assumeEnds takes the first two columns that are neither empty nor named as times or row numbers, and records any
+// doubt about them.
+func (l *layout) assumeEnds(body []row, header []string, p *preamble) error {
+	var usable []int
+	for column := range min(len(l.first.cells), mostProfiles) {
+		isIndex := column == 0 && filled(header) > 2 && indexName.MatchString(columnName(header[0]))
+		if !isIndex && column != l.time && slices.ContainsFunc(body, func(r row) bool { return cellAt(r.cells, column) != "" }) {
+			usable = append(usable, column)
 		}
 	}
 	switch {
-	case len(usable) < 2 && time != noColumn:
-		return c, fmt.Errorf("with times in column %d, no two columns are left for the vertices; check --time-column", time+1)
+	case len(usable) < 2 && l.time != noColumn:
+		return fmt.Errorf("with times in column %d, no two columns are left for the vertices; check --time-column", l.time+1)
 	case len(usable) < 2:
-		return c, errors.New("an edge needs two vertices, separated by blanks, a tab, a comma or a semicolon")
+		return errors.New("an edge needs two vertices, separated by blanks, a tab, a comma or a semicolon")
 	}
-	c.ends = [2]int{usable[0].column, usable[1].column}
-	if last := usable[len(usable)-1]; c.time == noColumn && last.times && !usable[0].times {
-		c.optional = last.column
+	l.ends = [2]int(usable)
+	if len(usable) > 2 {
+		all := l.profiles(usable)
+		if last := all[len(all)-1]; l.time == noColumn && last.times && !all[0].times {
+			l.optional = last.column
+		}
+		l.doubt = doubtOf(all)
 	}
-	if len(usable) == 2 || p.marksEdgeList() {
-		return c, nil
+	first, second := columnName(cellAt(header, l.ends[0])), columnName(cellAt(header, l.ends[1]))
+	switch {
+	case weightName.MatchString(first) || weightName.MatchString(second):
+		l.doubt = doubt{"the header calls one of them a weight, and does not name both a source and a target", always}
+	case first == "id" && len(usable) > 2:
+		l.doubt = doubt{`the column "id" may hold row numbers`, always}
+	case p.bare && l.doubt.share >= 0.5 && !slices.ContainsFunc(body, func(r row) bool { return !isElement(r) }):
+		l.doubt = doubt{"the file may be a METIS mesh, which compare does not read", always}
+	case sourceName.MatchString(first) && l.doubt.why == "":
+		l.doubt = doubt{"the header has a source and no target", ifDisjoint}
 	}
-	c.doubt = doubtOf(usable)
-	if c.doubt.why == "" && columnName(cellAt(header, c.ends[0])) == "id" {
-		c.doubt.why = `the column "id" may hold row numbers`
-	}
-	if c.doubt.why != "" && (c.doubt.likeness == 0 || len(body) < sampleRows/2) {
-		return c, c.doubt
-	}
-	return c, nil
+	return nil
 }

@@ -1,6 +1,9 @@
 package graphfile
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // isProblemLine reports whether the words are those of "p KIND VERTICES EDGES".
 func isProblemLine(w []string) bool {
@@ -37,10 +40,10 @@ func looksLikeDIMACS(text string) bool {
 func parseDIMACS(s *scanner) (*Graph, error) {
 	g := &Graph{Format: DIMACS}
 	var (
-		header        claim
-		w             []string
-		width, labels int
-		undirected    bool
+		header              claim
+		w                   []string
+		width, labels       int
+		undirected, ordered bool
 	)
 	for s.scanContent() {
 		w = words(w, s.line())
@@ -52,14 +55,18 @@ func parseDIMACS(s *scanner) (*Graph, error) {
 		case kind == "c":
 			s.comments++
 		case kind == "p" && header.line == 0:
-			if !isProblemLine(w) || w[1] == "cnf" {
+			// The rows of these problems are clauses or sets, which would pass for edges.
+			if !isProblemLine(w) || slices.Contains([]string{"cnf", "wcnf", "hs", "htd"}, w[1]) {
 				return nil, s.errorf(`want "p sp VERTICES ARCS" or "p edge VERTICES EDGES", found %s`, excerpt(s.line()))
 			}
 			size := naturals(w[2:4])
 			header, undirected = claim{s.number, size[0], size[1]}, w[1] == "col" || strings.HasPrefix(w[1], "edge")
-			if err := header.checkSize(maxBytes); err != nil {
-				return nil, err
+			// "p ocr LEFT RIGHT EDGES" counts two sides. If a cutwidth follows, so does a line for each vertex.
+			if size = naturals(w[2:]); w[1] == "ocr" && len(size) > 2 {
+				header.vertices, header.edges, ordered = size[0]+size[1], size[2], len(size) > 3
 			}
+		case ordered && len(w) == 1 && g.rows() == 0:
+			labels++
 		case kind == "a" || kind == "e":
 			if header.line == 0 {
 				return nil, s.errorf(`an edge comes before the DIMACS "p" line`)

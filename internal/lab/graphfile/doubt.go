@@ -1,102 +1,125 @@
 package graphfile
 
-// Where nothing names the vertex columns, they are the first two. The rows can cast doubt on that, but never pick others:
-// a refusal costs the user a flag, and a wrong guess costs a wrong result.
+// Where nothing names the vertex columns, they are the first two, provided that they share their values at least half
+// as much as any other pair of columns does. Otherwise the file is refused. The rows never pick another pair, because a
+// refusal costs the user a flag, and a wrong guess costs a wrong result.
 
 import (
 	"bytes"
 	"fmt"
+	"math"
+	"slices"
+	"strings"
 )
 
-const (
-	// mostProfiles is the columns that are looked at.
-	mostProfiles = 16
-	// manyValues is more than rise by chance, or in an example.
-	manyValues = 20
-)
+// mostProfiles is how many columns are compared. The time to compare them grows with its square.
+const mostProfiles = 16
 
-// profile is what a column holds in the sample.
+// profile is what a column holds in the head of the text.
 type profile struct {
-	column   int
-	values   map[string]bool
-	figures  bool // all its values are numbers or dates
-	times    bool // all are dates, or as long as a Unix time
-	counting bool // each is one more than the last
-	rising   bool // none is less than the last
+	column     int
+	values     map[string]bool
+	names      bool // some value is neither a number nor a date
+	times      bool // all values are dates or Unix times
+	rowNumbers bool // the values count the rows, from 0 or 1
+	dates      clock
 }
 
-func profileOf(rows []row, column int) profile {
-	p := profile{column, map[string]bool{}, true, true, len(rows) > 2, true}
-	last := uint64(0)
-	for i, r := range rows {
-		cell := cellAt(r.cells, column)
-		n, isNumber := natural(cell)
-		p.counting = p.counting && isNumber && (i == 0 || n == last+1)
-		p.rising, last = p.rising && isNumber && n >= last, n
-		if cell != "" && !p.values[cell] {
-			p.values[cell] = true
-			p.figures = p.figures && isFigure(cell)
-			p.times = p.times && p.figures && (n > 1e8 || !isReal(cell))
+// profiles reads the given columns of every row in the head.
+func (l *layout) profiles(columns []int) (all []*profile) {
+	for _, column := range columns {
+		all = append(all, &profile{column: column, values: map[string]bool{}, times: true, rowNumbers: true})
+	}
+	var cells []string
+	for s := l.start; s.scanContent(); {
+		cells, _ = l.sep.splitRow(cells, &s) // readRows reports a broken row.
+		for _, p := range all {
+			if cell := cellAt(cells, p.column); !isMissing(cell) && cell != cellAt(l.header, p.column) {
+				p.add(cell)
+			}
 		}
 	}
-	return p
+	return all
 }
 
-// likeness returns the share of two columns' values that both have.
-func likeness(a, b profile) float64 {
+func (p *profile) add(cell string) {
+	n, isNumber := natural(cell)
+	p.rowNumbers = p.rowNumbers && isNumber && n-uint64(len(p.values)) <= 1 && !p.values[cell]
+	p.names = p.names || !isFigure(cell)
+	p.times = p.times && p.isTime(cell)
+	p.values[cell] = true
+}
+
+// isTime leaves out Unix times in units under a millisecond, because many ids are as long as those.
+func (p *profile) isTime(cell string) bool {
+	if whole, _, _ := strings.Cut(cell, "."); isReal(cell) {
+		n, _ := natural(whole)
+		return slices.Contains([]int64{1, 1000}, UnixTicks(int64(n)))
+	}
+	_, err := p.dates.readDate(cell, 0)
+	return err == nil
+}
+
+// sharing returns the part of the more varied column's values that the other column has too, and whether any of those
+// is a name.
+func sharing(a, b *profile) (share float64, names bool) {
 	common := 0
 	for value := range a.values {
 		if b.values[value] {
 			common++
+			names = names || !isFigure(value)
 		}
 	}
-	return float64(common) / float64(len(a.values)+len(b.values)-common)
+	return float64(common) / float64(max(len(a.values), len(b.values), 1)), names
 }
 
-// doubt is evidence against the first two columns. The zero value is none.
+// doubt is a reason to refuse the first two columns. It stands if, over the whole file, they share less than half of
+// share. The head alone cannot settle that, because the head of a sorted file has few of the first column's values.
 type doubt struct {
-	why string
-	// A sorted file's first rows say little of its first column. So if this is not 0, the doubt ends when the two
-	// columns turn out at least so alike in the whole file.
-	likeness float64
+	why   string
+	share float64
 }
 
-func (d doubt) Error() string {
-	return d.why + "; pass --columns to say which two columns hold the vertices"
-}
+// The shares of a doubt that always stands, and of one that stands only if the two columns have no value in common.
+const always, ifDisjoint = math.MaxFloat64, math.SmallestNonzeroFloat64
 
-// doubtOf looks at three or more columns.
-func doubtOf(all []profile) doubt {
-	first, second, third := all[0], all[1], all[2]
-	own, varied := likeness(first, second), max(len(first.values), len(second.values))/4
-	thirdLikeSecond := !third.times && third.figures == second.figures && 4*len(third.values) > len(second.values)
-	fewWords := !second.figures && 2*len(second.values) <= min(len(first.values), len(third.values))
-	switch {
-	case first.counting && likeness(second, third) > own && 2*len(third.values) > len(second.values):
-		return doubt{why: fmt.Sprintf("column %d may hold row numbers", first.column+1)}
-	case (first.times && !second.times || first.figures && !second.figures && own == 0) && thirdLikeSecond:
-		return doubt{why: fmt.Sprintf("column %d may hold times", first.column+1)}
-	case own == 0 && fewWords && first.figures == third.figures:
-		return doubt{why: fmt.Sprintf("column %d may hold kinds of relation", second.column+1)}
+// doubtOf returns the strongest doubt about the first two of three or more columns.
+func doubtOf(all []*profile) doubt {
+	first, second := all[0], all[1]
+	timeless := slices.DeleteFunc(slices.Clone(all), func(p *profile) bool { return p.times })
+	if len(timeless) >= 2 && (first.times || second.times) {
+		return doubt{"one of them holds times", always}
 	}
+	strongest := bipartiteDoubt(first, second, all[2])
 	for i, a := range all {
-		// Weights and times overlap by chance, so figures count only by a wider margin, and not if they rise as times do.
-		bar := 2 * own
-		if a.figures {
-			bar += 0.03
-		}
-		for _, b := range all[i+1:] {
-			rival := likeness(a, b)
-			timely := b.rising && len(b.values) > manyValues
-			if rival > bar && min(len(a.values), len(b.values)) > max(1, varied) && !timely {
-				return doubt{fmt.Sprintf("columns %d and %d have more values in common than the first two", a.column+1, b.column+1), rival / 2}
+		for _, b := range all[max(i+1, 2):] {
+			share, names := sharing(a, b)
+			// Weights and times meet ids by chance, so numbers count only if half of them are shared.
+			byChance := !names && share < 0.5 && !first.rowNumbers
+			// Two columns of flags or classes share all their values, but have too few to be the vertices.
+			tooFew := max(len(a.values), len(b.values)) < min(len(first.values), len(second.values))
+			if share > strongest.share && !byChance && !tooFew && !b.rowNumbers {
+				strongest = doubt{fmt.Sprintf("columns %d and %d share far more of their values", a.column+1, b.column+1), share}
 			}
 		}
+	}
+	return strongest
+}
+
+// bipartiteDoubt covers the files in which no two columns share a value, such as "year author title" and "drug treats
+// disease".
+func bipartiteDoubt(first, second, third *profile) doubt {
+	words := len(second.values)
+	switch {
+	case second.names && third.names && !first.names && 2*len(third.values) > words:
+		return doubt{"the first holds numbers, and two columns of names follow", ifDisjoint}
+	case second.names && third.names == first.names && !third.times && words*words < min(len(first.values), len(third.values)):
+		return doubt{"the second holds only a few words, such as kinds of relation", ifDisjoint}
 	}
 	return doubt{}
 }
 
-// sides notes, by vertex, in which of the two columns it has been seen.
+// sides notes, for each vertex, in which of the two columns it has been seen: bit 0 for the first, bit 1 for the second.
 type sides []uint8
 
 func (s *sides) add(ends [2]int32) {
@@ -106,4 +129,8 @@ func (s *sides) add(ends [2]int32) {
 	}
 }
 
-func (s sides) likeness() float64 { return float64(bytes.Count(s, []byte{0b11})) / float64(len(s)) }
+// sharing measures the two columns over the whole file, as the function sharing measures two profiles.
+func (s sides) sharing() float64 {
+	count := func(bits byte) int { return bytes.Count(s, []byte{bits}) }
+	return float64(count(0b11)) / float64(count(0b11)+max(count(0b01), count(0b10)))
+}

@@ -1,7 +1,6 @@
 package graphfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,7 +27,7 @@ type listReader struct {
 func parseEdgeList(s *scanner, opts Options) (*Graph, error) {
 	p := readPreamble(s.text)
 	l, err := detectLayout(s.text, s.more != nil && !s.more.Ended, &p, opts)
-	if err = cmp.Or(p.checkSize(maxBytes), err); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	g := &Graph{Format: EdgeList}
@@ -43,7 +42,7 @@ func parseEdgeList(s *scanner, opts Options) (*Graph, error) {
 	if err := r.readRows(); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(r.checkGuesses(p), p.checkSize(r.bytes())); err != nil {
+	if err := r.checkGuesses(p); err != nil {
 		return nil, err
 	}
 	l.note(g)
@@ -141,8 +140,11 @@ func (r *listReader) checkWidth(cells []string) error {
 
 // checkGuesses tests what the sample suggested against the whole file.
 func (r *listReader) checkGuesses(p preamble) error {
-	if l := r.layout; l.doubt.why != "" && r.sides.likeness() < l.doubt.likeness {
-		return errorAt(l.first.line, "%w", l.doubt)
+	// Counts that the file must match vouch for its columns. A count of its rows does not.
+	vouched := p.marksEdgeList() && (!p.bare || p.edges != uint64(r.graph.rows()))
+	if l := r.layout; l.doubt.why != "" && !vouched && 2*r.sides.sharing() < l.doubt.share {
+		return errorAt(l.first.line, "columns %d and %d may not be the vertices: %s; pass --columns %[1]d,%[2]d if they are, or name two others",
+			l.ends[0]+1, l.ends[1]+1, l.doubt.why)
 	}
 	if r.opts.Header == HeaderAuto && !p.marksEdgeList() {
 		if doubt, ok := r.headerInDoubt(); ok {
@@ -150,7 +152,7 @@ func (r *listReader) checkGuesses(p preamble) error {
 		}
 	}
 	for _, ids := range slices.Compact(r.ids[:]) {
-		if err := ids.check(r.isRow == nil && r.comments > 0); err != nil {
+		if err := ids.check(r.graph, r.isRow == nil && r.comments > 0); err != nil {
 			return err
 		}
 	}

@@ -6,11 +6,16 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 func errForeign(line int, format string) error {
 	return errorAt(line, "this is %s, which compare does not read; export the graph as an edge list", format)
 }
+
+// lglRow is a neighbour of the vertex that the last "# NAME" line gave, perhaps with a weight. It leaves out two whole
+// numbers, which are more often an edge.
+const lglRow = `([^#\s,;|]+|[^#\s\d][^\s,;|]* +[-.\d]+|\d+ +-?\d*\.\d*[1-9]\d*) *\n+`
 
 // signatures match from the first line that is not a comment.
 var signatures = []struct {
@@ -27,12 +32,19 @@ var signatures = []struct {
 	{"a list of tuples", atStart(`\[?\([^()\n]*,[^()\n]*\)(, ?\([^()\n]*\))*[,\]]?\r?\n`)},
 	{"a GDF file", atStart(`(?i)nodedef>`)},
 	{"an adjacency list", atStart(`(\S+ 0\s+)*\S+ \d+\r?\n\S+ \{`)},
+	{"a SteinLib STP file", atStart(`(?i)33D32945 STP|section\s+(comment|graph)\s*\n`)},
+	{"a TNTP transport network", atStart(`(?i)<(number of \w+|first thru node|end of metadata)>`)},
+	{"an LGL adjacency list", atStart(`(` + lglRow + `)+((# \S+\n)+(` + lglRow + `)+)+(# \S+\n)*.*$`)},
+	{"a web page", atStart(`(?i)<(!doctype html|html[ >])`)},
 	{"a Ligra adjacency graph", atStart(`(Weighted)?Adjacency(Hyper)?[gG]raph\s`)},
 }
 
 func atStart(pattern string) *regexp.Regexp { return regexp.MustCompile(`^\s*(?:` + pattern + `)`) }
 
 func refuseSignature(head string) error {
+	if strings.HasPrefix(head, "version https://git-lfs.") {
+		return errorAt(1, "this is a Git LFS pointer, not the file that it stands for; fetch that with git lfs pull")
+	}
 	s := scanner{text: head}
 	s.scanContent()
 	start := head[s.start:min(len(head), s.start+4096)]
@@ -68,6 +80,12 @@ func isMatrix(rows []row, more bool) bool {
 		}
 	}
 	return false
+}
+
+// isElement reports whether a row could be an element of a mesh: different vertices, numbered from 1.
+func isElement(r row) bool {
+	corners := slices.Compact(slices.Sorted(slices.Values(naturals(r.cells))))
+	return len(corners) == len(r.cells) && corners[0] > 0
 }
 
 // listInACell is the second cell of a row such as 7,"[8, 9]".

@@ -29,7 +29,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(text, uint8(0), uint8(0), uint8(0))
 	}
 	f.Fuzz(func(t *testing.T, text string, format, header, column uint8) {
-		opts := Options{Format: formats[int(format)%len(formats)], Header: headers[int(header)%len(headers)], TimeColumn: int(column % 5), Replay: column > 99}
+		opts := Options{Format: formats[int(format)%len(formats)], Header: headers[int(header)%len(headers)], TimeColumn: []string{"", "1", "2", "3", "time"}[column%5], Replay: column > 99}
 		g, err := Read(strings.NewReader(text), "in", opts)
 		if err != nil {
 			require.Regexp(t, `^in: (line [1-9]\d*: |--columns, )`, err.Error())

@@ -39,10 +39,9 @@ type Options struct {
 	Columns []string
 	// Replay keeps the events, and makes a bad or missing time an error.
 	Replay bool
-	// TimeColumn is the --time-column flag: the column of an edge list that
-	// holds times, counted from 1. Zero picks a column that the header names as
-	// a time, or the fourth of a KONECT file, or else none.
-	TimeColumn int
+	// TimeColumn is the --time-column flag: the column of an edge list that holds times, by number from 1 or by name.
+	// If it is empty, that is a column that the header names as a time, or the fourth of a KONECT file, or else none.
+	TimeColumn string
 }
 
 // Edge joins two different vertices, with U < V.

@@ -27,6 +27,7 @@ type idTable struct {
 	firstName sighting
 	marked    sighting   // the first name that would open a comment
 	respelt   []sighting // numbers with leading zeros or grouped digits
+	capitals  []sighting // names that are not all in lower case
 	sep       separator
 	strictly  bool // refuse names that look like a misread row
 }
@@ -108,28 +109,41 @@ func (t *idTable) classify(s sighting) error {
 	if t.marked.line == 0 && isComment(s.id) {
 		t.marked = s
 	}
+	if s.id != strings.ToLower(s.id) {
+		t.capitals = append(t.capitals, s)
+	}
 	return nil
 }
 
-// check refuses, once every row is read, ids that leave the graph in doubt. hidden says that rows may have been taken
-// for comments.
-func (t *idTable) check(hidden bool) error {
-	spellings := map[string]string{}
-	for _, s := range t.respelt {
-		digits := cmp.Or(strings.TrimLeft(ungroup.Replace(s.id), "+0"), "0")
-		rival, clash := spellings[digits]
-		if t.has(digits) {
-			rival, clash = digits, true
+// twin finds the first of ids whose usual form is another id, or is also the usual form of an earlier one.
+func (t *idTable) twin(ids []sighting, usual func(string) string) (s sighting, other string) {
+	earlier := map[string]string{}
+	for _, s := range ids {
+		form := usual(s.id)
+		if t.has(form) {
+			return s, form
 		}
-		if clash && t.strictly {
-			return errorAt(s.line, "%s and %s may be one vertex or two; spell them alike or, if they are two, %s",
-				excerpt(s.id), excerpt(rival), passEdgeList)
+		if earlier[form] != "" {
+			return s, earlier[form]
 		}
-		spellings[digits] = s.id
+		earlier[form] = s.id
 	}
+	return sighting{}, ""
+}
+
+// check refuses, once every row is read, ids that leave the graph in doubt, and notes in g those that differ only in
+// case. hidden says that rows may have been taken for comments.
+func (t *idTable) check(g *Graph, hidden bool) error {
+	if name, other := t.twin(t.capitals, strings.ToLower); other != "" {
+		g.note("names that differ only in letter case, such as %s and %s, are different vertices", excerpt(other), excerpt(name.id))
+	}
+	number, other := t.twin(t.respelt, func(id string) string { return cmp.Or(strings.TrimLeft(ungroup.Replace(id), "+0"), "0") })
 	const fewNames = 3 // a footer, a typing slip, NA
 	switch {
 	case !t.strictly:
+	case other != "":
+		return errorAt(number.line, "%s and %s may be one vertex or two; spell them alike or, if they are two, %s",
+			excerpt(number.id), excerpt(other), passEdgeList)
 	case t.names > 0 && t.names <= fewNames && t.numbers > t.names:
 		return errorAt(t.firstName.line, "%s is not a number, unlike nearly all other vertices; if it is a vertex, %s",
 			excerpt(t.firstName.id), passEdgeList)

@@ -70,7 +70,7 @@ func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, e
 		l.first = sample[slices.IndexFunc(sample, func(r row) bool { return filled(r.cells) >= usual })]
 	}
 	l.width = filled(l.first.cells)
-	if l.columns, err = l.chooseColumns(sample, p, opts); err != nil {
+	if err := l.chooseColumns(sample, p, opts); err != nil {
 		return nil, errorAt(l.first.line, "%w", err)
 	}
 	return l, nil
@@ -114,9 +114,8 @@ func (l *layout) findData(sample []row, opts Options) int {
 	body := shapeOf(sample[len(sample)/2:])
 	if flag != HeaderNo {
 		for i, r := range sample[:min(len(sample), maxTitleRows+1)] {
-			namesColumns := namesEnds(r.cells) || hasColumns(r.cells, opts.Columns)
 			isSentence := l.sep == blanks && len(r.cells) > body.width+1
-			if namesColumns && !isSentence && !body.holdsFigure(r.cells) {
+			if isHeader(r.cells, opts) && !isSentence && body.figuresIn(r.cells) == 0 {
 				l.header = r.cells
 				return i + 1
 			}
@@ -139,11 +138,12 @@ func (l *layout) findData(sample []row, opts Options) int {
 		}
 	}
 	cells := sample[start].cells
-	if flag == HeaderYes {
+	unsure := flag == HeaderAuto && !slices.ContainsFunc(cells, isFigure)
+	if flag == HeaderYes || unsure && numbersEnds(sample[start:]) {
 		l.header = cells
 		return start + 1
 	}
-	l.unsure = flag == HeaderAuto && !slices.ContainsFunc(cells, isFigure)
+	l.unsure = unsure
 	return start
 }
 
@@ -189,8 +189,6 @@ func (s shape) figuresIn(cells []string) int {
 	return n
 }
 
-func (s shape) holdsFigure(cells []string) bool { return s.figuresIn(cells) > 0 }
-
 // fits reports whether a row is data beyond doubt.
 func (s shape) fits(cells []string) bool {
 	return len(s.figures) > 0 && s.figuresIn(cells) == len(s.figures)
@@ -210,11 +208,12 @@ func (s shape) isLabel(cells []string) bool {
 		return !isFigure(cells[0]) || width > 2 && !slices.ContainsFunc(cells[1:], isFigure)
 	}
 	// A missing weight beside two names does not make a header.
-	return !s.holdsFigure(cells) && (!isMissing(cellAt(cells, column)) || column == 0 && width > 2)
+	return s.figuresIn(cells) == 0 && (!isMissing(cellAt(cells, column)) || column == 0 && width > 2)
 }
 
 func isMissing(cell string) bool {
-	return slices.Contains([]string{"", "na", "n/a", "nan", "null", "none", "-"}, strings.ToLower(cell))
+	isSpelling := func(missing string) bool { return strings.EqualFold(cell, missing) }
+	return slices.ContainsFunc([]string{"", "na", "n/a", "nan", "null", "none", "-"}, isSpelling)
 }
 
 func (l *layout) note(g *Graph) {

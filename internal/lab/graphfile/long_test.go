@@ -29,7 +29,7 @@ func TestRead_MemoryFollowsTheGraph(t *testing.T) {
 	for range 4 {
 		text = append(text, strings.NewReader(rows))
 	}
-	g, err := Read(io.MultiReader(append(text, watched{&late})...), "in", Options{TimeColumn: 3})
+	g, err := Read(io.MultiReader(append(text, watched{&late})...), "in", Options{TimeColumn: "3"})
 	require.NoError(t, err)
 	assert.Equal(t, 10*(headBytes/32), g.rows())
 	assert.Less(t, late, early+1<<20)

@@ -75,9 +75,6 @@ func parseMatrixMarket(s *scanner) (*Graph, error) {
 		header.vertices, offset = rows+columns, int32(rows)
 		g.note("read the %d by %d matrix as a bipartite graph of rows and columns", rows, columns)
 	}
-	if err := header.checkSize(maxBytes); err != nil {
-		return nil, err
-	}
 	var cells []string
 	for s.scanContent() {
 		cells = words(cells, s.line())

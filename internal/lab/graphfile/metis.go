@@ -32,7 +32,7 @@ func (m *metisReader) parse() (*Graph, error) {
 		return nil, err
 	}
 	// Detection needs the rows even if the header claims too many.
-	if err := cmp.Or(m.header.checkSize(maxBytes), m.readRows()); err != nil {
+	if err := cmp.Or(m.header.checkSize(m.header.edges), m.readRows()); err != nil {
 		return nil, err
 	}
 	if s := m.symmetry(); s.oneSided > 0 {
@@ -83,6 +83,8 @@ func (m *metisReader) readRows() error {
 			m.comments++
 		case len(cells) == 0 && m.prefix > 0:
 			m.blanks++ // even an isolated vertex would have its weight here
+		case len(m.lines) > freeVertices+verticesPerEdge*len(m.up):
+			return m.header.checkSize(uint64(len(m.up))) // before blank lines fill the memory
 		default:
 			if err := m.readRow(cells); err != nil {
 				return m.errorf("%w", err)

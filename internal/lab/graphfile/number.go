@@ -60,7 +60,7 @@ var (
 )
 
 // isFigure reports whether a cell looks like a number or a date, not a label.
-func isFigure(cell string) bool { return figurePattern.MatchString(cell) }
+func isFigure(cell string) bool { return isNatural(cell) || figurePattern.MatchString(cell) }
 
 // plainNumber undoes the floating-point spellings that programs give to whole
 // numbers: 7.0 (pandas), 1e+05 (R) and 7.000e+00 (NumPy). It refuses an exponent

@@ -82,13 +82,12 @@ func (p preamble) reconcile(g *Graph, lastLine int) error {
 			return err
 		}
 	}
-	unnamed := int(p.vertices) - g.Vertices
-	if unnamed < 0 {
+	if p.vertices < uint64(g.Vertices) {
 		return errorAt(p.line, "the header promises %d vertices, but the edges name %d", p.vertices, g.Vertices)
 	}
-	if unnamed > 0 {
+	if p.vertices > uint64(g.Vertices) {
 		g.note("line %d promises %d vertices and the edges name %d; the rest are isolated", p.line, p.vertices, g.Vertices)
-		g.Vertices += unnamed
+		g.Vertices = int(p.vertices)
 	}
-	return nil
+	return p.checkSize(uint64(len(g.Edges)))
 }

@@ -40,9 +40,6 @@ func read(r io.Reader, name string, opts Options) (*Graph, error) {
 	if opts.Columns != nil && len(opts.Columns) != 2 {
 		return nil, fmt.Errorf("--columns has %s; want two, such as 2,3 or from,to", plural(len(opts.Columns), "column"))
 	}
-	if opts.TimeColumn < 0 {
-		return nil, fmt.Errorf("--time-column is %d; columns are counted from 1", opts.TimeColumn)
-	}
 	in := textfile.New(r)
 	head := in.Next(headBytes)
 	if err := cmp.Or(refuseSignature(head), in.Err); err != nil {
@@ -53,7 +50,7 @@ func read(r io.Reader, name string, opts Options) (*Graph, error) {
 	if err = cmp.Or(in.Err, err); err != nil {
 		return nil, err
 	}
-	if g.Format != EdgeList && (opts.TimeColumn > 0 || opts.Header == HeaderYes || opts.Columns != nil) {
+	if g.Format != EdgeList && (opts.TimeColumn != "" || opts.Header == HeaderYes || opts.Columns != nil) {
 		return nil, fmt.Errorf("--columns, --time-column and --header yes apply to edge lists, and the format is %s", g.Format)
 	}
 	if g.Vertices > MaxVertices {

@@ -74,8 +74,8 @@ func TestRead_ReportsWhatItSkipped(t *testing.T) {
 
 func TestRead_BadOptions(t *testing.T) {
 	for cause, opts := range map[string]Options{
-		"--time-column is -1": {TimeColumn: -1},
-		"apply to edge lists": {TimeColumn: 3},
+		"want two":            {Columns: []string{"1"}},
+		"apply to edge lists": {TimeColumn: "3"},
 	} {
 		_, err := Read(strings.NewReader("p edge 2 1\ne 1 2\n"), "in", opts)
 		assert.ErrorContains(t, err, cause)
@@ -98,7 +98,7 @@ func TestRead_HugeClaimsAllocateNothing(t *testing.T) {
 		"DIMACS":       {"p edge 1000000000000 1\ne 1 2\n", 1, "over the limit"},
 		"SNAP":         {"# Nodes: 1000000000000 Edges: 1\n1 2\n", 1, "over the limit"},
 		"KONECT":       {"% bip unweighted\n% 1 200000000 200000000\n1 2\n", 2, "over the limit"},
-		"for its size": {"p edge 200000000 1\ne 1 2\n", 1, "for a file of 25 bytes"},
+		"for its size": {"p edge 200000000 1\ne 1 2\n", 1, "for this number of edges (1)"},
 		"edges":        {"p edge 2 1000000000000\ne 1 2\n", 2, "truncated"},
 	})
 	runtime.ReadMemStats(&after)

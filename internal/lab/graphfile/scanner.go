@@ -17,9 +17,8 @@ var lostValue = regexp.MustCompile(`^#(N/A|NV\b|[A-Z/0]+[!?]|###+[,;\t]\d)`)
 
 // scanner walks the lines of decoded text.
 type scanner struct {
-	text   string
-	more   *textfile.Stream // what follows text, or nil
-	passed int64            // the bytes before text
+	text string
+	more *textfile.Stream // what follows text, or nil
 	// isRow, unless it is nil, tells a row from a comment that it starts like.
 	isRow      func(line string) bool
 	start, end int // the current line is text[start:end]
@@ -35,7 +34,6 @@ func (s *scanner) scan() bool {
 		if s.more == nil || s.more.Ended {
 			return false
 		}
-		s.passed += int64(len(s.text))
 		s.text, s.start, s.end, s.next = s.more.Next(blockBytes), 0, 0, 0
 	}
 	s.start, s.end = s.next, len(s.text)
@@ -79,8 +77,6 @@ func (s *scanner) scanHeading(g *Graph, isHeading func(line string) bool) bool {
 }
 
 func (s *scanner) line() string { return s.text[s.start:s.end] }
-
-func (s *scanner) bytes() int64 { return s.passed + int64(len(s.text)) }
 
 // unterminated reports whether the text ends within the current line.
 func (s *scanner) unterminated() bool { return s.end == len(s.text) }
