@@ -14,10 +14,7 @@ const blanks separator = ' '
 // separators are in order of how seldom they occur within a cell.
 const separators = "\t;|,"
 
-var (
-	errOpenQuote  = errors.New("a quote is never closed; the file may be truncated")
-	errAfterQuote = errors.New("text follows a closing quote")
-)
+var errOpenQuote = errors.New("a quote is never closed; the file may be truncated")
 
 // split cuts a row into trimmed, unquoted cells, reusing the memory of buf.
 func (sep separator) split(buf []string, line string) ([]string, error) {
@@ -43,7 +40,7 @@ func (sep separator) split(buf []string, line string) ([]string, error) {
 			cell = strings.ReplaceAll(line[i+1:i+length-1], `""`, `"`)
 			i = sep.cellEnd(line, i+length)
 			if trimBlanks(line[start+length:i]) != "" {
-				return buf, errAfterQuote
+				return buf, errors.New("text follows a closing quote")
 			}
 		} else {
 			i = sep.cellEnd(line, i)
@@ -69,12 +66,10 @@ func (sep separator) cellEnd(line string, i int) int {
 // quotedLength measures the quoted cell that opens s, or returns -1.
 func quotedLength(s string) int {
 	for i := 1; i < len(s); i++ {
-		if s[i] != '"' {
-			continue
-		}
-		i++
-		if i == len(s) || s[i] != '"' {
-			return i
+		if strings.HasPrefix(s[i:], `""`) {
+			i++
+		} else if s[i] == '"' {
+			return i + 1
 		}
 	}
 	return -1

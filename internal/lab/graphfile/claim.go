@@ -3,7 +3,17 @@ package graphfile
 import (
 	"cmp"
 	"errors"
+
+	"github.com/forkbatch/forkbatch/internal/core/conn"
 )
+
+// A header may claim freeVertices, and verticesPerEdge more for each distinct edge. Callers allocate for every vertex,
+// so if these are larger, a small file can make them allocate gigabytes for vertices that no edge names. If they are
+// smaller, real graphs with many isolated vertices are refused.
+const freeVertices, verticesPerEdge = 1 << 22, 16
+
+// MaxVertices is the most that the library's graph holds.
+const MaxVertices = conn.MaxVertices
 
 var errEnded = errors.New("it is truncated or the count is wrong")
 

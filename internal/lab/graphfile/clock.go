@@ -11,18 +11,13 @@ import (
 	"time"
 )
 
-// dateOrder is a way to read a date such as 01/02/2024.
-type dateOrder int
+// A date such as 01/02/2024 can be read in two orders.
+const dayFirst, monthFirst = 0, 1
 
-const (
-	dayFirst dateOrder = iota
-	monthFirst
-)
-
-// instant is a time under each dateOrder. The two differ only for such dates.
+// instant is a time under each order. The two differ only for such dates.
 type instant [2]int64
 
-// dateLayout is a layout of package time under each dateOrder.
+// dateLayout is a layout of package time under each order.
 type dateLayout [2]string
 
 var dateLayouts = func() []dateLayout {
@@ -60,11 +55,11 @@ type clock struct {
 	layout                    int // the last that fitted, and so the first to try
 	dates, numbers, fractions bool
 
-	ruledOut  [2]bool  // by dateOrder: some date is impossible in that order
+	ruledOut  [2]bool  // by order: some date is impossible in that order
 	ambiguous sighting // the first date that has two readings
 	fault     error    // of the first time that could not be read
 
-	timelines [2]Timeline // by dateOrder
+	timelines [2]Timeline // by order
 	times     []instant   // of the events
 }
 
@@ -89,12 +84,10 @@ func (c *clock) read(text string, line int) (instant, error) {
 	}
 	n, isNumber, err := c.readNumber(text)
 	at := instant{n, n}
-	if isNumber {
-		c.numbers = true
-	} else if err == nil {
-		c.dates = true
+	if !isNumber && err == nil {
 		at, err = c.readDate(text, line)
 	}
+	c.numbers, c.dates = c.numbers || isNumber, c.dates || !isNumber
 	if err == nil && c.dates && c.numbers {
 		err = fmt.Errorf("%s mixes dates and numbers in one column", excerpt(text))
 	}

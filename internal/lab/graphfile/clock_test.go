@@ -19,6 +19,7 @@ func TestTimes(t *testing.T) {
 	}{
 		"header":         {"a,b,Time (s)\n10,20,9\n20,30,-4\n", "", -4, 9},
 		"comment header": {"# src dst ts\n10 20 9\n20 30 4\n", "", 4, 9},
+		"by name":        {"a,b,sent\n10,20,9\n20,30,4\n", "Sent", 4, 9},
 		"KONECT":         {"% asym positive\n1 2 1 9\n2 3 1 4\n", "", 4, 9},
 		"first column":   {"9 10 20\n4 20 30\n", "1", 4, 9},
 		"fractions":      {"10 20 9.75\n20 30 -0.5\n", "3", -1, 9},
@@ -59,4 +60,8 @@ func TestTimes_MatterOnlyToAReplay(t *testing.T) {
 		assert.Nil(t, g.Timeline, name)
 		assert.Contains(t, g.Notes[len(g.Notes)-1], fault.cause, name)
 	}
+}
+
+func TestTimes_UnknownColumnName(t *testing.T) {
+	assertRefused(t, Options{TimeColumn: "sent"}, map[string]refusal{"name": {"from,to,at\na,b,1\n", 2, `--time-column has "sent"`}})
 }

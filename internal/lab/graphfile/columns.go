@@ -50,31 +50,18 @@ func namesEnds(cells []string) bool {
 // namedEnds finds the first source column and the target that goes with it:
 // source_id with target_id, even if target_name comes first.
 func namedEnds(header []string) [2]int {
-	ends := [2]int{findColumn(header, sourceName), findColumn(header, targetName)}
-	if ends[0] == noColumn {
-		return ends
-	}
+	source := findColumn(header, sourceName)
 	nouns := func(cell string) []string { return nounName.FindAllString(columnName(cell), -1) }
-	want := nouns(header[ends[0]])
-	if match := slices.IndexFunc(header, func(cell string) bool {
-		return targetName.MatchString(columnName(cell)) && slices.Equal(nouns(cell), want)
-	}); match != noColumn {
-		ends[1] = match
+	for target, cell := range header {
+		if source != noColumn && targetName.MatchString(columnName(cell)) && slices.Equal(nouns(cell), nouns(header[source])) {
+			return [2]int{source, target}
+		}
 	}
-	return ends
+	return [2]int{source, findColumn(header, targetName)}
 }
 
 // noColumn stands for a column that the file does not have.
 const noColumn = -1
-
-// columns says where a row holds what, counting from 0.
-type columns struct {
-	ends [2]int
-	time int
-	// optional is where a row may end early, since that leaves out only its time.
-	optional int
-	doubt    doubt // that only the rest of the file can settle
-}
 
 // findNamed returns the column that a flag means by a number or a name.
 func findNamed(header []string, name string) int {
@@ -94,17 +81,25 @@ func isHeader(cells []string, opts Options) bool {
 	return namesEnds(cells) || len(names) > 0 && !slices.ContainsFunc(names, lacks)
 }
 
-// numberedPair matches two cells, such as person1 and person2, that are joined by a line break.
-var numberedPair = regexp.MustCompile(`^(\pL\p{Ll}{3,})[ _.-]?(?:1|A|[ _.-]a)\n(\pL+)[ _.-]?(?:2|B|[ _.-]b)$`)
+// numberedPair matches two cells that a line break joins, such as person1 and person2. It leaves out short words in
+// capitals, since BRCA1 and BRCA2 are more likely to be vertices.
+var numberedPair = regexp.MustCompile(`^(\pL\p{Ll}{3,}|\p{Lu}{6,})[ _.-]?(?:1|A|[ _.-]a)\n(\pL+)[ _.-]?(?:2|B|[ _.-]b)$`)
 
-// numbersEnds reports whether the first row opens with one word twice, as in "person1,person2", and no other row uses
-// that word. If one does, the cells are vertices with numbered names.
-func numbersEnds(rows []row) bool {
-	m := numberedPair.FindStringSubmatch(rows[0].cells[0] + "\n" + cellAt(rows[0].cells, 1))
-	usesWord := func(r row) bool {
-		return strings.HasPrefix(r.cells[0], m[1]) || strings.HasPrefix(cellAt(r.cells, 1), m[1])
+// numberedWord returns the word with which a row opens twice, as in "person1,person2", or else "".
+func numberedWord(cells []string) string {
+	if m := numberedPair.FindStringSubmatch(cellAt(cells, 0) + "\n" + cellAt(cells, 1)); m != nil && m[1] == m[2] {
+		return m[1]
 	}
-	return m != nil && m[1] == m[2] && !slices.ContainsFunc(rows[1:], usesWord)
+	return ""
+}
+
+// numbersEnds reports whether the first row has a numbered word that no other row uses. If another does, the cells are
+// vertices with numbered names.
+func numbersEnds(rows []row) bool {
+	word := numberedWord(rows[0].cells)
+	return word != "" && !slices.ContainsFunc(rows[1:], func(r row) bool {
+		return strings.HasPrefix(r.cells[0], word) || strings.HasPrefix(cellAt(r.cells, 1), word)
+	})
 }
 
 // names returns what the header, or else the last comment, calls the columns.
@@ -162,7 +157,8 @@ func (l *layout) assumeEnds(body []row, header []string, p *preamble) error {
 	var usable []int
 	for column := range min(len(l.first.cells), mostProfiles) {
 		isIndex := column == 0 && filled(header) > 2 && indexName.MatchString(columnName(header[0]))
-		if !isIndex && column != l.time && slices.ContainsFunc(body, func(r row) bool { return cellAt(r.cells, column) != "" }) {
+		hasValues := slices.ContainsFunc(body, func(r row) bool { return cellAt(r.cells, column) != "" })
+		if !isIndex && column != l.time && (hasValues || column < 2 && numberedWord(header) != "") {
 			usable = append(usable, column)
 		}
 	}
@@ -186,8 +182,8 @@ func (l *layout) assumeEnds(body []row, header []string, p *preamble) error {
 		l.doubt = doubt{"the header calls one of them a weight, and does not name both a source and a target", always}
 	case first == "id" && len(usable) > 2:
 		l.doubt = doubt{`the column "id" may hold row numbers`, always}
-	case p.bare && l.doubt.share >= 0.5 && !slices.ContainsFunc(body, func(r row) bool { return !isElement(r) }):
-		l.doubt = doubt{"the file may be a METIS mesh, which compare does not read", always}
+	case p.bare && isMesh(body):
+		l.doubt = doubt{"each row may be an element of a METIS mesh, which has to be exported as an edge list", always}
 	case sourceName.MatchString(first) && l.doubt.why == "":
 		l.doubt = doubt{"the header has a source and no target", ifDisjoint}
 	}

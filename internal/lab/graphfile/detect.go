@@ -6,12 +6,20 @@ import (
 	"strings"
 )
 
+var formatByExtension = map[string]Format{".graph": METIS, ".metis": METIS, ".mtx": MatrixMarket}
+
+// extension returns that of a file's name, in lower case and without any .gz.
+func extension(name string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+}
+
 // detect returns the format that the head of a text shows, which may be the whole of it. The name only decides what
 // the content cannot.
 func detect(head string, whole bool, name string, opts Options) (Format, error) {
-	hint := formatByName(name)
+	hint := formatByExtension[extension(name)]
+	banner, _ := findMatrixBanner(head)
 	switch {
-	case findMatrixBanner(head).words != nil:
+	case banner != nil:
 		return MatrixMarket, nil
 	case looksLikeDIMACS(head):
 		return DIMACS, nil
@@ -29,7 +37,7 @@ func detect(head string, whole bool, name string, opts Options) (Format, error) 
 	if hint == METIS && m.header.line > 0 || metisErr != nil && m.resemblesMETIS() {
 		return METIS, nil
 	}
-	if metisErr != nil && (whole || !errors.Is(metisErr, errEnded) || m.symmetry().oneSided > 0) {
+	if _, oneSided := m.symmetry(); metisErr != nil && (whole || !errors.Is(metisErr, errEnded) || len(oneSided) > 0) {
 		return EdgeList, nil
 	}
 	if _, err := parseEdgeList(&scanner{text: head}, opts); err != nil && !errors.Is(err, errHeaderInDoubt) {
@@ -40,14 +48,4 @@ func detect(head string, whole bool, name string, opts Options) (Format, error) 
 	}
 	return Auto, errorAt(m.header.line,
 		"the file is valid both as METIS and as an edge list; pass --input-format metis or --input-format edgelist")
-}
-
-func formatByName(name string) Format {
-	switch filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz")) {
-	case ".graph", ".metis":
-		return METIS
-	case ".mtx":
-		return MatrixMarket
-	}
-	return Auto
 }

@@ -17,37 +17,46 @@ const mostProfiles = 16
 
 // profile is what a column holds in the head of the text.
 type profile struct {
-	column     int
-	values     map[string]bool
-	names      bool // some value is neither a number nor a date
-	times      bool // all values are dates or Unix times
-	rowNumbers bool // the values count the rows, from 0 or 1
-	dates      clock
+	column int
+	values map[string]bool
+	names  bool   // some value is neither a number nor a date
+	times  bool   // all values are dates or Unix times
+	rises  bool   // each value is a number above the one before
+	last   uint64 // the latest number
+	rows   int
+	loops  [mostProfiles]int // for each column to the left, the rows in which it has the same value
+	dates  clock
 }
 
 // profiles reads the given columns of every row in the head.
 func (l *layout) profiles(columns []int) (all []*profile) {
 	for _, column := range columns {
-		all = append(all, &profile{column: column, values: map[string]bool{}, times: true, rowNumbers: true})
+		all = append(all, &profile{column: column, values: map[string]bool{}, times: true, rises: true})
 	}
 	var cells []string
 	for s := l.start; s.scanContent(); {
 		cells, _ = l.sep.splitRow(cells, &s) // readRows reports a broken row.
 		for _, p := range all {
 			if cell := cellAt(cells, p.column); !isMissing(cell) && cell != cellAt(l.header, p.column) {
-				p.add(cell)
+				p.add(cell, cells[:p.column])
 			}
 		}
 	}
 	return all
 }
 
-func (p *profile) add(cell string) {
+// add takes in the column's cell of one row, and the cells to its left.
+func (p *profile) add(cell string, left []string) {
 	n, isNumber := natural(cell)
-	p.rowNumbers = p.rowNumbers && isNumber && n-uint64(len(p.values)) <= 1 && !p.values[cell]
+	p.rises = p.rises && isNumber && (p.rows == 0 || n > p.last)
 	p.names = p.names || !isFigure(cell)
 	p.times = p.times && p.isTime(cell)
-	p.values[cell] = true
+	p.values[cell], p.last, p.rows = true, n, p.rows+1
+	for column, other := range left {
+		if other == cell {
+			p.loops[column]++
+		}
+	}
 }
 
 // isTime leaves out Unix times in units under a millisecond, because many ids are as long as those.
@@ -94,16 +103,26 @@ func doubtOf(all []*profile) doubt {
 	for i, a := range all {
 		for _, b := range all[max(i+1, 2):] {
 			share, names := sharing(a, b)
-			// Weights and times meet ids by chance, so numbers count only if half of them are shared.
-			byChance := !names && share < 0.5 && !first.rowNumbers
-			// Two columns of flags or classes share all their values, but have too few to be the vertices.
-			tooFew := max(len(a.values), len(b.values)) < min(len(first.values), len(second.values))
-			if share > strongest.share && !byChance && !tooFew && !b.rowNumbers {
+			// Weights and times meet ids by chance, so numbers count only if half of them are shared. That proof is not
+			// needed against a first column that rises, as times and row numbers do.
+			byChance := !names && share < 0.5 && !first.rises
+			if share > strongest.share && !byChance && couldBeEnds(a, b, min(len(first.values), len(second.values))) {
 				strongest = doubt{fmt.Sprintf("columns %d and %d share far more of their values", a.column+1, b.column+1), share}
 			}
 		}
 	}
 	return strongest
+}
+
+// rowsPerLoop is the fewest rows that a list of edges has for each loop. If it is smaller, ratings of a few items are
+// refused. If it is larger, a list of mail, in which some people write to themselves, escapes the rule.
+const rowsPerLoop = 20
+
+// couldBeEnds rules out the pairs that share values for another reason. Scores, flags and classes often agree within a
+// row, or have fewer values than a vertex column does. A column that counts the rows holds every small number.
+func couldBeEnds(a, b *profile, fewest int) bool {
+	countsRows := b.rises && b.last <= uint64(b.rows)
+	return b.loops[a.column]*rowsPerLoop <= b.rows && max(len(a.values), len(b.values)) >= fewest && !countsRows
 }
 
 // bipartiteDoubt covers the files in which no two columns share a value, such as "year author title" and "drug treats

@@ -122,9 +122,7 @@ func (r *listReader) checkWidth(cells []string) error {
 	case width < 2 || width < want && r.unterminated():
 		return fmt.Errorf("the row %s is incomplete: line %d has %d columns; the file may be truncated",
 			excerpt(r.line()), l.first.line, want)
-	case !r.strict(), l.sep != blanks && width <= len(l.header):
-		return nil
-	case width == l.optional:
+	case !r.strict(), l.sep != blanks && width <= len(l.header), width == l.optional:
 		return nil
 	}
 	// Only a fraction is certain to be neither a vertex nor a part of one.
@@ -143,13 +141,11 @@ func (r *listReader) checkGuesses(p preamble) error {
 	// Counts that the file must match vouch for its columns. A count of its rows does not.
 	vouched := p.marksEdgeList() && (!p.bare || p.edges != uint64(r.graph.rows()))
 	if l := r.layout; l.doubt.why != "" && !vouched && 2*r.sides.sharing() < l.doubt.share {
-		return errorAt(l.first.line, "columns %d and %d may not be the vertices: %s; pass --columns %[1]d,%[2]d if they are, or name two others",
+		return errorAt(l.first.line, "columns %d and %d may not be the vertices: %s; pass --columns %[1]d,%[2]d if they are, or else the right two",
 			l.ends[0]+1, l.ends[1]+1, l.doubt.why)
 	}
-	if r.opts.Header == HeaderAuto && !p.marksEdgeList() {
-		if doubt, ok := r.headerInDoubt(); ok {
-			return errorAt(doubt.line, "%s %w", excerpt(doubt.text), errHeaderInDoubt)
-		}
+	if first, inDoubt := r.headerInDoubt(); inDoubt && r.opts.Header == HeaderAuto && !p.marksEdgeList() {
+		return errorAt(first.line, "%s %w", excerpt(first.text), errHeaderInDoubt)
 	}
 	for _, ids := range slices.Compact(r.ids[:]) {
 		if err := ids.check(r.graph, r.isRow == nil && r.comments > 0); err != nil {

@@ -1,8 +1,6 @@
 package graphfile
 
 import (
-	"fmt"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -31,6 +29,13 @@ var pathLists = map[string]string{
 	"NetworkX":                "10 20 {}\n20 30 {'a': 1, 'b': 2}\n30 40 {'a': 1, 'b': 2}\n",
 	"unknown header":          "Von;Nach\n10;20\n20;30\n30;40\n",
 	"header over weights":     "person,friend,years\na,b,1\nb,c,2\nc,d,3\n",
+	"numbered header":         "person1,person2,kind\na,b,kin\nb,c,kin\nc,d,kin\n",
+	"lettered header":         "PROTEIN_A PROTEIN_B\na b\nb c\nc d\n",
+	"numbered names":          "person1,person2\nperson2,person3\nperson3,person4\n",
+	"one-word comments":       "# first\n1 2\n# second\n2 3\n3 4\n",
+	"source of the data":      "left,right,source\n1,2,web\n2,3,web\n3,4,book\n",
+	"source and sink":         "source,sink\n1,2\n2,3\n3,4\n",
+	"count over weights":      "3\n1 2 70\n2 3 80\n3 4 90\n",
 	"title":                   "2024 friendship graph\n10 20\n20 30\n30 40\n",
 	"padded title":            "Friends,,\n,,\nsource,target,\na,b,\nb,c,\nc,d,\n",
 	"repeated header":         "src,dst\n10,20\nsrc,dst\n20,30\n30,40\n",
@@ -59,33 +64,39 @@ func TestEdgeList_Tolerated(t *testing.T) { assertPaths(t, EdgeList, Options{}, 
 
 func TestEdgeList_Refused(t *testing.T) {
 	assertRefused(t, Options{}, map[string]refusal{
-		"header only":       {"source,target\n", 1, "no edges"},
-		"one column":        {"10\n20\n", 1, "two vertices"},
-		"cut row":           {"10 20\n20 30\n30", 3, "truncated"},
-		"cut weight":        {"10 20 1\n20 30 1\n30 4", 3, "truncated"},
-		"cut quote":         {"from,to\na,b\nb,\"c\n", 3, "never closed"},
-		"stray quote":       {"from,to\na,\"b\"c\n", 2, "closing quote"},
-		"quoted rows":       {"from,to\na,\"b\nc,d\"\n", 2, "spans lines"},
-		"empty cell":        {"10,20\n,30\n30,40\n", 2, "vertex is missing"},
-		"adjacency list":    {"10 20\n20 30 40\n30 40\n", 1, "an adjacency list"},
-		"unquoted comma":    {"from,to\na,b\nLi, A,b\n", 3, "3 columns"},
-		"mixed separators":  {"10 20\n20,30 40\n30 40\n40 50\n50 60\n", 2, "separator"},
-		"spreadsheet id":    {"10,20\n20,1.2E+11\n", 2, "lost digits"},
-		"with a comma":      {"10;20\n20;1,2E+11\n", 2, "lost digits"},
-		"spreadsheet error": {"10,20\n#DIV/0!,30\n30,40\n", 2, "not a number"},
-		"footer":            {"10,20\n20,30\nTotal,2\n", 3, "not a number"},
-		"two spellings":     {"7 8\n8 007\n", 2, "one vertex or two"},
-		"grouped digits":    {"1234;8\n8;1,234\n", 2, "one vertex or two"},
-		"hashtags":          {"from to\nto2 \"#x\"\n#x b\n", 2, "like a comment"},
-		"unknown names":     {"person,friend\nann,bob\nbob,cy\n", 1, "--header yes"},
-		"header is an edge": {"from,to\nto,be\nbe,or\n", 1, "--header no"},
-		"count line":        {"5 3\n1 2\n2 3\n3 5\n", 1, "--header yes"},
-		"column named id":   {"id,x,y\n1,10,20\n2,20,30\n", 2, "--columns"},
-		"optional weight":   {"10 20\n20 30 0.5\n30 40\n", 2, passEdgeList},
-		"SNAP cut":          {"# Nodes: 4 Edges: 3\n1 2\n2 3\n", 3, "line 1 promises 3"},
-		"SNAP extra edges":  {"# Nodes: 3 Edges: 1\n1 2\n2 3\n", 1, "has 2 edges"},
-		"SNAP extra nodes":  {"# Nodes: 2 Edges: 2\n1 2\n2 3\n", 1, "the edges name 3"},
-		"KONECT cut":        {"% asym positive\n% 3 4 4\n1 2 1\n", 3, "line 2 promises 3"},
+		"header only":        {"source,target\n", 1, "no edges"},
+		"one column":         {"10\n20\n", 1, "two vertices"},
+		"cut row":            {"10 20\n20 30\n30", 3, "truncated"},
+		"cut weight":         {"10 20 1\n20 30 1\n30 4", 3, "truncated"},
+		"cut quote":          {"from,to\na,b\nb,\"c\n", 3, "never closed"},
+		"stray quote":        {"from,to\na,\"b\"c\n", 2, "closing quote"},
+		"quoted rows":        {"from,to\na,\"b\nc,d\"\n", 2, "spans lines"},
+		"empty cell":         {"10,20\n,30\n30,40\n", 2, "vertex is missing"},
+		"adjacency list":     {"10 20\n20 30 40\n30 40\n", 1, "an adjacency list"},
+		"unquoted comma":     {"from,to\na,b\nLi, A,b\n", 3, "3 columns"},
+		"mixed separators":   {"10 20\n20,30 40\n30 40\n40 50\n50 60\n", 2, "separator"},
+		"spreadsheet id":     {"10,20\n20,1.2E+11\n", 2, "lost digits"},
+		"with a comma":       {"10;20\n20;1,2E+11\n", 2, "lost digits"},
+		"spreadsheet error":  {"10,20\n#DIV/0!,30\n30,40\n", 2, "not a number"},
+		"footer":             {"10,20\n20,30\nTotal,2\n", 3, "not a number"},
+		"two spellings":      {"7 8\n8 007\n", 2, "one vertex or two"},
+		"grouped digits":     {"1234;8\n8;1,234\n", 2, "one vertex or two"},
+		"hashtags":           {"from to\nto2 \"#x\"\n#x b\n", 2, "like a comment"},
+		"unknown names":      {"person,friend\nann,bob\nbob,cy\n", 1, "--header yes"},
+		"header is an edge":  {"from,to\nto,be\nbe,or\n", 1, "--header no"},
+		"count line":         {"5 3\n1 2\n2 3\n3 5\n", 1, "--header yes"},
+		"column named id":    {"id,x,y\n1,10,20\n2,20,30\n", 2, "--columns"},
+		"weight as a vertex": {"source,weight,time\n1,2,5\n2,3,6\n", 2, "a weight"},
+		"no target":          {"source,age\nann,31\nbob,45\n", 2, "a source and no target"},
+		"empty named column": {"person1,person2,kind\n,a,x\n,b,y\n", 2, "vertex is missing"},
+		"genes":              {"BRCA1,BRCA2\nTP53,MDM2\n", 1, "--header yes"},
+		"mesh":               {"3\n1 2 3\n2 3 4\n4 3 5\n", 2, "METIS mesh"},
+		"LFS pointer":        {"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n", 1, "git lfs pull"},
+		"optional weight":    {"10 20\n20 30 0.5\n30 40\n", 2, passEdgeList},
+		"SNAP cut":           {"# Nodes: 4 Edges: 3\n1 2\n2 3\n", 3, "line 1 promises 3"},
+		"SNAP extra edges":   {"# Nodes: 3 Edges: 1\n1 2\n2 3\n", 1, "has 2 edges"},
+		"SNAP extra nodes":   {"# Nodes: 2 Edges: 2\n1 2\n2 3\n", 1, "the edges name 3"},
+		"KONECT cut":         {"% asym positive\n% 3 4 4\n1 2 1\n", 3, "line 2 promises 3"},
 	})
 }
 
@@ -115,71 +126,6 @@ func TestEdgeList_NotesWhatMayBeANumberedHeader(t *testing.T) {
 	assert.NotContains(t, strings.Join(mustRead(t, "0,2\n10,20\n", Options{}).Notes, ";"), "--header yes")
 }
 
-func TestColumns_AreAskedForWhereTheRowsSuggestOthers(t *testing.T) {
-	for name, c := range map[string]struct{ text, columns string }{
-		"times":                {"100 7 8\n100 8 9\n120 9 6\n", "2,3"},
-		"dates":                {"2024-01-01,a,b\n2024-01-01,b,c\n2024-01-01,c,d\n", "2,3"},
-		"row numbers":          {"1 7 8\n2 8 9\n3 9 6\n", "2,3"},
-		"arrows":               {"1 -> 2\n2 -> 3\n3 -> 4\n", "1,3"},
-		"relations":            {"a\tbinds\tb\nb\tblocks\tc\nc\tmoves\td\n", "1,3"},
-		"unordered ids":        {"907 7 8\n331 8 9\n560 9 6\n", "2,3"},
-		"far apart":            {"X,5,a,1,b\nX,5,b,2,c\nY,6,c,3,d\n", "3,5"},
-		"names after a number": {"1,a,b\n1,c,b\n2,c,d\n", "2,3"},
-		"by name":              {"paper,citing,cited\np,a,b\nq,b,c\nr,c,d\n", "citing,CITED"},
-		"in a comment":         {"#Pair\tGene A\tGene B\n71\t1\t2\n72\t2\t3\n73\t3\t4\n", "Gene A,Gene B"},
-		"name and rank":        {"year,x,y\n1999,1,2\n2001,2,3\n2001,3,4\n", "x,3"},
-	} {
-		_, err := Read(strings.NewReader(c.text), "in", Options{})
-		assert.ErrorContains(t, err, "pass --columns", name)
-		assertPaths(t, EdgeList, Options{Columns: strings.Split(c.columns, ",")}, map[string]string{name: c.text})
-	}
-	for cause, columns := range map[string]string{"1 to 2": "1,3", `"nobody"`: "from,nobody", "twice": "to,2", "want two": "1", `"0"`: "0,1"} {
-		_, err := Read(strings.NewReader("from,to\na,b\n"), "in", Options{Columns: strings.Split(columns, ",")})
-		assert.ErrorContains(t, err, cause)
-	}
-}
-
-// Sorted lists, stars, paths and ratings all look a little like one of the doubts.
-func TestColumns_PlainWeightsAndTimesRaiseNoDoubt(t *testing.T) {
-	for name, row := range map[string]func(i int) [4]int{
-		"random":   func(i int) [4]int { return [4]int{rand.IntN(900), rand.IntN(900), rand.IntN(900), 1e9 + i} },
-		"vast":     func(i int) [4]int { return [4]int{rand.IntN(1e8), rand.IntN(1e8), 1 + rand.IntN(1e4), 1e9 + i} },
-		"sorted":   func(i int) [4]int { return [4]int{i / 50, rand.IntN(1e6), 1 + rand.IntN(1e5), 1e9 + i} },
-		"alike":    func(i int) [4]int { return [4]int{rand.IntN(2e4), rand.IntN(2e4), rand.IntN(2e4), 1e9 + i} },
-		"lengths":  func(i int) [4]int { return [4]int{i / 5, rand.IntN(1e5), rand.IntN(1e5), 1e9 + i} },
-		"complete": func(i int) [4]int { return [4]int{i / 100, i % 100, 1 + rand.IntN(200), 1e9 + i} },
-		"star":     func(i int) [4]int { return [4]int{0, i + 1, 1 + rand.IntN(50), i} },
-		"path":     func(i int) [4]int { return [4]int{i, i + 1, rand.IntN(3000), i} },
-		"parents":  func(i int) [4]int { return [4]int{i + 1, rand.IntN(i + 1), 1 + rand.IntN(100), i} },
-		"ratings":  func(i int) [4]int { return [4]int{1e6 + i/20, 1 + rand.IntN(1000), 1 + rand.IntN(5), 1e9 + i} },
-	} {
-		var text strings.Builder
-		for i := range 10_000 {
-			r := row(i)
-			fmt.Fprintln(&text, r[0], r[1], r[2], r[3])
-		}
-		_, err := Read(strings.NewReader(text.String()), "in", Options{})
-		assert.NoError(t, err, name)
-	}
-}
-
-// Small numbers overlap the ids of vertices, as the other end of an edge would.
-func TestColumns_AreAskedForBesideSmallNumbers(t *testing.T) {
-	for name, row := range map[string]func(i, u, v int) [3]int{
-		"days":      func(i, u, v int) [3]int { return [3]int{i / 100, u, v} },
-		"layers":    func(i, u, v int) [3]int { return [3]int{i % 3, u, v} },
-		"relations": func(_, u, v int) [3]int { return [3]int{u, rand.IntN(40), v} },
-	} {
-		var text strings.Builder
-		for i := range 5000 {
-			r := row(i, rand.IntN(300), rand.IntN(300))
-			fmt.Fprintln(&text, r[0], r[1], r[2])
-		}
-		_, err := Read(strings.NewReader(text.String()), "in", Options{})
-		assert.ErrorContains(t, err, "pass --columns", name)
-	}
-}
-
 func TestRead_RefusesOtherFormatsByName(t *testing.T) {
 	for name, texts := range map[string][]string{
 		"adjacency matrix": {"0 1 1\n1 0 0\n1 0 0\n", ",a,b,c\na,0,.5,2\nb,.5,0,0\nc,2,0,0\n", strings.Repeat(strings.Repeat("0 1 ", 20)+"\n", 40),
@@ -188,14 +134,18 @@ func TestRead_RefusesOtherFormatsByName(t *testing.T) {
 		"GDF":    {"nodedef>name VARCHAR\n"},
 		"adjacency list": {"a b c\nb\nc d\nd\n", "0: 1 2\n1: 2\n2: 0 1\n", "1,2,3\n2,3\n3,4,5,1\n",
 			"1\t2,3,4\n2\t3\n", "node,list\n1,\"[2, 3]\"\n", "1 2\n2 {}\n3 {}\n"},
-		"Pajek":   {"% saved\n*Vertices 2\n*Arcs\n1 2\n"},
-		"UCINET":  {"dl n=2 format=edgelist1\ndata:\n1 2\n", "DL\nN=2\n"},
-		"GML":     {"Creator \"x\"\ngraph\n[\n"},
-		"GraphML": {"<?xml version='1.0'?>\n<graphml>\n"},
-		"GEXF":    {"<?xml version='1.0'?>\n<gexf>\n"},
-		"DOT":     {"// x\nstrict digraph \"G\" {\n1 -> 2\n}\n", "graph // x\n{\na -- b\n}\n"},
-		"JSON":    {"[[1, 2], [2, 3]]", "[1, 2]\n[2, 3]\n", "{\n  \"nodes\": [1]}"},
-		"Ligra":   {"WeightedAdjacencyGraph\n2\n1\n"},
+		"Pajek":    {"% saved\n*Vertices 2\n*Arcs\n1 2\n"},
+		"UCINET":   {"dl n=2 format=edgelist1\ndata:\n1 2\n", "DL\nN=2\n"},
+		"GML":      {"Creator \"x\"\ngraph\n[\n"},
+		"GraphML":  {"<?xml version='1.0'?>\n<graphml>\n"},
+		"GEXF":     {"<?xml version='1.0'?>\n<gexf>\n"},
+		"DOT":      {"// x\nstrict digraph \"G\" {\n1 -> 2\n}\n", "graph // x\n{\na -- b\n}\n"},
+		"JSON":     {"[[1, 2], [2, 3]]", "[1, 2]\n[2, 3]\n", "{\n  \"nodes\": [1]}"},
+		"SteinLib": {"33D32945 STP File, STP Format Version 1.0\n", "SECTION Graph\nNodes 2\nEdges 1\nE 1 2 4\nEND\n"},
+		"TNTP":     {"<NUMBER OF NODES> 2\n<END OF METADATA>\n1 2 9 ;\n"},
+		"LGL":      {"# a\nb\nc\n# b\nc\n", "# a\nb 1\nc 2\n# b\nc 3\n# c\n", "# 0\n1 0.5\n# 1\n2 1.5\n"},
+		"web page": {"\n<!DOCTYPE html>\n<html lang=\"en\">\n"},
+		"Ligra":    {"WeightedAdjacencyGraph\n2\n1\n"},
 	} {
 		for _, text := range texts {
 			_, err := Read(strings.NewReader(text), "in", Options{})
@@ -204,4 +154,18 @@ func TestRead_RefusesOtherFormatsByName(t *testing.T) {
 			assert.NotContains(t, err.Error(), "--")
 		}
 	}
+}
+
+func TestRead_KnowsNumberedLGLByItsName(t *testing.T) {
+	_, err := Read(strings.NewReader("# 0\n1 7\n# 1\n2 9\n"), "in.lgl", Options{})
+	assert.ErrorContains(t, err, "LGL")
+}
+
+func TestEdgeList_NotesNamesThatDifferInCase(t *testing.T) {
+	for text, want := range map[string]string{"Al,Bob\nBOB,Cy\n": `"Bob" and "BOB"`, "Élan,x\nélan,y\n": `"élan" and "Élan"`} {
+		g := mustRead(t, "from,to\n"+text, Options{})
+		assert.Equal(t, 4, g.Vertices)
+		assert.Contains(t, strings.Join(g.Notes, ";"), "letter case, such as "+want)
+	}
+	assert.NotContains(t, strings.Join(mustRead(t, "from,to\nAl,Bob\nBob,cy\n", Options{}).Notes, ";"), "letter case")
 }

@@ -41,9 +41,13 @@ var signatures = []struct {
 
 func atStart(pattern string) *regexp.Regexp { return regexp.MustCompile(`^\s*(?:` + pattern + `)`) }
 
-func refuseSignature(head string) error {
+func refuseSignature(head, name string) error {
 	if strings.HasPrefix(head, "version https://git-lfs.") {
 		return errorAt(1, "this is a Git LFS pointer, not the file that it stands for; fetch that with git lfs pull")
+	}
+	// Where its vertices and weights are whole numbers, LGL differs from an edge list only in its name.
+	if extension(name) == ".lgl" && strings.HasPrefix(head, "#") {
+		return errForeign(1, "an LGL adjacency list")
 	}
 	s := scanner{text: head}
 	s.scanContent()
@@ -82,10 +86,18 @@ func isMatrix(rows []row, more bool) bool {
 	return false
 }
 
-// isElement reports whether a row could be an element of a mesh: different vertices, numbered from 1.
-func isElement(r row) bool {
-	corners := slices.Compact(slices.Sorted(slices.Values(naturals(r.cells))))
-	return len(corners) == len(r.cells) && corners[0] > 0
+// isMesh reports whether rows could be the elements of a mesh. Each then has three or more different vertices, numbered
+// from 1, and the third column reaches about as high as the second, which weights seldom do.
+func isMesh(rows []row) bool {
+	var second, third uint64
+	for _, r := range rows {
+		corners := naturals(r.cells)
+		if len(corners) < 3 || slices.Min(corners) == 0 || len(slices.Compact(slices.Sorted(slices.Values(corners)))) < len(corners) {
+			return false
+		}
+		second, third = max(second, corners[1]), max(third, corners[2])
+	}
+	return second <= 2*third && third <= 2*second
 }
 
 // listInACell is the second cell of a row such as 7,"[8, 9]".

@@ -28,6 +28,8 @@ var pathFiles = map[Format]map[string]string{
 		"edges":         "Roads\np edge 4 3\nn 1 7\ne 1 2\ne 2 3\ne 4 3\n",
 		"counted twice": "p edge 4 6\nd 2 L2\nx NAME 1\ne 1 2\ne 2 3\ne 3 4\n",
 		"listed twice":  "p col 4 3\ne 1 2\ne 2 1\ne 2 3\ne 3 2\ne 3 4\ne 4 3\n",
+		"two sides":     "p ocr 1 3 3\n1 2\n2 3\n3 4\n",
+		"cutwidth":      "p ocr 2 2 3 1\n1\n3\n2\n4\n1 2\n2 3\n3 4\n",
 		"PACE":          "p tw 4 3\n1 2\n2 3\n3 4\n",
 	},
 	METIS: {
@@ -72,6 +74,7 @@ func TestDIMACS_Refused(t *testing.T) {
 	assertRefused(t, Options{}, map[string]refusal{
 		"no p line":   {"c roads\na 1 2 5\na 2 3 5\n", 2, `before the DIMACS "p" line`},
 		"two p lines": {"p sp 2 0\np sp 2 0\n", 2, "unexpected"},
+		"sets":        {"p hs 3 1\n1 2 3\n", 1, "p edge"},
 		"formula":     {"p cnf 2 1\n1 2 0\n", 1, "p edge"},
 		"cut":         {"p sp 3 2\na 1 2 5\n", 2, "truncated"},
 		"cut arc":     {"p sp 30 2\na 1 2 5\na 1 2", 3, "incomplete"},

@@ -66,24 +66,21 @@ func (t *idTable) vertex(cell string, line int) (int32, error) {
 	}
 	v := int32(*t.count)
 	*t.count++
-	n, ok := plain(id)
-	limit := 1<<22 + 16*uint64(t.numbers)
-	if !ok || n >= limit {
+	n, isPlain := plain(id)
+	if limit := 1<<22 + 16*uint64(t.numbers); isPlain && n < limit {
+		if n >= uint64(len(t.small)) {
+			t.small = append(t.small, make([]int32, min(2*n+1, limit)-uint64(len(t.small)))...)
+		}
+		t.small[n] = v + 1
+	} else {
 		id = strings.Clone(id) // or it would keep its block of text alive
 		t.other[id] = v
 	}
-	if !ok {
+	if !isPlain {
 		return v, t.classify(sighting{id, line})
 	}
 	t.numbers++
 	t.largest = max(t.largest, n)
-	if n >= limit {
-		return v, nil
-	}
-	if n >= uint64(len(t.small)) {
-		t.small = append(t.small, make([]int32, min(2*n+1, limit)-uint64(len(t.small)))...)
-	}
-	t.small[n] = v + 1
 	return v, nil
 }
 

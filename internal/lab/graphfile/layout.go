@@ -15,15 +15,14 @@ const (
 
 // row is one row of the sample.
 type row struct {
-	cells         []string
-	line          int
-	text          string
-	before, after scanner // resume at this row, and at the next
+	cells []string
+	line  int
+	text  string
+	after scanner // resumes at the next row
 }
 
 // layout is the shape of an edge list, as its opening rows show it.
 type layout struct {
-	columns
 	sep    separator
 	above  []row    // titles, then the header if there is one
 	header []string // nil if no row names the columns
@@ -32,14 +31,19 @@ type layout struct {
 	width  int      // filled cells of first
 	// unsure is set if only the rest of the file can tell first from a header.
 	unsure bool
+
+	ends     [2]int // the columns of the vertices, from 0
+	time     int    // the column of times, or noColumn
+	optional int    // where a row may end early, since that leaves out only its time
+	doubt    doubt  // about ends, which the whole file settles
 }
 
 // detectLayout looks at the head of a text, after which there may be more. It adds to p any counts that stand alone.
 func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, error) {
-	s := scanner{text: head}
-	l := &layout{sep: detectSeparator(&s)}
-	p.readCountLines(&s)
-	sample, err := l.sample(s)
+	l := &layout{start: scanner{text: head}}
+	l.sep = detectSeparator(&l.start)
+	p.readCountLines(&l.start)
+	sample, err := l.sample()
 	if err != nil {
 		return nil, err
 	}
@@ -47,13 +51,15 @@ func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, e
 	if guessing && len(sample) > 0 && !namesEnds(sample[0].cells) && isMatrix(sample, more || len(sample) == sampleRows) {
 		return nil, errForeign(sample[0].line, "an adjacency matrix")
 	}
-	start := l.findData(sample, opts)
-	l.above, sample = sample[:start], sample[start:]
+	start, header := l.findData(sample, opts)
+	l.header, l.above, sample = header, sample[:start], sample[start:]
+	if start > 0 {
+		l.start = l.above[start-1].after
+	}
 	if l.header != nil && l.sep != blanks {
 		// Under the header of a table, a row may start with a hashtag.
-		s = l.above[start-1].after
-		s.isRow = l.isRow
-		if sample, err = l.sample(s); err != nil {
+		l.start.isRow = l.isRow
+		if sample, err = l.sample(); err != nil {
 			return nil, err
 		}
 	}
@@ -65,7 +71,7 @@ func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, e
 	case opts.Format == Auto && len(l.header) <= 2 && !namesEnds(l.header) && isAdjacencyList(sample):
 		return nil, errForeign(sample[0].line, "an adjacency list")
 	}
-	l.start, l.first = sample[0].before, sample[0]
+	l.first = sample[0]
 	if usual := usualWidth(sample); l.header != nil && len(l.header) >= usual || p.konect {
 		l.first = sample[slices.IndexFunc(sample, func(r row) bool { return filled(r.cells) >= usual })]
 	}
@@ -76,16 +82,16 @@ func detectLayout(head string, more bool, p *preamble, opts Options) (*layout, e
 	return l, nil
 }
 
-// sample returns the next rows of s.
-func (l *layout) sample(s scanner) (rows []row, err error) {
-	for before := s; len(rows) < sampleRows && s.scanContent(); {
+// sample returns the opening rows from l.start.
+func (l *layout) sample() (rows []row, err error) {
+	for s := l.start; len(rows) < sampleRows && s.scanContent(); {
 		line, content := s.number, s.line()
 		cells, err := l.sep.splitRow(nil, &s)
 		if err != nil && len(rows) < sampleRows/10 {
 			return nil, err
 		}
 		if !isEmptyRow(cells) {
-			rows, before = append(rows, row{cells, line, content, before, s}), s
+			rows = append(rows, row{cells, line, content, s})
 		}
 	}
 	return rows, nil
@@ -105,46 +111,43 @@ func isEmptyRow(cells []string) bool {
 	return n == 0 || n == 1 && isComment(cells[0])
 }
 
-// findData returns the index of the first row of data, and sets l.header.
-func (l *layout) findData(sample []row, opts Options) int {
+// findData returns the index of the first row of data, and the header, if there is one.
+func (l *layout) findData(sample []row, opts Options) (start int, header []string) {
 	flag := opts.Header
 	if len(sample) == 0 {
-		return 0
+		return 0, nil
 	}
 	body := shapeOf(sample[len(sample)/2:])
 	if flag != HeaderNo {
 		for i, r := range sample[:min(len(sample), maxTitleRows+1)] {
 			isSentence := l.sep == blanks && len(r.cells) > body.width+1
-			if isHeader(r.cells, opts) && !isSentence && body.figuresIn(r.cells) == 0 {
-				l.header = r.cells
-				return i + 1
+			if isHeader(r.cells, opts) && !isSentence && !body.holdsFigure(r.cells) {
+				return i + 1, r.cells
 			}
 			if body.fits(r.cells) {
 				break
 			}
 		}
 	}
-	start := 0
-	for start < min(len(sample)-1, maxTitleRows) && body.isLabel(sample[start].cells) {
-		if flag == HeaderNo && filled(sample[start].cells) == body.width {
-			break
-		}
+	// Under --header no, a row as wide as the data is data.
+	isAbove := func(cells []string) bool {
+		return body.isLabel(cells) && (flag != HeaderNo || filled(cells) != body.width)
+	}
+	for start < min(len(sample)-1, maxTitleRows) && isAbove(sample[start].cells) {
 		start++
 	}
 	if start > 0 && flag != HeaderNo {
 		if last := sample[start-1].cells; filled(last) >= body.width || flag == HeaderYes && filled(last) > 1 {
-			l.header = last
-			return start
+			return start, last
 		}
 	}
 	cells := sample[start].cells
 	unsure := flag == HeaderAuto && !slices.ContainsFunc(cells, isFigure)
 	if flag == HeaderYes || unsure && numbersEnds(sample[start:]) {
-		l.header = cells
-		return start + 1
+		return start + 1, cells
 	}
 	l.unsure = unsure
-	return start
+	return start, nil
 }
 
 // shape is what the rows of data have in common.
@@ -166,49 +169,36 @@ func usualWidth(rows []row) int {
 func shapeOf(rows []row) shape {
 	s := shape{width: usualWidth(rows)}
 	for column := range s.width {
-		count := 0
-		for _, r := range rows {
-			if isFigure(cellAt(r.cells, column)) {
-				count++
-			}
-		}
-		if 2*count > len(rows) {
+		others := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return isFigure(cellAt(r.cells, column)) })
+		if 2*len(others) < len(rows) {
 			s.figures = append(s.figures, column)
 		}
 	}
 	return s
 }
 
-func (s shape) figuresIn(cells []string) int {
-	n := 0
-	for _, column := range s.figures {
-		if isFigure(cellAt(cells, column)) {
-			n++
-		}
-	}
-	return n
+// holdsFigure reports whether a row has a figure in any column where the data has them.
+func (s shape) holdsFigure(cells []string) bool {
+	return slices.ContainsFunc(s.figures, func(column int) bool { return isFigure(cellAt(cells, column)) })
 }
 
-// fits reports whether a row is data beyond doubt.
+// fits reports whether a row is data beyond doubt: it has a figure in every such column.
 func (s shape) fits(cells []string) bool {
-	return len(s.figures) > 0 && s.figuresIn(cells) == len(s.figures)
+	return len(s.figures) > 0 && !slices.ContainsFunc(s.figures, func(column int) bool { return !isFigure(cellAt(cells, column)) })
 }
 
 // isLabel reports whether a row is a title or a header by its shape alone.
 func (s shape) isLabel(cells []string) bool {
 	width := filled(cells)
-	if width == 1 {
-		return !isFigure(cells[0])
-	}
-	if len(s.figures) == 0 {
-		return false
+	if width == 1 || len(s.figures) == 0 {
+		return width == 1 && !isFigure(cells[0])
 	}
 	column := s.figures[0]
 	if column == 0 && width != s.width {
 		return !isFigure(cells[0]) || width > 2 && !slices.ContainsFunc(cells[1:], isFigure)
 	}
 	// A missing weight beside two names does not make a header.
-	return s.figuresIn(cells) == 0 && (!isMissing(cellAt(cells, column)) || column == 0 && width > 2)
+	return !s.holdsFigure(cells) && (!isMissing(cellAt(cells, column)) || column == 0 && width > 2)
 }
 
 func isMissing(cell string) bool {
@@ -224,14 +214,14 @@ func (l *layout) note(g *Graph) {
 			g.noteTitle(r.line, r.text)
 		}
 	}
-	used := 2
+	others := l.width - len(l.ends)
 	g.note("took vertices from columns %d and %d", l.ends[0]+1, l.ends[1]+1)
 	if l.header == nil && l.sep != blanks && strings.HasPrefix("0,1,2,3,4,", strings.Join(l.first.cells, ",")+",") {
 		g.note("read line %d as an edge; if it is the numbered header that pandas writes, pass --header yes", l.first.line)
 	}
 	if l.time != noColumn {
 		g.note("took times from column %d", l.time+1)
-		used++
+		others--
 	}
-	g.noteCount("ignored", l.width-used, "other column")
+	g.noteCount("ignored", others, "other column")
 }

@@ -52,3 +52,15 @@ func TestRead_AFaultBeyondTheHeadIsTheCause(t *testing.T) {
 	text := "# Nodes: 2 Edges: 9999\n" + strings.Repeat(fmt.Sprintf("1 %997d\n", 2), rows) + "\x00"
 	assertRefused(t, Options{}, map[string]refusal{"late": {text, rows + 2, "control character"}, "empty": {"", 1, "no edges"}})
 }
+
+func TestRead_PaddingBuysNoVertices(t *testing.T) {
+	const claimed = 2 * freeVertices
+	comments := strings.Repeat("%"+strings.Repeat(" ", 1022)+"\n", claimed/1024)
+	assertRefused(t, Options{}, map[string]refusal{
+		"comments": {fmt.Sprintf("%s%d %[2]d 1\n1 2\n%s", pattern, claimed, comments), 2, "over the limit"},
+		"repeats":  {fmt.Sprintf("p sp %d %d\n", freeVertices+1000, 1000) + strings.Repeat("a 1 2\n", 1000), 1, "over the limit"},
+	})
+	assertRefused(t, Options{Format: METIS}, map[string]refusal{
+		"blank lines": {fmt.Sprintf("%d %[1]d\n2\n1\n", claimed) + strings.Repeat("\n", freeVertices+100), 1, "over the limit"},
+	})
+}

@@ -35,16 +35,16 @@ func (m *metisReader) parse() (*Graph, error) {
 	if err := cmp.Or(m.header.checkSize(m.header.edges), m.readRows()); err != nil {
 		return nil, err
 	}
-	if s := m.symmetry(); s.oneSided > 0 {
-		return nil, errorAt(m.lines[s.from], "vertex %d lists %d, but vertex %[2]d on line %d does not list it back",
-			s.from+1, s.to+1, m.lines[s.to])
+	if _, oneSided := m.symmetry(); len(oneSided) > 0 {
+		from, to := oneSided[0][0], oneSided[0][1]
+		return nil, errorAt(m.lines[from], "vertex %d lists %d, but vertex %[2]d on line %d does not list it back", from+1, to+1, m.lines[to])
 	}
 	m.graph.Edges = m.up
 	return m.header.finish(m.graph, m.scanner)
 }
 
 func (m *metisReader) readHeader() error {
-	found := m.scanHeading(m.graph, startsWithNatural)
+	found := m.scanCounts(m.graph)
 	h := naturals(words(nil, m.line()))
 	if !found || len(h) < 2 || len(h) > 4 {
 		return m.errorf(`want the METIS header "VERTICES EDGES [FMT [NCON]]", found %s`, excerpt(m.line()))
@@ -134,35 +134,23 @@ func (m *metisReader) readRow(cells []string) error {
 	return nil
 }
 
-// symmetry tells how well the rows agree with each other.
-type symmetry struct {
-	mutual, oneSided int   // edges that both ends list, and that only one does
-	from, to         int32 // the first one-sided edge: only from lists it
-}
-
-// symmetry first drops the edges to vertices whose rows were not read.
-func (m *metisReader) symmetry() symmetry {
+// symmetry counts the edges that both ends list, and returns those that only one end lists, with that end first. It
+// begins by dropping the edges to vertices whose rows were not read.
+func (m *metisReader) symmetry() (mutual int, oneSided [][2]int32) {
 	unread := func(e Edge) bool { return int(e.V) >= len(m.lines) }
 	m.up = sortEdges(slices.DeleteFunc(m.up, unread))
 	m.down = sortEdges(slices.DeleteFunc(m.down, unread))
-	var s symmetry
 	for up, down := m.up, m.down; len(up)+len(down) > 0; {
-		var from, to int32
 		switch {
 		case len(down) == 0 || len(up) > 0 && up[0].key() < down[0].key():
-			from, to, up = up[0].U, up[0].V, up[1:]
+			oneSided, up = append(oneSided, [2]int32{up[0].U, up[0].V}), up[1:]
 		case len(up) == 0 || up[0] != down[0]:
-			from, to, down = down[0].V, down[0].U, down[1:]
+			oneSided, down = append(oneSided, [2]int32{down[0].V, down[0].U}), down[1:]
 		default:
-			s.mutual, up, down = s.mutual+1, up[1:], down[1:]
-			continue
-		}
-		s.oneSided++
-		if s.oneSided == 1 {
-			s.from, s.to = from, to
+			mutual, up, down = mutual+1, up[1:], down[1:]
 		}
 	}
-	return s
+	return mutual, oneSided
 }
 
 // resemblesMETIS reports, after parse has failed, whether the rows read hold
@@ -179,10 +167,10 @@ func (m *metisReader) resemblesMETIS() bool {
 	const beyondChance = 3
 	agree := func(rows int) bool {
 		m.lines = m.lines[:min(len(m.lines), rows)]
-		s := m.symmetry()
-		return fitsDegree && (s.mutual > 0 || s.oneSided == 0) ||
-			s.mutual >= beyondChance && s.mutual > s.oneSided ||
-			s.mutual > 0 && s.oneSided == 0 && ranOut
+		mutual, oneSided := m.symmetry()
+		return fitsDegree && (mutual > 0 || len(oneSided) == 0) ||
+			mutual >= beyondChance && mutual > len(oneSided) ||
+			mutual > 0 && len(oneSided) == 0 && ranOut
 	}
 	// A cut can leave blank lines at the end, or a last row with half a number.
 	return agree(m.lastListing+1) || m.unterminated() && m.lastListing > 1 && agree(m.lastListing)

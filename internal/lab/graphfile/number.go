@@ -8,20 +8,16 @@ import (
 	"strings"
 )
 
-// natural parses a run of digits. It saturates, so that a count too large for
-// 64 bits fails a limit and not the syntax.
+// natural parses a run of digits. It saturates near the top of 64 bits, so that a larger count fails a limit and not
+// the syntax.
 func natural(s string) (uint64, bool) {
 	var n uint64
 	for i := range len(s) {
 		digit := s[i] - '0'
-		switch {
-		case digit > 9:
+		if digit > 9 {
 			return 0, false
-		case n >= math.MaxUint64/10:
-			n = math.MaxUint64
-		default:
-			n = n*10 + uint64(digit)
 		}
+		n = min(n, math.MaxUint64/10-1)*10 + uint64(digit)
 	}
 	return n, s != ""
 }
@@ -56,7 +52,9 @@ func vertexIn(cell string, n uint64) (int32, error) {
 var (
 	figurePattern  = regexp.MustCompile(`^[-+]?\.?\d[-+\d.,:/' eETZ]*$`)
 	groupedPattern = regexp.MustCompile(`^\d{1,3}([,.' ]\d{3})+$`)
-	ungroup        = strings.NewReplacer(",", "", ".", "", "'", "", " ", "")
+	// floatPattern captures the whole part, a fraction, an e and an exponent.
+	floatPattern = regexp.MustCompile(`^(\d+)(?:[.,](\d+))?(?:([eE])\+(\d+))?$`)
+	ungroup      = strings.NewReplacer(",", "", ".", "", "'", "", " ", "")
 )
 
 // isFigure reports whether a cell looks like a number or a date, not a label.
@@ -66,30 +64,20 @@ func isFigure(cell string) bool { return isNatural(cell) || figurePattern.MatchS
 // numbers: 7.0 (pandas), 1e+05 (R) and 7.000e+00 (NumPy). It refuses an exponent
 // that hides digits, and returns any other text as it is.
 func plainNumber(cell string) (string, error) {
-	mantissa, exponent, marker := cell, uint64(0), byte(0)
-	if i := strings.IndexByte(cell, '+'); i > 1 && cell[i-1]|0x20 == 'e' {
-		var ok bool
-		exponent, ok = natural(cell[i+1:])
-		if !ok {
-			return cell, nil
-		}
-		mantissa, marker = cell[:i-1], cell[i-1]
-	}
-	whole, fraction, dotted := strings.Cut(mantissa, ".")
-	if !dotted && marker != 0 {
-		whole, fraction, dotted = strings.Cut(mantissa, ",")
-	}
-	if !isNatural(whole) || dotted && !isNatural(fraction) {
+	if isNatural(cell) || !floatPattern.MatchString(cell) {
 		return cell, nil
 	}
+	parts := floatPattern.FindStringSubmatch(cell)
+	whole, fraction, marker := parts[1], parts[2], parts[3]
+	exponent, _ := natural(parts[4])
 	// Spreadsheets write a capital E, and start to round at twelve digits.
 	const roundsAt = 11
 	switch {
-	case marker == 0 && len(fraction) == len("000"):
-		return cell, nil // 1.000 may be a thousand
+	case marker == "" && (len(fraction) == len("000") || strings.Contains(cell, ",")):
+		return cell, nil // 1.000 may be a thousand, and 1,0 a list
 	case exponent <= uint64(len(fraction)):
 		whole, fraction = whole+fraction[:exponent], fraction[exponent:]
-	case marker == 'e' && !dotted && exponent < roundsAt:
+	case marker == "e" && fraction == "" && exponent < roundsAt:
 		whole += strings.Repeat("0", int(exponent))
 	default:
 		return "", fmt.Errorf("%s has lost digits to scientific notation, as in a spreadsheet; export the column as text",

@@ -42,7 +42,7 @@ func read(r io.Reader, name string, opts Options) (*Graph, error) {
 	}
 	in := textfile.New(r)
 	head := in.Next(headBytes)
-	if err := cmp.Or(refuseSignature(head), in.Err); err != nil {
+	if err := cmp.Or(refuseSignature(head, name), in.Err); err != nil {
 		return nil, err
 	}
 	g, err := parse(&scanner{text: head, more: in}, name, opts)

@@ -8,6 +8,14 @@ import (
 	"github.com/forkbatch/forkbatch/internal/lab/textfile"
 )
 
+// headBytes is the start of the text, from which its format and layout are decided.
+const headBytes = 2 << 20
+
+// blockBytes is how much of the rest is held at a time.
+const blockBytes = 256 << 10
+
+const maxLine = textfile.MaxLine
+
 // commentMarks open a comment line in every format.
 const commentMarks = "#%"
 
@@ -60,20 +68,18 @@ func (s *scanner) scanContent() bool {
 	return false
 }
 
-// scanHeading moves to the first line of content for which isHeading holds,
-// over one title at most, which it notes in g.
-func (s *scanner) scanHeading(g *Graph, isHeading func(line string) bool) bool {
+// scanCounts moves to the next line of content, which should hold a format's counts. It passes over one title, and
+// notes that in g, if the line after the title starts with a number.
+func (s *scanner) scanCounts(g *Graph) bool {
+	atNumber := func(s *scanner) bool { return isNatural(cellAt(words(nil, s.line()), 0)) }
 	if !s.scanContent() {
 		return false
 	}
-	if isHeading(s.line()) {
-		return true
+	if ahead := (scanner{text: s.text, next: s.next}); !atNumber(s) && ahead.scanContent() && atNumber(&ahead) {
+		g.noteTitle(s.number, s.line())
+		s.scanContent()
 	}
-	if ahead := (scanner{text: s.text, next: s.next}); !ahead.scanContent() || !isHeading(ahead.line()) {
-		return false
-	}
-	g.noteTitle(s.number, s.line())
-	return s.scanContent()
+	return atNumber(s)
 }
 
 func (s *scanner) line() string { return s.text[s.start:s.end] }
@@ -97,16 +103,10 @@ func (g *Graph) noteTitle(line int, text string) {
 // isComment takes a line without leading blanks. The fence around text pasted
 // from Markdown counts as a comment.
 func isComment(line string) bool {
-	if line == "" {
-		return false
+	if strings.HasPrefix(line, "#") {
+		return !lostValue.MatchString(line)
 	}
-	switch line[0] {
-	case '%':
-		return true
-	case '#':
-		return len(line) == 1 || line[1] == ' ' || !lostValue.MatchString(line)
-	}
-	return strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```")
+	return strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```")
 }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }

@@ -77,16 +77,13 @@ func wideEncodingOf(raw string) (wideEncoding, bool) {
 func fromCodePage(raw string) string {
 	var text strings.Builder
 	text.Grow(len(raw))
-	for raw != "" {
-		r, size := utf8.DecodeRuneInString(raw)
-		if r == utf8.RuneError && size == 1 {
-			r = charmap.Windows1252.DecodeByte(raw[0])
-			if r == utf8.RuneError {
-				r = rune(raw[0])
+	for i, r := range raw {
+		if r == utf8.RuneError && !strings.HasPrefix(raw[i:], string(r)) {
+			if r = charmap.Windows1252.DecodeByte(raw[i]); r == utf8.RuneError {
+				r = rune(raw[i])
 			}
 		}
 		text.WriteRune(r)
-		raw = raw[size:]
 	}
 	return text.String()
 }
