@@ -184,7 +184,7 @@ func (l *layout) assumeEnds(body []row, header []string, p *preamble) error {
 		l.doubt = doubt{`the column "id" may hold row numbers`, always}
 	case p.bare && isMesh(body):
 		l.doubt = doubt{"each row may be an element of a METIS mesh, which has to be exported as an edge list", always}
-	case sourceName.MatchString(first) && l.doubt.why == "":
+	case (first == "source" || first == "src" || first == "from") && l.doubt.why == "":
 		l.doubt = doubt{"the header has a source and no target", ifDisjoint}
 	}
 	return nil

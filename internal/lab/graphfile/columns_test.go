@@ -73,6 +73,7 @@ func TestColumns_TheFirstTwoAreTakenInOrdinaryFiles(t *testing.T) {
 		"ratings, disjoint ids": func(i int, r draw) []any { return []any{1_000_000 + i/20, 1 + r(1000), 1 + r(5), unix + i} },
 		"ratings, shared ids":   func(i int, r draw) []any { return []any{1 + r(900), 1 + r(1700), 1 + r(5), unix + i} },
 		"ratings of few items":  func(i int, r draw) []any { return []any{i / 5, 1 + r(8), 1 + r(5)} },
+		"one rating each":       func(i int, r draw) []any { return []any{50_000 + i, 1 + r(100), 1 + r(5)} },
 		"two scores":            func(_ int, r draw) []any { return []any{5000 + r(900), r(700), r(100), r(100)} },
 		"named items":           func(i int, r draw) []any { return []any{r(5000), named("film", r(40)), unix + i} },
 		"tags":                  func(_ int, r draw) []any { return []any{r(900), named("film", r(700)), named("tag", r(30))} },

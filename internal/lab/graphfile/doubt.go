@@ -69,6 +69,11 @@ func (p *profile) isTime(cell string) bool {
 	return err == nil
 }
 
+// hasFewValuesBeside reports whether p has fewer values than the square root of the other column's number.
+func (p *profile) hasFewValuesBeside(other *profile) bool {
+	return float64(len(p.values)) < math.Sqrt(float64(len(other.values)))
+}
+
 // sharing returns the part of the more varied column's values that the other column has too, and whether any of those
 // is a name.
 func sharing(a, b *profile) (share float64, names bool) {
@@ -103,9 +108,9 @@ func doubtOf(all []*profile) doubt {
 	for i, a := range all {
 		for _, b := range all[max(i+1, 2):] {
 			share, names := sharing(a, b)
-			// Weights and times meet ids by chance, so numbers count only if half of them are shared. That proof is not
-			// needed against a first column that rises, as times and row numbers do.
-			byChance := !names && share < 0.5 && !first.rises
+			// Weights and times meet ids by chance, so numbers count only if half of them are shared. Fewer are enough
+			// if the first column rises, as times and row numbers do, and b is too varied for a score.
+			byChance := !names && share < 0.5 && (!first.rises || b.hasFewValuesBeside(a))
 			if share > strongest.share && !byChance && couldBeEnds(a, b, min(len(first.values), len(second.values))) {
 				strongest = doubt{fmt.Sprintf("columns %d and %d share far more of their values", a.column+1, b.column+1), share}
 			}
@@ -128,11 +133,10 @@ func couldBeEnds(a, b *profile, fewest int) bool {
 // bipartiteDoubt covers the files in which no two columns share a value, such as "year author title" and "drug treats
 // disease".
 func bipartiteDoubt(first, second, third *profile) doubt {
-	words := len(second.values)
 	switch {
-	case second.names && third.names && !first.names && 2*len(third.values) > words:
+	case second.names && third.names && !first.names && 2*len(third.values) > len(second.values):
 		return doubt{"the first holds numbers, and two columns of names follow", ifDisjoint}
-	case second.names && third.names == first.names && !third.times && words*words < min(len(first.values), len(third.values)):
+	case second.names && third.names == first.names && !third.times && second.hasFewValuesBeside(first) && second.hasFewValuesBeside(third):
 		return doubt{"the second holds only a few words, such as kinds of relation", ifDisjoint}
 	}
 	return doubt{}

@@ -34,6 +34,7 @@ var pathLists = map[string]string{
 	"numbered names":          "person1,person2\nperson2,person3\nperson3,person4\n",
 	"one-word comments":       "# first\n1 2\n# second\n2 3\n3 4\n",
 	"source of the data":      "left,right,source\n1,2,web\n2,3,web\n3,4,book\n",
+	"users and items":         ",u,i,ts\n0,1,7,5\n1,2,7,6\n2,2,8,9\n",
 	"source and sink":         "source,sink\n1,2\n2,3\n3,4\n",
 	"count over weights":      "3\n1 2 70\n2 3 80\n3 4 90\n",
 	"title":                   "2024 friendship graph\n10 20\n20 30\n30 40\n",
