@@ -32,6 +32,13 @@ func (c cell) ratio(ours string, rivals ...string) {
 	c.namedRatio(ours+" over "+strings.Join(rivals, ", "), ours, rivals...)
 }
 
+// eachRatio is ratio for each of ours, against one rival.
+func (c cell) eachRatio(rival string, ours ...string) {
+	for _, name := range ours {
+		c.ratio(name, rival)
+	}
+}
+
 func (c cell) namedRatio(name, ours string, rivals ...string) {
 	best := 0.0
 	for _, rival := range rivals {
