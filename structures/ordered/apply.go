@@ -40,11 +40,14 @@ func (s *state[K, V]) applies() batch.Apply[request[K, V], response[V]] {
 // applySequential gives the commonest lone calls a short cut.
 func (s *state[K, V]) applySequential(in []request[K, V], out []response[V]) {
 	switch r := &in[0]; {
-	case len(in) == 1 && r.kind >= popLeast:
+	case len(in) == 1 && r.kind >= getAll:
 		s.forgetPostedType()
-		out[0] = s.applyOther(par.Serial, *r)
+		s.vet(nil, in, out)
+		if out[0].refusal == nil {
+			out[0] = s.applyOther(nil, *r)
+		}
 	case len(in) > 1 || !r.kind.onOneKey():
-		s.apply(par.Serial, in, out)
+		s.apply(nil, in, out)
 	case s.family.compare == nil || r.kind.isPost():
 		change(s.tree.Edit(), s.tree.Seek(r.key), r, &out[0])
 	default:
@@ -55,6 +58,7 @@ func (s *state[K, V]) applySequential(in []request[K, V], out []response[V]) {
 	}
 }
 
+// apply works in parallel unless loop is nil.
 func (s *state[K, V]) apply(loop batch.Loop, in []request[K, V], out []response[V]) {
 	pool := scratch.PoolOf[picking[K, V]]()
 	p := pool.Get()
@@ -71,7 +75,7 @@ func (s *state[K, V]) applyCalls(loop batch.Loop, p *picking[K, V]) {
 	s.forgetPostedType()
 	s.vet(loop, p.in, p.out)
 	if p.pick(floor, totalRange) > 0 {
-		loop(len(p.indices), func(lo, hi int) {
+		par.OrSerial(loop)(len(p.indices), func(lo, hi int) {
 			for _, i := range p.indices[lo:hi] {
 				p.out[i] = s.read(p.in[i])
 			}
@@ -145,7 +149,7 @@ func (s *state[K, V]) query(r request[K, V]) (out response[V]) {
 		}
 		out.n = max(0, hi-lo)
 	default:
-		t.GetAll(par.Serial, r.extra().keys, r.extra().values, r.extra().found)
+		t.GetAll(nil, r.extra().keys, r.extra().values, r.extra().found)
 	}
 	if c.Found() {
 		return s.entryAt(c, r.extra())

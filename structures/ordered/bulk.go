@@ -26,12 +26,18 @@ func (m *Map[K, V]) SetAll(keys []K, values []V) {
 	if len(keys) != len(values) {
 		panic(fmt.Sprintf("ordered: SetAll with %d keys and %d values", len(keys), len(values)))
 	}
-	m.do(request[K, V]{kind: setAll, more: withExtra(&extra[K, V]{keys: keys, values: values})}, len(keys))
+	m.changeAll(setAll, keys, values)
 }
 
 // DeleteAll removes keys in one step, in parallel if they are many, and returns how many keys the map lost.
-func (m *Map[K, V]) DeleteAll(keys []K) int {
-	return m.do(request[K, V]{kind: removeAll, more: withExtra(&extra[K, V]{keys: keys})}, len(keys)).n
+func (m *Map[K, V]) DeleteAll(keys []K) int { return m.changeAll(removeAll, keys, nil) }
+
+func (m *Map[K, V]) changeAll(k kind, keys []K, values []V) int {
+	x := m.newExtra()
+	x.keys, x.values = keys, values
+	out := m.do(request[K, V]{kind: k, more: withExtra(x)}, len(keys))
+	m.recycle(x)
+	return out.n
 }
 
 // DeleteRange removes the keys that are at least lo and less than hi, and returns how many there were. It takes

@@ -128,7 +128,7 @@ func (s *state[K, V]) applyPosts(loop batch.Loop, p *picking[K, V]) bool {
 	}
 	p.keys, p.indices = scratch.Resize(p.keys, len(in)), p.indices[:0]
 	var mixed atomic.Bool
-	par.Blocks(loop, len(in), postsPerBlock, func(_, lo, hi int) {
+	par.Blocks(par.OrSerial(loop), len(in), postsPerBlock, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			p.keys[i] = in[i].key
 			if !in[i].kind.isPost() {

@@ -3,6 +3,7 @@ package ordered
 import (
 	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
+	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/fault"
 	"github.com/forkbatch/forkbatch/internal/vet"
 )
@@ -52,5 +53,5 @@ func (s *state[K, V]) vet(loop batch.Loop, in []request[K, V], out []response[V]
 		}
 		return vet.Keys[K]{}
 	}
-	vet.Batch(loop, witness, len(in), keysOf, func(i int, cause *batch.PanicError) { out[i].refusal = cause })
+	vet.Batch(par.OrSerial(loop), witness, len(in), keysOf, func(i int, cause *batch.PanicError) { out[i].refusal = cause })
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
-// SetAll is Set for each key, in order, with the value at its index.
+// SetAll is Set for each key, in order, with the value at its index. It works in parallel unless loop is nil.
 func (t *Tree[K, V]) SetAll(loop par.Loop, keys []K, values []V) {
 	for len(keys) > 0 {
 		n := min(len(keys), mostKeys)
@@ -46,22 +46,24 @@ func (deleting[V]) Decide(_ int, value V, _ bool) (V, Action) { return value, Re
 
 func (deleting[V]) Removals(indices []int32) int { return len(indices) }
 
-// GetAll sets values[i] and found[i] as Get(keys[i]) would.
+// GetAll sets values[i] and found[i] as Get(keys[i]) would, in parallel unless loop is nil.
 func (v *View[K, V]) GetAll(loop par.Loop, keys []K, values []V, found []bool) {
-	forRanges(loop, len(keys), func(lo, hi int) {
-		v.eachGroup(keys, lo, hi, func(first int, group []Cursor[K]) { readAll(group, values[first:], found[first:]) })
-	})
+	if loop != nil {
+		forRanges(loop, len(keys), func(lo, hi int) { v.GetAll(nil, keys[lo:hi], values[lo:], found[lo:]) })
+		return
+	}
+	v.eachGroup(keys, func(first int, g *group[K]) { readAll(g, values[first:], found[first:]) })
 }
 
-// readAll stores the value at each cursor, or the zero value if the cursor is at no key. It first loads from every
-// slot, and only then corrects the missing keys, because a mispredicted branch between loads would keep their cache
-// misses from overlapping.
-func readAll[K, V any](cursors []Cursor[K], values []V, found []bool) {
-	for i, c := range cursors {
-		values[i], found[i] = whole[V](c.node).items[c.path.slot(0)], c.found
+// readAll stores the value of each key of g, or the zero value if it was not found. It first loads from every slot, and only
+// then corrects the missing keys, because a mispredicted branch between loads would keep their cache misses from overlapping.
+func readAll[K, V any](g *group[K], values []V, found []bool) {
+	for i, leaf := range g.nodes[:g.len] {
+		values[i] = whole[V](leaf).items[g.paths[i].slot(0)]
 	}
-	for i, c := range cursors {
-		if !c.found {
+	copy(found, g.found[:g.len])
+	for i, isThere := range g.found[:g.len] {
+		if !isThere {
 			values[i] = *new(V)
 		}
 	}

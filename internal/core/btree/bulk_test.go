@@ -34,7 +34,7 @@ func (p *pair[K]) edits() {
 		for i := range keys {
 			keys[i] = ascending[shape(i)]
 		}
-		loop := []par.Loop{par.Serial, backwards, together}[p.r.IntN(3)]
+		loop := []par.Loop{nil, backwards, together}[p.r.IntN(3)]
 		p.changeEach(loop, keys, 10)
 		p.changeEach(loop, keys[:int(ShareQuick)-1], 50)
 		height := p.tree.height

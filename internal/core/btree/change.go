@@ -111,8 +111,8 @@ func (a *agenda[K, V]) isCrowded() bool {
 // changeEach makes the window's changes one by one.
 func (e *Editor[K, V]) changeEach(a *agenda[K, V]) {
 	for i, key := range a.keys {
-		if i%groupSize == 0 {
-			touchLeaves[V](a.cursors[i:min(i+groupSize, len(a.cursors))])
+		if i%groupSize == 0 && e.height >= cachedLevels {
+			touchLeaves[K, V](a.cursors[i:min(i+groupSize, len(a.cursors))])
 		}
 		c := e.refresh(a.cursors[i], key)
 		value, found := e.Value(c)

@@ -43,14 +43,6 @@ func (c Cursor[K]) at(atMost int, found bool) Cursor[K] {
 	return Cursor[K]{c.node, c.path.then(atMost - one(found)), c.node.version, found}
 }
 
-// step is toward or at, as the level requires.
-func (c Cursor[K]) step(level, atMost int, found bool) Cursor[K] {
-	if level > 0 {
-		return c.toward(atMost)
-	}
-	return c.at(atMost, found)
-}
-
 // Found reports whether c is at a key.
 func (c Cursor[K]) Found() bool { return c.found }
 

@@ -30,7 +30,7 @@ func customOrder[K any](compare func(a, b K) int) *order[K] {
 				touchWhole(c.node, level-1, height, leafBytes)
 			}
 		},
-		searchAll: func(cursors []Cursor[K], keys []K, level int) { searchTogether(compare, cursors, keys, level) },
+		searchAll: func(g *group[K], keys []K, _ int) { searchTogether(compare, g, keys) },
 		fill:      fillFor(slots),
 	}
 }
@@ -57,21 +57,20 @@ func (s search) narrow(sign int) search {
 
 // searchTogether has all the searches make their first comparison, then their second, and so on. If the comparison
 // follows pointers, those misses overlap too.
-func searchTogether[K any](compare func(a, b K) int, cursors []Cursor[K], keys []K, level int) {
-	touchKeys(cursors)
+func searchTogether[K any](compare func(a, b K) int, g *group[K], keys []K) {
 	var buffer [groupSize]search
-	searches := buffer[:len(cursors)]
+	searches := buffer[:g.len]
 	for i := range searches {
-		searches[i].hi = cursors[i].node.len()
+		searches[i].hi = g.nodes[i].len()
 	}
 	for range slotBits {
 		for i, s := range searches {
 			if s.lo < s.hi {
-				searches[i] = s.narrow(compare(keys[i], cursors[i].node.keys[s.middle()]))
+				searches[i] = s.narrow(compare(keys[i], g.nodes[i].keys[s.middle()]))
 			}
 		}
 	}
 	for i, s := range searches {
-		cursors[i] = cursors[i].step(level, s.lo, s.found)
+		g.atMost[i], g.found[i] = uint8(s.lo), s.found
 	}
 }

@@ -4,40 +4,64 @@ package btree
 
 import (
 	"math/bits"
-	"unsafe"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // groupSize is the greatest number of keys that descend together. If it is smaller, fewer cache misses overlap. If it
 // is larger, a group needs more scratch memory but gains little, since a core can wait for only so many misses at once.
 const groupSize = 32
 
-// seekGroup sets each cursor to the place of its key. There must be from 1 to groupSize of them. It reports whether the
-// group is clustered, which is when many of its keys are in the same leaf as the one before.
+// group is keys on their way down. It has an array for each field, since the loops over those are twice as fast as loops over
+// cursors.
+type group[K any] struct {
+	len    int
+	nodes  [groupSize]*node[K]
+	paths  [groupSize]path
+	atMost [groupSize]uint8 // the number of the node's keys that are at most the key
+	found  [groupSize]bool
+	// clustered says that many keys of the last descent ended in the same leaf as the one before.
+	clustered bool
+}
+
+// seek has the first keys descend, as many as fit a group. Each ends at its leaf, with the path of its place.
 //
 // If the last group was clustered, this one probably is too. Its least and its greatest key then descend alone, and the
 // others start at the node where the paths of those two part.
-func (v *View[K, V]) seekGroup(cursors []Cursor[K], keys []K, clustered bool) bool {
-	start, level := Cursor[K]{node: v.root}, v.height
-	if clustered {
-		least, greatest := v.order.extremes(keys[:len(cursors)])
-		start, level = v.parting(v.Seek(keys[least]), v.Seek(keys[greatest]))
+func (g *group[K]) seek(from *subtree[K], o *order[K], keys []K) {
+	g.len = min(len(keys), groupSize)
+	keys = keys[:g.len]
+	start, level := Cursor[K]{node: from.root}, from.height
+	if g.clustered {
+		least, greatest := o.extremes(keys)
+		start, level = from.parting(o.seek(from.root, from.height, 0, keys[least]), o.seek(from.root, from.height, 0, keys[greatest]))
 	}
-	for i := range cursors {
-		cursors[i] = start
+	nodes := g.nodes[:g.len]
+	for i := range nodes {
+		nodes[i], g.paths[i], g.found[i] = start.node, start.path, start.found
 	}
 	for ; level >= 0; level-- {
-		v.order.searchAll(cursors, keys, level)
-		for i := 0; level > 0 && i < len(cursors); i++ {
-			cursors[i].node = cursors[i].down().node
+		if level <= from.height-cachedLevels && !g.clustered {
+			o.touchKeys(nodes)
+		}
+		o.searchAll(g, keys, level)
+		if level == 0 {
+			break
+		}
+		for i, n := range nodes {
+			slot := int(g.atMost[i]) - one(g.atMost[i] > 0)
+			nodes[i], g.paths[i] = n.children()[slot].node, g.paths[i].then(slot)
 		}
 	}
 	repeats := 0
-	for i := 1; i < len(cursors); i++ {
-		repeats += one(cursors[i].node == cursors[i-1].node)
+	for i := range nodes {
+		if level == 0 {
+			g.paths[i] = g.paths[i].then(int(g.atMost[i]) - one(g.found[i]))
+		}
+		repeats += one(i > 0 && nodes[i] == nodes[i-1])
 	}
-	return repeats > len(cursors)/4 && v.height > 0
+	g.clustered = repeats > g.len/4 && from.height > 0
 }
 
 // extremes returns the indices of a least and a greatest key.
@@ -54,7 +78,7 @@ func (o *order[K]) extremes(keys []K) (least, greatest int) {
 
 // parting returns a cursor at the lowest node that is on the paths of both a and b, and that node's level. If a and b are
 // one place, it returns that, and -1.
-func (v *View[K, V]) parting(a, b Cursor[K]) (c Cursor[K], level int) {
+func (v *subtree[K]) parting(a, b Cursor[K]) (c Cursor[K], level int) {
 	if a == b {
 		return a, -1
 	}
@@ -72,19 +96,24 @@ func (v *View[K, V]) seekEach(loop par.Loop, cursors []Cursor[K], keys []K) {
 		forRanges(loop, len(keys), func(lo, hi int) { shared.seekEach(nil, cursors[lo:hi], keys[lo:hi]) })
 		return
 	}
-	for lo, clustered := 0, false; lo < len(keys); lo += groupSize {
-		clustered = v.seekGroup(cursors[lo:min(lo+groupSize, len(keys))], keys[lo:], clustered)
-	}
+	v.eachGroup(keys, func(first int, g *group[K]) {
+		for i, leaf := range g.nodes[:g.len] {
+			cursors[first+i] = Cursor[K]{leaf, g.paths[i], leaf.version, g.found[i]}
+		}
+	})
 }
 
-// eachGroup seeks keys[lo:hi] a group at a time, and calls f with each group's first index and its places.
-func (v *View[K, V]) eachGroup(keys []K, lo, hi int, f func(first int, group []Cursor[K])) {
-	buffer := make([]Cursor[K], min(groupSize, hi-lo))
-	for clustered := false; lo < hi; lo += groupSize {
-		group := buffer[:min(groupSize, hi-lo)]
-		clustered = v.seekGroup(group, keys[lo:], clustered)
-		f(lo, group)
+// eachGroup seeks the keys a group at a time, and calls f with each group and the index of its first key.
+func (v *View[K, V]) eachGroup(keys []K, f func(first int, g *group[K])) {
+	pool := scratch.PoolOf[group[K]]()
+	g := pool.Get()
+	g.clustered = false
+	for first := 0; first < len(keys); first += groupSize {
+		g.seek(&v.subtree, v.order, keys[first:])
+		f(first, g)
 	}
+	clear(g.nodes[:])
+	pool.Put(g)
 }
 
 // forRanges calls body, through loop, on ranges that cover [0, n). If n is at least four groups, the ranges start at
@@ -92,11 +121,6 @@ func (v *View[K, V]) eachGroup(keys []K, lo, hi int, f func(first int, group []C
 func forRanges(loop par.Loop, n int, body func(lo, hi int)) {
 	size := min(max(n/4, 1), groupSize)
 	loop(par.Count(n, size), func(first, end int) { body(first*size, min(n, end*size)) })
-}
-
-// touchLeaves brings in what a change at each cursor would move.
-func touchLeaves[V, K any](cursors []Cursor[K]) {
-	touchEach(cursors, 0, int(min(unsafe.Sizeof(block[K, V]{}), mostTouched)))
 }
 
 // refresh returns the current place of key, given a cursor c that was found before some changes. c is still valid if

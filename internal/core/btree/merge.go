@@ -132,8 +132,11 @@ func (e *Editor[K, V]) refillLeaves(c Cursor[K], leaves, kept int, keys []K, val
 	}
 	var nodes trail[K]
 	first := c.path.slot(1)
-	parent := whole[child[K]](e.open(&nodes, c.path, 1, 0))
-	e.open(&nodes, c.path, 1, len(keys)-parent.sizeBefore(first+leaves)+parent.sizeBefore(first))
+	parent, growth := whole[child[K]](e.open(&nodes, c.path, 1, 0)), len(keys)
+	for _, old := range parent.items[first : first+leaves] {
+		growth -= old.size
+	}
+	e.open(&nodes, c.path, 1, growth)
 	if kept < leaves {
 		parent.remove(e.order, first+kept, first+leaves)
 	}

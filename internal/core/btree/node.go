@@ -9,7 +9,7 @@
 //   - A window is some of a batch's keys, which find their places before any of them is changed.
 //   - A bin is the keys of a batch that lie in one range. Its bound is the least key that it may hold.
 //   - A piece is a range of the tree that a task takes out, and changes as a tree of its own.
-//   - To touch memory is to load from it early, so that it is in the cache when it is needed.
+//   - To touch memory is to prefetch it, so that it is in the cache when it is needed.
 //
 // An inner node holds, for each child, the least key and the number of keys under that child. So no node keeps a copy
 // of a removed key, and two trees can be joined without a comparison. All leaves are at one depth, and every node but
@@ -17,10 +17,10 @@
 package btree
 
 import (
-	"runtime"
+	"sync/atomic" // whose Uint32 needs no padding after version, unlike that of go.uber.org/atomic
 	"unsafe"
 
-	"go.uber.org/atomic"
+	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
 const (
@@ -28,7 +28,7 @@ const (
 	// fills exactly eight cache lines. With more, a change moves more entries; with fewer, the tree is taller. slotBits
 	// and the indices in counter depend on this value.
 	slots     = 31
-	lineBytes = 64
+	lineBytes = hw.LineBytes
 )
 
 // epoch says when a node was made, and so whether a view can hold it; see share.go.
@@ -155,15 +155,8 @@ func (b *block[K, T]) take(o *order[K], i int, from *block[K, T], lo, hi int) {
 	from.remove(o, lo, hi)
 }
 
-// touch reads a byte from each cache line of the given bytes at p. Go has no prefetch, but loads that do not
-// depend on each other miss the cache together.
-func touch(p unsafe.Pointer, bytes uintptr) {
-	var sum byte
-	for offset := uintptr(0); offset < bytes; offset += lineBytes {
-		sum += *(*byte)(unsafe.Add(p, offset))
-	}
-	runtime.KeepAlive(sum)
-}
+// touch touches the given bytes at p.
+func touch(p unsafe.Pointer, bytes uintptr) { hw.Prefetch([]unsafe.Pointer{p}, 0, int(bytes)) }
 
 // touchAll touches the items of s, up to 16 cache lines of them. With a larger limit, a repair would wait for large
 // items that it may not move.

@@ -9,7 +9,7 @@ import (
 )
 
 // numberOrder returns the order of cmp.Compare for a type of number. Vacant slots hold the greatest value, so that
-// counter need not know a node's length. It counts those slots only for the greatest key or a NaN, and the caller
+// a search need not know a node's length. It counts those slots only for the greatest key or a NaN, and the caller
 // corrects that.
 func numberOrder[K cmp.Ordered]() *order[K] {
 	return &order[K]{
@@ -17,7 +17,7 @@ func numberOrder[K cmp.Ordered]() *order[K] {
 		seek: func(root *node[K], height int, leafBytes uintptr, key K) Cursor[K] {
 			c := Cursor[K]{node: root}
 			for level := height; ; level-- {
-				atMost := min(counter[K]()(&c.node.keys, key), c.node.len())
+				atMost := min(counter[K]()(&c.node.keys, key, runOf(&c.node.keys, key)), c.node.len())
 				if isNaN(key) {
 					atMost = one(c.node.n > 0 && isNaN(c.node.keys[0]))
 				}
@@ -28,18 +28,25 @@ func numberOrder[K cmp.Ordered]() *order[K] {
 				touchWhole(c.node, level-1, height, leafBytes)
 			}
 		},
-		searchAll: func(cursors []Cursor[K], keys []K, level int) {
-			touchKeys(cursors)
-			for i, key := range keys[:len(cursors)] {
-				c := cursors[i]
-				atMost := min(counter[K]()(&c.node.keys, key), c.node.len())
+		searchAll: func(g *group[K], keys []K, level int) {
+			// In one loop, each search would wait for the one before: on amd64, its first comparison writes only a part of a
+			// register in which that one has left its result.
+			nodes := g.nodes[:g.len]
+			keys = keys[:len(nodes)]
+			for i, n := range nodes {
+				g.atMost[i] = uint8(runOf(&n.keys, keys[i]))
+			}
+			for i, n := range nodes {
+				key := keys[i]
+				atMost := min(counter[K]()(&n.keys, key, int(g.atMost[i])), n.len())
 				if isNaN(key) {
-					atMost = one(c.node.n > 0 && isNaN(c.node.keys[0]))
+					atMost = one(n.n > 0 && isNaN(n.keys[0]))
 				}
+				g.atMost[i] = uint8(atMost)
 				if level == 0 {
-					cursors[i] = c.at(atMost, atMost > 0 && sameNumber(c.node.keys[atMost-1], key))
-				} else {
-					cursors[i] = c.toward(atMost)
+					// This has no branch, since keys are found in no predictable order.
+					last := n.keys[atMost-one(atMost > 0)]
+					g.found[i] = one(atMost > 0)&(one(last == key)|one(isNaN(key))) != 0
 				}
 			}
 		},
@@ -62,14 +69,19 @@ func greatest[K cmp.Ordered]() (key K) {
 	return key
 }
 
-// counter returns a function that counts the keys that are at most key, without a branch. A NaN in keys counts as
-// least. Three comparisons choose one of four runs of eight slots, three more choose a pair in that run, and the last
-// chooses within the pair. The masks change no value, but let the compiler omit bounds checks.
+// runOf begins to count the keys that are at most key, without a branch. A NaN in keys counts as least. It chooses one of four
+// runs of eight slots, and returns the first of those.
+func runOf[K cmp.Ordered](keys *[slots]K, key K) int {
+	return 8 * (3 - one(key < keys[7]) - one(key < keys[15]) - one(key < keys[23]))
+}
+
+// counter returns a function that finishes the count from the result of runOf. Three comparisons choose a pair in that run, and
+// the last chooses within the pair. The masks change no value, but let the compiler omit bounds checks.
 //
 // For why it returns a closure, see "Compiler tricks" in docs/contributing.md.
-func counter[K cmp.Ordered]() func(keys *[slots]K, key K) int {
-	return func(keys *[slots]K, key K) int {
-		i := 8 * (3 - one(key < keys[7]) - one(key < keys[15]) - one(key < keys[23])) & 24
+func counter[K cmp.Ordered]() func(keys *[slots]K, key K, run int) int {
+	return func(keys *[slots]K, key K, run int) int {
+		i := run & 24
 		i = (i + 2*(3-one(key < keys[i+1])-one(key < keys[i+3])-one(key < keys[i+5]))) & 30
 		return i + 1 - one(key < keys[i])
 	}

@@ -3,9 +3,9 @@ package btree
 import (
 	"cmp"
 	"reflect"
-	"runtime"
 	"unsafe"
 
+	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/sorting/radix"
 )
 
@@ -15,8 +15,8 @@ type order[K any] struct {
 	compare func(a, b K) int
 	// seek returns the place of key under root. A leaf has the given bytes that are worth touching.
 	seek func(root *node[K], height int, leafBytes uintptr, key K) Cursor[K]
-	// searchAll has each cursor, whose node is at the given level, take a step for its key. Their misses overlap.
-	searchAll func(cursors []Cursor[K], keys []K, level int)
+	// searchAll searches each node of g for its key, and sets g.atMost. If their level is 0, it also sets g.found.
+	searchAll func(g *group[K], keys []K, level int)
 	// asRadix returns keys as package radix sorts them. It is nil for the order of a function.
 	asRadix func(keys []K) radix.Keys
 	// newTotalled allocates a node that has a total. It is nil for a tree that keeps none.
@@ -52,27 +52,18 @@ func touchWhole[K any](n *node[K], level, height int, leafBytes uintptr) {
 	}
 }
 
-func touchLeaf[V, K any](n *node[K]) {
-	touch(unsafe.Pointer(n), min(unsafe.Sizeof(block[K, V]{}), mostTouched))
-}
-
-// touchEach touches the bytes of each cursor's node between the offsets from and to. It reads one line of every node
-// before the next line of any, so that the misses of different nodes overlap.
-func touchEach[K any](cursors []Cursor[K], from, to int) {
-	var sum byte
-	for offset := from; offset < to; offset += lineBytes {
-		for i := range cursors {
-			sum += *(*byte)(unsafe.Add(unsafe.Pointer(cursors[i].node), offset))
-		}
-	}
-	runtime.KeepAlive(sum)
-}
-
-// keyBytes returns how many bytes of a node to touch for a search of its keys. It leaves out the last slot, which holds
-// a key only during a repair.
-func keyBytes[K any]() int {
+// touchKeys touches what a search reads of each node. It leaves out the last slot, which holds a key only during a
+// repair.
+func (o *order[K]) touchKeys(nodes []*node[K]) {
 	var n *node[K]
-	return int(min(unsafe.Sizeof(*n)-unsafe.Sizeof(n.keys[0]), mostTouched))
+	if o.text {
+		hw.Prefetch(nodes, -int(unsafe.Sizeof(digest{})), lineBytes)
+	} else {
+		hw.Prefetch(nodes, 0, int(min(unsafe.Sizeof(*n)-unsafe.Sizeof(n.keys[0]), mostTouched)))
+	}
 }
 
-func touchKeys[K any](cursors []Cursor[K]) { touchEach(cursors, 0, keyBytes[K]()) }
+// touchLeaves touches the whole of each leaf. Each item of list must begin with a pointer to one.
+func touchLeaves[K, V, T any](list []T) {
+	hw.Prefetch(list, 0, int(min(unsafe.Sizeof(block[K, V]{}), mostTouched)))
+}

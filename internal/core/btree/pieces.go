@@ -37,13 +37,17 @@ const (
 	ShareNever Sharing = mostKeys
 )
 
-// ChangeEach makes a change at each key. Those at equal keys are made in order. There must be at most math.MaxInt32 keys.
+// ChangeEach makes a change at each key, in parallel unless loop is nil. Those at equal keys are made in order. There must be at
+// most math.MaxInt32 keys.
 func (t *Tree[K, V]) ChangeEach(loop par.Loop, keys []K, changes Changes[V], sharing Sharing) {
-	// Even on one core, pieces pay for a batch of several windows, since they bring each leaf's keys together.
-	if sharing != ShareNever && (len(keys) > window || len(keys) >= int(sharing) && par.IsParallel(loop)) {
-		t.Edit().changePieces(loop, keys, changes)
-	} else {
-		t.Edit().changeInOrder(loop, keys, changes)
+	switch e := t.Edit(); {
+	case loop != nil && len(keys) >= int(sharing):
+		e.changePieces(loop, keys, changes)
+	case loop == nil && len(keys) > window:
+		// Even on one core, pieces pay for a batch of several windows, since they bring each leaf's keys together.
+		e.changePieces(par.Serial, keys, changes)
+	default:
+		e.changeInOrder(loop, keys, changes)
 	}
 }
 
@@ -141,10 +145,10 @@ func (v *View[K, V]) sortIntoBins(loop par.Loop, keys []K, b *bins[K]) (starts [
 		rank += c.node.len()
 	}
 	count := func(lo, hi int, counts *par.Counts) {
-		v.eachGroup(keys, lo, hi, func(first int, group []Cursor[K]) {
-			for i, c := range group {
-				bin := leafRanks[c.path>>slotBits] + uint16(c.Skip().path.slot(0))
-				b.binOf[first+i] = bin
+		v.eachGroup(keys[lo:hi], func(first int, g *group[K]) {
+			for i, p := range g.paths[:g.len] {
+				bin := leafRanks[p>>slotBits] + uint16(p.slot(0)+one(g.found[i]))
+				b.binOf[lo+first+i] = bin
 				counts[bin]++
 			}
 		})

@@ -68,7 +68,7 @@ func sortSteps(steps []step) {
 
 // fewTied is the greatest number of keys in a gap that are compared although their order allows a radix sort. If it is
 // smaller, a few keys pay for setting that sort up. If it is larger, the comparisons cost more than it would.
-const fewTied = 8
+const fewTied = 16
 
 // sortGap sorts by insertion. A batch is often nearly sorted, one way or the other. So each search starts where the last
 // key went, and takes growing strides from there before it bisects.

@@ -47,7 +47,7 @@ func (n *textNode) candidates(key string) search {
 		}
 	}
 	h := headOf(key[d.shared:])
-	hi := min(counter[head]()(&d.heads, h), int(n.n))
+	hi := min(counter[head]()(&d.heads, h, runOf(&d.heads, h)), int(n.n))
 	lo := hi
 	for lo > 0 && d.heads[lo-1] == h {
 		lo--
@@ -68,19 +68,18 @@ func (n *textNode) touchDigest() {
 }
 
 // searchAllText is searchAll for strings. It works in passes, so that the cache misses of all the searches overlap: it
-// touches the digests, finds the candidates, touches the candidates' bytes, and only then compares strings.
-func searchAllText[K any](cursors []Cursor[K], keys []K, level int) {
+// finds the candidates, touches the candidates' bytes, and only then compares strings.
+func searchAllText[K any](g *group[K], keys []K, _ int) {
 	var buffer [groupSize]search
-	searches := buffer[:len(cursors)]
-	touchEach(cursors, -int(unsafe.Sizeof(digest{})), lineBytes)
+	searches := buffer[:g.len]
 	for i := range searches {
-		searches[i] = asText(cursors[i].node).candidates(asString(keys[i]))
+		searches[i] = asText(g.nodes[i]).candidates(asString(keys[i]))
 	}
 	for i, s := range searches {
-		touchBytes(asText(cursors[i].node).keys[s.lo:min(s.hi, s.lo+4)])
+		touchBytes(asText(g.nodes[i]).keys[s.lo:min(s.hi, s.lo+4)])
 	}
 	for i, s := range searches {
-		s = asText(cursors[i].node).finish(s, asString(keys[i]))
-		cursors[i] = cursors[i].step(level, s.lo, s.found)
+		s = asText(g.nodes[i]).finish(s, asString(keys[i]))
+		g.atMost[i], g.found[i] = uint8(s.lo), s.found
 	}
 }

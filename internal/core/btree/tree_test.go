@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unsafe"
 
 	"github.com/stretchr/testify/require"
 
@@ -210,7 +211,7 @@ func (p *pair[K]) batches() {
 			if shape == "reversed" {
 				slices.Reverse(keys)
 			}
-			p.batch([]par.Loop{par.Serial, backwards, together}[i%3], keys)
+			p.batch([]par.Loop{nil, backwards, together}[i%3], keys)
 		}
 	}
 }
@@ -344,4 +345,8 @@ func TestTree_StaysWholeUnderAnInconsistentOrder(t *testing.T) {
 		before := tree.Len()
 		require.Equal(t, before-tree.Edit().DeleteRange(0, 0), len(contents(&tree.View)))
 	}
+}
+
+func TestNode_ALeafOfWordsFillsItsSizeClass(t *testing.T) {
+	require.EqualValues(t, 8*lineBytes, unsafe.Sizeof(block[int64, int64]{}))
 }

@@ -112,7 +112,7 @@ func walk[K, V any](n *node[K], level int, from, to *path, backward bool, yield 
 	}
 	for children := n.children(); first <= slot && slot <= last; slot += step {
 		if next := slot + step; level == 1 && first <= next && next <= last {
-			touchLeaf[V](children[next].node)
+			touchLeaves[K, V](children[next : next+1])
 		}
 		if !walk(children[slot].node, level-1, onlyIf(slot == first, from), onlyIf(slot == last, to), backward, yield) {
 			return false

@@ -13,6 +13,15 @@ func Serial(n int, body func(lo, hi int)) {
 	}
 }
 
+// OrSerial returns loop, or Serial if that is nil. Some functions take a nil loop for work that is known to be serial, and then
+// skip the steps that only share it out.
+func OrSerial(loop Loop) Loop {
+	if loop == nil {
+		return Serial
+	}
+	return loop
+}
+
 // Count returns the number of blocks of the given size that cover n items.
 func Count(n, size int) int { return (n + size - 1) / size }
 
@@ -24,16 +33,4 @@ func Blocks(loop Loop, n, size int, body func(block, lo, hi int)) {
 			body(block, block*size, min(n, (block+1)*size))
 		}
 	})
-}
-
-// IsParallel reports whether loop gives its ranges to tasks, unlike Serial. Asking it starts a helper, which then arrives
-// sooner for the loops that follow.
-func IsParallel(loop Loop) bool {
-	whole := false
-	loop(2, func(lo, hi int) {
-		if hi-lo == 2 {
-			whole = true
-		}
-	})
-	return !whole
 }
