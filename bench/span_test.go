@@ -41,8 +41,10 @@ func span(b *testing.B, name string, items int, setUp func(), call func(w *worke
 		var best wsruntime.Cost
 		parallelism := func(c wsruntime.Cost) float64 { return float64(c.Work) / float64(max(c.Span, 1)) }
 		for range *rounds {
+			if items >= million {
+				runtime.GC()
+			}
 			setUp()
-			runtime.GC()
 			cost := wsruntime.Profile(func(w *worker) { call(w, loopOn(w)) })
 			if parallelism(cost) > parallelism(best) {
 				best = cost

@@ -42,11 +42,6 @@ func FromEdges(n int, edges []Edge, opts ...batch.Option) *Graph {
 	if n < 0 || n > conn.MaxVertices {
 		panic(fmt.Sprintf("graph: the number of vertices must be from 0 to %d, got %d", conn.MaxVertices, n))
 	}
-	for i, e := range edges {
-		if uint(e.U) >= uint(n) || uint(e.V) >= uint(n) {
-			panic(fmt.Sprintf("graph: edge %d: %v", i, cmp.Or(conn.CheckVertex(e.U, n), conn.CheckVertex(e.V, n))))
-		}
-	}
 	s := new(state)
 	s.setCore(load(n, edges, opts))
 	return &Graph{batch.New(s.applies(), opts...), s, s.do}
@@ -57,8 +52,16 @@ func load(n int, edges []Edge, opts []batch.Option) *conn.Graph {
 	if len(edges) == 0 {
 		return conn.New(n)
 	}
-	apply := batch.FromLoops(func(loop batch.Loop, _ []struct{}, out []*conn.Graph) { out[0] = conn.Load(loop, n, edges) })
+	var invalid error
+	apply := batch.FromLoops(func(loop batch.Loop, _ []struct{}, out []*conn.Graph) {
+		if invalid = conn.CheckEdges(loop, n, edges); invalid == nil {
+			out[0] = conn.Load(loop, n, edges)
+		}
+	})
 	core := batch.New(apply, opts...).DoWeighted(struct{}{}, len(edges))
+	if invalid != nil {
+		panic("graph: " + invalid.Error())
+	}
 	if core.NumEdges() > conn.MaxEdges {
 		panic("graph: FromEdges " + conn.ErrFull.Error())
 	}

@@ -13,6 +13,11 @@ import (
 )
 
 const (
+	// keysPerBin is the mean number of keys in a bin. If it is smaller, choosing the bounds, which is partly serial, takes too
+	// large a share of the time. If it is larger, the longest piece takes longer.
+	keysPerBin = 64
+	// mostBins keeps the tree of bounds two levels high. If it is smaller, a large batch has too few pieces for 64 cores.
+	mostBins = 750
 	// samplesPerBin is the number of keys that are drawn for each bin. If it is smaller, the bins get less equal shares of the
 	// batch. If it is larger, sorting the samples, which is serial, takes longer.
 	samplesPerBin = 2
@@ -20,7 +25,7 @@ const (
 	keysPerBlock = 256
 	// piecesPerJoin is the number of pieces that one task joins. If it is smaller, there are more rounds of tasks that are too
 	// short to steal. If it is larger, each round takes longer.
-	piecesPerJoin = 8
+	piecesPerJoin = 4
 )
 
 // Sharing is the least number of keys for which a batch shares its changes among tasks. A smaller batch shares only its
@@ -29,7 +34,7 @@ type Sharing int
 
 const (
 	// ShareSlow is for changes that may each take long to decide. It is the least batch that has keys enough to draw two bins.
-	ShareSlow Sharing = 2 * 2 * samplesPerBin
+	ShareSlow Sharing = 2 * samplesPerBin
 	// ShareQuick is for changes that take no time to decide. If it is smaller, making and joining the pieces costs more than it
 	// saves. If it is larger, more batches make their changes on one core.
 	ShareQuick Sharing = 512
@@ -59,8 +64,7 @@ type bins[K any] struct {
 }
 
 func (e *Editor[K, V]) changePieces(loop par.Loop, keys []K, changes Changes[V]) {
-	// With as many bins as each has keys, a bin is short enough to balance the work, and long enough to pay for its bound.
-	bounds, ranks := e.chooseBounds(loop, keys, min(int(math.Sqrt(float64(len(keys)))), par.MaxParts))
+	bounds, ranks := e.chooseBounds(loop, keys, binsFor(len(keys)))
 	pool := scratch.PoolOf[bins[K]]()
 	b := pool.Get()
 	starts := bounds.sortIntoBins(loop, keys, b)
@@ -82,30 +86,45 @@ func (e *Editor[K, V]) changePieces(loop par.Loop, keys []K, changes Changes[V])
 	e.become(e.joinAll(loop, pieces))
 }
 
+// binsFor returns the number of bins for n keys. A small batch, which is shared out only if its changes are slow, gets more than
+// keysPerBin would give it.
+func binsFor(n int) int { return min(max(n/keysPerBin, int(math.Sqrt(float64(n)))/2, 2), mostBins) }
+
 // chooseBounds returns keys that divide a batch into at most count bins: the least key of each bin but the first. It also
 // returns the rank in the tree at which each bin starts, followed by the tree's size.
 //
 // It draws the bounds from the batch, so that keys that are close together are shared out as evenly as any. The values of
 // the bounds are unused. They have the type V only so that no other kind of tree is compiled.
 func (v *View[K, V]) chooseBounds(loop par.Loop, keys []K, count int) (bounds *Tree[K, V], ranks []int) {
-	drawn := make([]K, count*samplesPerBin)
-	for i, stride := 0, len(keys)/len(drawn); i < len(drawn); i++ {
-		drawn[i] = keys[i*stride+rand.IntN(stride)]
-	}
-	samples := v.treeOf(drawn)
-	drawn = drawn[:min(count, samples.size)]
-	for i := range drawn {
-		drawn[i] = samples.Select(i * samples.size / len(drawn)).Key()
-	}
+	drawn := v.draw(keys, count)
 	places := make([]Cursor[K], len(drawn))
 	v.seekEach(loop, places, drawn)
 	ranks = make([]int, len(drawn)+1)
 	for i := 1; i < len(drawn); i++ {
-		ranks[i] = v.roundBound(&drawn[i], places[i-1], places[i])
-		ranks[i] = max(ranks[i], ranks[i-1]) // which matters only if the order is inconsistent
+		// The ranks rise anyway, unless the order is inconsistent.
+		ranks[i] = max(ranks[i-1], v.roundBound(&drawn[i], places[i-1], places[i]))
 	}
 	bounds = v.treeOf(drawn[1:])
 	return bounds, append(ranks[:bounds.size+1], v.size)
+}
+
+// draw returns up to count distinct keys of a batch, in order, with about as many of its keys between any two.
+func (v *View[K, V]) draw(keys []K, count int) (drawn []K) {
+	samples := make([]K, count*samplesPerBin)
+	for i, stride := 0, len(keys)/len(samples); i < len(samples); i++ {
+		samples[i] = keys[i*stride+rand.IntN(stride)]
+	}
+	a := borrowAgenda[K, V](nil)
+	a.cursors = scratch.Resize(a.cursors, len(samples)) // These are zero, so all the samples are in one gap.
+	drawn, isNew := make([]K, 0, count), false
+	for i, s := range a.sort(v.order, a.cursors, samples) {
+		isNew = isNew || !a.repeats[s.position()]
+		if isNew && i%samplesPerBin == 0 {
+			drawn, isNew = append(drawn, samples[s.position()]), false
+		}
+	}
+	a.giveBack()
+	return drawn
 }
 
 // roundBound moves a bound, whose place is c, back to the start of the largest subtree that holds c but not the place of the

@@ -3,7 +3,6 @@ package conn
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/core/ranked"
@@ -208,8 +207,7 @@ func (g *Graph) applyWindows(loop par.Loop, ops []ranked.Op, out []bool, updates
 	updatesPerOp := float64(updates) / float64(len(ops))
 	for len(ops) > 0 {
 		n, done := min(opsPerWindow, len(ops)), 0
-		mixed := slices.ContainsFunc(ops[:n], func(op ranked.Op) bool { return op.Kind == OpConnected })
-		if g.fast == nil || mixed && g.NumEdges() < max(cachedEdges, denseDegree/2*g.NumVertices()) {
+		if g.fast == nil || g.NumEdges() < max(cachedEdges, denseDegree/2*g.NumVertices()) && ranked.AsksConnected(loop, ops[:n]) {
 			done = g.applySerially(ops[:n], out, int64(updatesPerOp*float64(n))*extraWorkPerUpdate)
 		}
 		if done < n {

@@ -22,6 +22,7 @@
 package conn
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -205,4 +206,16 @@ func CheckVertex(v, n int) error {
 		return fmt.Errorf("vertex %d is out of range for a graph of %d vertices", v, n)
 	}
 	return nil
+}
+
+// CheckEdges returns an error for the first of the edges that has an end which is not one of n vertices.
+func CheckEdges[E ~struct{ U, V int }](loop par.Loop, n int, edges []E) error {
+	return cmp.Or(par.Collect(loop, len(edges), opsPerBlock, func(lo, hi int) error {
+		for i := lo; i < hi; i++ {
+			if e := struct{ U, V int }(edges[i]); uint(e.U) >= uint(n) || uint(e.V) >= uint(n) {
+				return fmt.Errorf("edge %d: %w", i, cmp.Or(CheckVertex(e.U, n), CheckVertex(e.V, n)))
+			}
+		}
+		return nil
+	})...)
 }

@@ -17,7 +17,7 @@ import (
 
 // opsPerBlock is the number of operations that one task scans. If it is smaller, scheduling the tasks costs more. If it
 // is larger, a batch has fewer tasks to share between cores.
-const opsPerBlock = 2048
+const opsPerBlock = 512
 
 // Apply applies ops, and sets out to the answers that they would give one by one. A component that has the same
 // vertices afterwards has the same root.
@@ -25,7 +25,7 @@ func (f *Forest) Apply(loop par.Loop, ops []Op, out []bool) {
 	m := mending{Forest: f, loop: loop, limit: f.Work + 2*f.RebuildWork()}
 	e := f.sort(loop, ops)
 	defer idleEdits.Put(e)
-	if slices.ContainsFunc(ops, func(op Op) bool { return op.Kind == OpConnected }) {
+	if AsksConnected(loop, ops) {
 		orphans := m.changeStorage(e, f.postponeHalves)
 		m.adoptAll(orphans)
 		changes := f.collect(loop, ops, e, out)
@@ -41,6 +41,14 @@ func (f *Forest) Apply(loop par.Loop, ops []Op, out []bool) {
 	}
 	m.restoreRoots()
 	f.startRingsIfNeeded()
+}
+
+// AsksConnected reports whether any of ops is an OpConnected.
+func AsksConnected(loop par.Loop, ops []Op) bool {
+	// Reading a kind takes a tenth of the time of any other step.
+	return slices.Contains(par.Collect(loop, len(ops), 16*opsPerBlock, func(lo, hi int) bool {
+		return slices.ContainsFunc(ops[lo:hi], func(op Op) bool { return op.Kind == OpConnected })
+	}), true)
 }
 
 // changeStorage is eachPart. Its work does not count towards m.limit, since starting afresh would save none of that.

@@ -72,7 +72,7 @@ func (e *edits) result(op int) int32 { return e.halves[e.first[op]].time }
 const (
 	// sort doubles the number of parts, up to par.MaxParts, until there are at most opsPerPart operations per part. If
 	// it is smaller, scheduling a part costs more than it gains. If it is larger, a small batch uses fewer cores.
-	opsPerPart = 512
+	opsPerPart = 256
 	// halvesPerTouch is the most halves whose memory touch loads at once. If it is smaller, fewer cache misses overlap.
 	// If it is larger, the loads exceed what a core can have in flight, and gain nothing more.
 	halvesPerTouch = 32

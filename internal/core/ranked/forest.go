@@ -23,6 +23,8 @@ package ranked
 
 import (
 	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/core/par"
 )
 
 // vertex is the caller's number for a vertex, plus one. That leaves 0 to mean a vacant slot, or no parent. Vertex 0 has
@@ -89,16 +91,25 @@ const workPerVisit = 4
 
 // New returns a graph of n isolated vertices.
 func New(n int) *Forest {
-	f := &Forest{
-		labels:     make([]label, n+1),
-		nodes:      make([]node, n+1),
-		many:       make([]*vertex, n+1),
-		components: make([]component, n+1),
-		count:      n,
-	}
+	f := allocate(par.Serial, n)
+	f.count = n
 	for v := range vertex(n + 1) {
 		f.labels[v], f.components[v] = label(v), component{1, v}
 	}
+	return f
+}
+
+// allocate returns a forest of n vertices that have no labels yet. Go clears an array on the goroutine that makes it, so each
+// is made by a task of its own.
+func allocate(loop par.Loop, n int) *Forest {
+	f := new(Forest)
+	steps := [...]func(){
+		func() { f.nodes = make([]node, n+1) },
+		func() { f.labels = make([]label, n+1) },
+		func() { f.many = make([]*vertex, n+1) },
+		func() { f.components = make([]component, n+1) },
+	}
+	par.Blocks(loop, len(steps), 1, func(i, _, _ int) { steps[i]() })
 	return f
 }
 

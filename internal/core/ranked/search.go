@@ -155,13 +155,13 @@ func (f *Forest) reattach(path []vertex) bool {
 	return end > 0
 }
 
-// chain makes each vertex of a path the child of the next, and lowers ranks so that they fall along the path. It spaces
-// them evenly between the ranks of the two ends, if there are enough ranks between those. The last vertex must not be a
-// descendant of any other vertex of the path.
-func (f *Forest) chain(path []vertex) {
+// linkPath makes each vertex of a path the child of the next, and lowers ranks so that they fall along the path. It spaces them
+// evenly between the rank of the first vertex and endRank, if there are enough ranks between those. It leaves the last vertex
+// alone.
+func (f *Forest) linkPath(path []vertex, endRank int64) {
 	last := len(path) - 1
 	rank := f.nodes[path[0]].rank
-	step := (rank - f.nodes[path[last]].rank) / int64(last)
+	step := (rank - endRank) / int64(last)
 	if step < 1 {
 		step = rankGap
 	}
@@ -171,6 +171,12 @@ func (f *Forest) chain(path []vertex) {
 		n.rank = min(n.rank, rank)
 		rank = n.rank - step
 	}
+}
+
+// chain makes a path a chain of parents. The last vertex must not be a descendant of any other vertex of the path.
+func (f *Forest) chain(path []vertex) {
+	last := len(path) - 1
+	f.linkPath(path, f.nodes[path[last]].rank)
 	// If the last vertex no longer has a lower rank than its new child, lower it, and then its ancestors as far as
 	// needed.
 	for child := &f.nodes[path[last-1]]; child.parent != 0 && f.nodes[child.parent].rank >= child.rank; {
