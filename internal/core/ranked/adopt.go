@@ -11,7 +11,9 @@ package ranked
 
 import (
 	"math/bits"
+	"math/rand/v2"
 	"runtime"
+	"slices"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
 )
@@ -103,7 +105,8 @@ func (f *Forest) chainAlone(w *probePath) bool {
 	return true
 }
 
-// adoptOne is step 3 for one orphan. It uses the probe's path if that is still valid, and calls adopt otherwise.
+// adoptOne is step 3 for one orphan. It uses the probe's path if that is still valid, or else that of a dive, and calls adopt
+// as a last resort.
 func (m *mending) adoptOne(w *probePath) {
 	// The path of another orphan may have given this one a parent, or have changed ranks since the probe. So reattach checks
 	// the ranks again.
@@ -111,11 +114,55 @@ func (m *mending) adoptOne(w *probePath) {
 	if m.nodes[orphan].parent != 0 || m.reattach(w.within(m.labels)) {
 		return
 	}
+	for range divesPerOrphan {
+		if m.reattach(m.dive(orphan)) {
+			return
+		}
+	}
 	root, before := m.components[m.labels[orphan]].root, m.count
 	m.adopt(orphan, 0)
 	if m.count > before {
 		m.roots = append(m.roots, root)
 	}
+}
+
+// If these are smaller, more orphans are left to adopt. If they are larger, a graph on which dives fail wastes more time.
+const (
+	divesPerOrphan = 4
+	stepsPerDive   = 48
+)
+
+// dive returns a path from orphan that may lead to a vertex of lower rank. An orphan near the root has few such vertices, and a
+// breadth-first search would visit much of the graph before it met one. So dive goes down to random children until it takes an
+// edge that is not in the forest, and then up from there.
+func (f *Forest) dive(orphan vertex) []vertex {
+	path, at, rising := append(f.path[:0], orphan), orphan, false
+	for len(path) < stepsPerDive && f.nodes[at].rank >= f.nodes[orphan].rank {
+		next := f.nodes[at].parent
+		if !rising {
+			next = f.anyNeighborBut(at, next)
+			rising = f.nodes[next].parent != at
+		}
+		if f.labels[next] != f.labels[orphan] || slices.Contains(path, next) {
+			break
+		}
+		path, at = append(path, next), next
+	}
+	f.path = path
+	f.Work += int64(workPerVisit * len(path))
+	return path
+}
+
+// anyNeighborBut returns a random neighbour of v other than parent, or 0 if there is none.
+func (f *Forest) anyNeighborBut(v, parent vertex) vertex {
+	slots := f.slots(v)
+	first := rand.IntN(max(1, len(slots)))
+	for i := range slots {
+		if w := slots[(first+i)%len(slots)]; w != 0 && w != parent {
+			return w
+		}
+	}
+	return 0
 }
 
 // within returns the longest prefix of w whose vertices have the orphan's label. A probe may have followed an edge that
