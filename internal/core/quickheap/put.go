@@ -1,7 +1,7 @@
 package quickheap
 
 import (
-	"slices"
+	"math/bits"
 
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/scratch"
@@ -13,11 +13,15 @@ type place = int32
 const isNear place = -1
 
 const (
-	// itemsPerTask and mostTasks set the number of tasks in putFar. Each task adds to its own range of buckets, and
-	// must read all the places to find their items. So more tasks repeat more of that reading, and fewer leave cores
-	// idle.
-	itemsPerTask = 4096
-	mostTasks    = 16
+	// itemsPerCopy is the number of items that take about as long to copy as a few steals.
+	itemsPerCopy = 4096
+	// fewBlocks is the least number of blocks in which a batch's places are found, since its comparisons may be slow.
+	fewBlocks = 16
+	// itemsPerPart is the mean number of items that one task of putFar adds to its buckets. If it is smaller, tasks cost more
+	// than their items. If it is larger, a small batch uses fewer cores.
+	itemsPerPart = 128
+	// mostParts is the most such tasks. If it is larger, sorting the items among them misses the level-1 cache.
+	mostParts = 256
 	// placeBlock is the number of items whose places are found, or scanned, together. If it is smaller, fewer searches
 	// overlap. If it is larger, the push that fills the inbox takes longer.
 	placeBlock = 256
@@ -35,17 +39,20 @@ func (h *Heap[T]) put(loop par.Loop, items []T) {
 	} else {
 		h.near.dropPivots()
 		added := h.near.extend(len(items))
-		par.Blocks(loop, len(items), itemsPerTask, func(_, lo, hi int) { copy(added[lo:hi], items[lo:]) })
+		par.Blocks(loop, len(items), itemsPerCopy, func(_, lo, hi int) { copy(added[lo:hi], items[lo:]) })
 	}
 	if h.near.len() > h.far.limits.near {
 		h.spill(loop)
 	}
 }
 
+// blockFor returns the least number of the items whose places one task finds.
+func blockFor[T any](items []T) int { return min(1+len(items)/fewBlocks, placeBlock) }
+
 // placesOf returns the place of each item among bounds. It runs placeAll on blocks of the items in parallel.
 func (h *Heap[T]) placesOf(loop par.Loop, bounds, items []T) []place {
 	places := make([]place, len(items))
-	block := min(1+len(items)/mostTasks, placeBlock)
+	block := blockFor(items)
 	loop(par.Count(len(items), block), func(lo, hi int) {
 		h.order.placeAll(bounds, items[lo*block:min(hi*block, len(items))], places[lo*block:])
 	})
@@ -77,25 +84,50 @@ func (h *Heap[T]) putNear(loop par.Loop, items []T) {
 	}
 }
 
+// sortedPut is the scratch memory of putFar.
+type sortedPut[T any] struct {
+	places []place
+	// These two are sorted by part.
+	items   []T
+	buckets []place
+}
+
 // putFar adds to the buckets the items that belong there, and returns the others.
+//
+// It sorts the items into parts, and gives each part to one task. Part 0 is the near items, and each other part is the items of
+// some neighbouring buckets.
 func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
-	f := h.far
-	places := h.placesOf(loop, h.far.bounds, items)
-	tasks := min(par.Count(len(items), itemsPerTask), mostTasks)
-	loop(tasks, func(lo, hi int) {
-		first := func(task int) place { return place(task*(len(f.buckets)+1)/tasks) + isNear }
-		eachWithin(places, first(lo), first(hi), func(indices []int) {
-			for _, i := range indices {
-				if places[i] == isNear {
-					near = append(near, items[i])
-				} else {
-					f.add(&f.buckets[places[i]], items[i])
-				}
-			}
-		})
+	f, pool := h.far, scratch.PoolOf[sortedPut[T]]()
+	s := pool.Get()
+	s.places = scratch.Resize(s.places, len(items))
+	s.items, s.buckets = scratch.Resize(s.items, len(items)), scratch.Resize(s.buckets, len(items))
+	shift := bits.Len(uint(len(f.buckets) / min(1+len(items)/itemsPerPart, mostParts)))
+	partOf := func(p place) int { return int(p>>(shift&31)+1) % par.MaxParts } // The masks change no value.
+	count := func(lo, hi int, counts *par.Counts) {
+		h.order.placeAll(f.bounds, items[lo:hi], s.places[lo:])
+		for _, p := range s.places[lo:hi] {
+			counts[partOf(p)]++
+		}
+	}
+	starts := par.Sort(loop, len(items), blockFor(items), partOf(place(len(f.buckets)-1))+1, count, func(lo, hi int, next *par.Counts) {
+		for i, p := range s.places[lo:hi] {
+			at := &next[partOf(p)]
+			s.items[*at], s.buckets[*at] = items[lo+i], p
+			*at++
+		}
+	})
+	near = append(near, s.items[:starts[1]]...)
+	clear(s.items[:starts[1]])
+	loop(len(starts)-2, func(first, end int) {
+		lo, hi := starts[first+1], starts[end+1]
+		for i, x := range s.items[lo:hi] {
+			f.add(&f.buckets[s.buckets[lo+i]], x)
+		}
+		clear(s.items[lo:hi])
 	})
 	f.size += len(items) - len(near)
-	h.divideOverfull(loop, places)
+	h.divideOverfull(loop, s.places)
+	pool.Put(s)
 	return near
 }
 
@@ -125,98 +157,4 @@ func (h *Heap[T]) deliver() {
 	if most >= f.limits.bucket {
 		f.halve(h.order.Order, fullest)
 	}
-}
-
-// eachWithin calls f with the indices of the places that are at least lo and less than hi, a block at a time. To avoid
-// a branch, it writes every index, and advances n only for a match. One unsigned comparison tests both ends, because
-// p-lo wraps round to a large number if p is less than lo.
-func eachWithin(places []place, lo, hi place, f func(indices []int)) {
-	var indices [placeBlock + 1]int
-	for first := 0; first < len(places); first += placeBlock {
-		n := 0
-		for i, p := range places[first:min(first+placeBlock, len(places))] {
-			indices[n] = first + i
-			n += one(uint32(p-lo) < uint32(hi-lo))
-		}
-		f(indices[:n])
-	}
-}
-
-// divideOverfull divides every bucket that exceeds the limit. Only the buckets in places have grown, so if there are
-// fewer places than buckets, it checks those first.
-func (h *Heap[T]) divideOverfull(loop par.Loop, places []place) {
-	f := h.far
-	if len(places) < len(f.buckets) &&
-		!slices.ContainsFunc(places, func(b place) bool { return b != isNear && f.len(int(b)) > f.limits.bucket }) {
-		return
-	}
-	var full []int
-	var spans []span
-	total := 0
-	for b := range f.buckets {
-		if f.len(b) > f.limits.bucket {
-			full = append(full, b)
-			spans = append(spans, span{total + 1, total + f.len(b)})
-			total += f.len(b)
-		}
-	}
-	if total == 0 {
-		return
-	}
-	borrowed := borrow[T](total)
-	defer giveBack(borrowed)
-	items, ends := *borrowed, spans
-	loop(len(full), func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			f.gather(items[ends[i].lo-1:], full[i])
-		}
-	})
-	parts := divide(loop, h.order.Order, items, spans, f.limits.bucket-1)
-	stale := make([]int, len(full))
-	for i, b := range full {
-		stale[i] = f.buckets[b].stale
-		f.empty(&f.buckets[b])
-	}
-	bounds, buckets := f.build(loop, items, parts)
-
-	// Replace each overfull bucket with the buckets made from it. Going backwards keeps the remaining indices valid.
-	for i := len(full) - 1; i >= 0; i-- {
-		b, first := full[i], len(parts)
-		for first > 0 && parts[first-1].lo >= ends[i].lo {
-			first--
-		}
-		f.inheritStale(buckets[first:len(parts)], stale[i])
-		f.size--
-		f.splice(b, b+1, bounds[first:len(parts)], buckets[first:len(parts)])
-		parts = parts[:first]
-	}
-}
-
-// build returns a bucket for each span of items, whose bound is the item before it. It counts them in f.size.
-func (f *far[T]) build(loop par.Loop, items []T, spans []span) ([]T, []bucket[T]) {
-	bounds, buckets := make([]T, len(spans)), make([]bucket[T], len(spans))
-	loop(len(spans), func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			bounds[i] = items[spans[i].lo-1]
-			f.addAll(&buckets[i], items[spans[i].lo:spans[i].hi])
-		}
-	})
-	for _, part := range spans {
-		f.size += part.len() + 1
-	}
-	return bounds, buckets
-}
-
-// spill runs when there are too many near items. It divides them into spans that each fit a bucket, keeps the first
-// span as the near items, and puts the others before the existing buckets.
-func (h *Heap[T]) spill(loop par.Loop) {
-	n, f := &h.near, h.far
-	n.dropPivots()
-	parts := divide(loop, h.order.Order, n.items, []span{{n.head, len(n.items)}}, f.limits.bucket-1)
-	bounds, buckets := f.build(loop, n.items, parts[1:])
-	f.inheritStale(buckets, n.stale)
-	f.splice(0, 0, bounds, buckets)
-	clear(n.items[parts[0].hi:])
-	n.items = n.items[:parts[0].hi]
-	n.move(max(minCapacity, f.limits.bucket*3/2), frontSlack)
 }

@@ -1,8 +1,6 @@
 package quickheap
 
 import (
-	"slices"
-
 	"github.com/forkbatch/forkbatch/internal/core/par"
 	"github.com/forkbatch/forkbatch/internal/sorting/quick"
 )
@@ -32,7 +30,10 @@ const (
 
 // take removes the count least items, and appends them to taken in ascending order.
 func (h *Heap[T]) take(loop par.Loop, taken *[]T, count int) {
-	*taken = slices.Grow(*taken, count)
+	if cap(*taken)-len(*taken) < count {
+		// Unlike slices.Grow, make does not clear memory that is new from the system.
+		*taken = append(make([]T, 0, len(*taken)+count), *taken...)
+	}
 	for n := &h.near; count > 0; {
 		if n.len() == 0 {
 			count -= h.takeBuckets(loop, taken, count)
@@ -93,9 +94,13 @@ func (n *near[T]) sortAtLeast(loop par.Loop, o quick.Order[T], want int) {
 	n.endFrontAt(from)
 }
 
+// longestSorted is the most items that one task sorts. If it is larger, fewer cores can share a long batch. If it is smaller,
+// the items go through more rounds of divide, between which they may leave the cache.
+const longestSorted = 2048
+
 // sortSpans sorts each span of s. They have about total items.
 func sortSpans[T any](loop par.Loop, o quick.Order[T], s []T, spans []span, total int) {
-	spans = divide(loop, o, s, spans, max(few, total/enoughSpans))
+	spans = divide(loop, o, s, spans, max(few, min(total/enoughSpans, longestSorted)))
 	loop(len(spans), func(lo, hi int) {
 		for _, part := range spans[lo:hi] {
 			quick.Sort(o, quick.Whole(s[part.lo:part.hi]))
