@@ -47,14 +47,14 @@ func (s *radixSort[E]) sort(w *worker, items []E, depth, passes int) {
 		s.byComparison(w, items)
 		return
 	}
-	sample := s.sample(items, depth)
+	sample := s.sample(w, items, depth)
 	if s.text && slices.Min(sample) == slices.Max(sample) {
 		all := s.agreement(w, items, depth)
 		if all.Equal {
 			return
 		}
 		depth = all.Depth
-		sample = s.sample(items, depth)
+		sample = s.sample(w, items, depth)
 	}
 	buckets := new(radix.Buckets)
 	buckets.Choose(sample)
@@ -66,14 +66,16 @@ func (s *radixSort[E]) sort(w *worker, items []E, depth, passes int) {
 	})
 }
 
-// sample returns the ranks of random items.
-func (s *radixSort[E]) sample(items []E, depth int) []uint64 {
+// sample returns the ranks of random items. Each is a cache miss, so it draws chunks of them in parallel.
+func (s *radixSort[E]) sample(w *worker, items []E, depth int) []uint64 {
 	chosen := make([]E, radix.SampleSize(len(items)))
-	for i := range chosen {
-		chosen[i] = items[rand.IntN(len(items))]
-	}
 	ranks := make([]uint64, len(chosen))
-	s.withKeys(chosen, func(keys radix.Keys) { keys.Ranks(ranks, depth) })
+	loop(w, len(chosen), keyChunk, func(_ *worker, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			chosen[i] = items[rand.IntN(len(items))]
+		}
+		s.withKeys(chosen[lo:hi], func(keys radix.Keys) { keys.Ranks(ranks[lo:hi], depth) })
+	})
 	return ranks
 }
 
@@ -115,7 +117,10 @@ func (s *radixSort[E]) distribute(w *worker, items []E, buckets *radix.Buckets, 
 
 	// No more keys are asked for, so nothing below can fail.
 	plan := idlePlans.Get()
-	plan.Make(items, stripes, buckets.Len)
+	plan.Begin(items, stripes, buckets.Len)
+	eachOf(w, len(stripes), workers, plan.Assign)
+	eachOf(w, len(stripes), workers, plan.Start)
+	plan.MakeRoutes()
 	eachOf(w, plan.Routes(), workers, plan.Follow)
 	eachOf(w, buckets.Len, workers, plan.Fill)
 	eachOf(w, len(stripes), workers, func(i int) {

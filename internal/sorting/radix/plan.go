@@ -1,8 +1,11 @@
 package radix
 
 // A bucket's blocks go to the whole blocks, or slots, that lie inside it. That may be one too few, and then one
-// block is set aside. Each slot is filled from at most one other, so the moves form paths and cycles, which are cut
-// into routes that can be followed in parallel.
+// block is set aside. Each slot is filled from at most one other, so the moves form paths and cycles. A path begins at a slot
+// that holds nothing that is wanted.
+//
+// The steps are Begin, Assign, Start, MakeRoutes, Follow and Fill. Those that take an index run in parallel. Start makes nearly
+// all the moves of random input. The cycles and the long paths that it leaves are cut into routes, for Follow.
 
 import "github.com/forkbatch/forkbatch/internal/scratch"
 
@@ -10,8 +13,13 @@ import "github.com/forkbatch/forkbatch/internal/scratch"
 // it is smaller, more blocks must be saved, because each cut between two routes needs a copy of one.
 const routeMoves = 256
 
-// unfilled is the source of a slot that needs no move.
-const unfilled = -1
+// origin is the slot from which another is filled, plus one.
+type origin int
+
+// unfilled is the origin of a slot that needs no move.
+const unfilled origin = 0
+
+func (o origin) slot() int { return int(o) - 1 }
 
 // Plan finishes the distribution of a slice whose stripes have been read. After Forget, it can be used again.
 type Plan[E any] struct {
@@ -22,11 +30,12 @@ type Plan[E any] struct {
 	stripes []*Stripe[E]
 	blocks  [MaxBuckets]int // that go to a bucket's slots
 	aside   [MaxBuckets][]E
-	saved   []E // copies of the blocks that are set aside or end a route
+	spare   []E // the memory of aside: a block for each bucket
+	saved   []E // copies of the blocks that end a route
 
-	source []int  // by slot
-	wanted []bool // by slot: its block has still to move
-	slots  []int  // of all routes
+	source []origin // by slot; each move resets its own, so all are unfilled between two uses of the plan
+	wanted []bool   // by slot: its block has still to move
+	slots  []int    // of all routes
 	routes []route[E]
 }
 
@@ -49,15 +58,72 @@ func (p *Plan[E]) save(slot int) []E {
 	return p.saved[len(p.saved)-BlockLen[E]():]
 }
 
-// Make plans the moves. The stripes cover items, in order, and each begins at a slot.
-func (p *Plan[E]) Make(items []E, stripes []*Stripe[E], buckets int) {
+// Begin computes Starts. The stripes cover items, in order, and each begins at a slot.
+func (p *Plan[E]) Begin(items []E, stripes []*Stripe[E], buckets int) {
+	block := BlockLen[E]()
 	p.items, p.stripes = items, stripes
 	p.saved, p.slots, p.routes = p.saved[:0], p.slots[:0], p.routes[:0]
-	p.placeBuckets(buckets)
-	p.assignSlots()
-	// Paths begin at slots that hold nothing that is wanted. What is left after them is cycles.
-	for slot, source := range p.source {
-		if source != unfilled && !p.wanted[slot] {
+	p.source, p.wanted = scratch.Resize(p.source, len(items)/block), scratch.Resize(p.wanted, len(items)/block)
+	p.spare = scratch.Resize(p.spare, buckets*block)
+
+	p.Starts = make([]int, buckets+1)
+	sizes := p.Starts[1:]
+	clear(p.blocks[:])
+	clear(p.aside[:])
+	firstSlot := 0
+	for _, s := range stripes {
+		s.firstSlot = firstSlot
+		firstSlot += len(s.items) / block
+		for bucket := range sizes {
+			sizes[bucket] += int(s.next[bucket]) - bucket*block
+			s.before[bucket], p.blocks[bucket] = p.blocks[bucket], p.blocks[bucket]+s.before[bucket]
+		}
+	}
+	for bucket := range buckets {
+		p.Starts[bucket+1] += p.Starts[bucket] + p.blocks[bucket]*block
+		p.blocks[bucket] = max(0, min(p.blocks[bucket], p.Starts[bucket+1]/block-p.firstSlot(bucket)))
+	}
+}
+
+// Assign gives each full block of a stripe a slot in its bucket, or sets it aside if the bucket has none left.
+func (p *Plan[E]) Assign(stripe int) {
+	s, block := p.stripes[stripe], BlockLen[E]()
+	clear(p.wanted[s.firstSlot:][:len(s.items)/block])
+	for i, bucket := range s.blocks {
+		nth := s.before[bucket]
+		s.before[bucket]++
+		switch from, to := s.firstSlot+i, p.firstSlot(int(bucket))+nth; {
+		case nth == p.blocks[bucket]:
+			p.aside[bucket] = p.spare[int(bucket)*block:][:block]
+			copy(p.aside[bucket], p.slot(from))
+		case from != to:
+			p.source[to], p.wanted[from] = origin(from+1), true
+		}
+	}
+}
+
+// Start makes up to routeMoves moves of each path that begins in a stripe.
+func (p *Plan[E]) Start(stripe int) {
+	s := p.stripes[stripe]
+	s.unfinished = s.unfinished[:0]
+	for i, wanted := range p.wanted[s.firstSlot:][:len(s.items)/BlockLen[E]()] {
+		slot := s.firstSlot + i
+		for moves := 0; !wanted && p.source[slot] != unfilled; moves++ {
+			if moves == routeMoves {
+				s.unfinished = append(s.unfinished, slot)
+				break
+			}
+			next := p.source[slot].slot()
+			copy(p.slot(slot), p.slot(next))
+			p.source[slot], slot = unfilled, next
+		}
+	}
+}
+
+// MakeRoutes plans the rest of the paths, and then the cycles.
+func (p *Plan[E]) MakeRoutes() {
+	for _, s := range p.stripes {
+		for _, slot := range s.unfinished {
 			p.walk(slot)
 		}
 	}
@@ -72,53 +138,9 @@ func (p *Plan[E]) Make(items []E, stripes []*Stripe[E], buckets int) {
 func (p *Plan[E]) Forget() {
 	p.items, p.stripes = nil, nil
 	clear(p.aside[:])
+	clear(p.spare)
 	clear(p.saved[:cap(p.saved)])
 	clear(p.routes)
-}
-
-// placeBuckets computes Starts from the stripes' full blocks and buffers. It leaves blocks zeroed, for assignSlots.
-func (p *Plan[E]) placeBuckets(buckets int) {
-	clear(p.blocks[:])
-	for _, s := range p.stripes {
-		for _, bucket := range s.blocks {
-			p.blocks[bucket]++
-		}
-	}
-	p.Starts = make([]int, buckets+1)
-	for bucket := range buckets {
-		end := p.Starts[bucket] + p.blocks[bucket]*BlockLen[E]()
-		for _, s := range p.stripes {
-			end += len(s.buffered(bucket))
-		}
-		p.Starts[bucket+1] = end
-		p.blocks[bucket], p.aside[bucket] = 0, nil
-	}
-}
-
-// assignSlots gives each full block the next free slot of its bucket, and records the move in source and wanted. If
-// that slot would reach past the bucket's end, it saves the block in aside instead.
-func (p *Plan[E]) assignSlots() {
-	slots := len(p.items) / BlockLen[E]()
-	p.source = scratch.Resize(p.source, slots)
-	p.wanted = scratch.Resize(p.wanted, slots)
-	for slot := range p.source {
-		p.source[slot], p.wanted[slot] = unfilled, false
-	}
-	start := 0
-	for _, s := range p.stripes {
-		for i, bucket := range s.blocks {
-			from, to := start+i, p.firstSlot(int(bucket))+p.blocks[bucket]
-			if (to+1)*BlockLen[E]() > p.Starts[int(bucket)+1] {
-				p.aside[bucket] = p.save(from)
-				continue
-			}
-			p.blocks[bucket]++
-			if from != to {
-				p.source[to], p.wanted[from] = from, true
-			}
-		}
-		start += len(s.items) / BlockLen[E]()
-	}
 }
 
 // walk makes the routes of the path or cycle that begins at a slot.
@@ -130,10 +152,10 @@ func (p *Plan[E]) walk(first int) {
 	}
 	for slot := first; ; {
 		p.slots = append(p.slots, slot)
-		next := p.source[slot]
+		next := p.source[slot].slot()
 		p.source[slot] = unfilled
 		switch {
-		case next == unfilled:
+		case next == unfilled.slot():
 			endRoute(nil)
 			return
 		case next == first && p.slots[begin] == first:

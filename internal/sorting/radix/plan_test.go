@@ -46,7 +46,13 @@ func TestPlan_PutsEveryItemInItsBucket(t *testing.T) {
 					}
 					stripes = append(stripes, s)
 				}
-				plan.Make(items, stripes, buckets)
+				plan.Begin(items, stripes, buckets)
+				for _, step := range []func(int){plan.Assign, plan.Start} {
+					for i := range stripes {
+						step(len(stripes) - 1 - i)
+					}
+				}
+				plan.MakeRoutes()
 				for _, route := range rand.Perm(plan.Routes()) {
 					plan.Follow(route)
 				}
@@ -59,7 +65,7 @@ func TestPlan_PutsEveryItemInItsBucket(t *testing.T) {
 						}
 					}
 				}
-				require.Len(t, seen, n, name)
+				require.Equal(t, n, len(seen), name)
 			}
 		}
 	}

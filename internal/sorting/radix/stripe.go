@@ -23,6 +23,10 @@ type Stripe[E any] struct {
 	blocks  []Bucket // of the full blocks, which are at the start of items
 	buffers []E      // a block for each bucket
 	next    [MaxBuckets]int32
+	// before counts the full blocks of each bucket. The plan turns that into the number of them that come before the next.
+	before     [MaxBuckets]int
+	firstSlot  int   // the plan's
+	unfinished []int // the plan's: the slots at which Start left a path
 }
 
 // Begin starts on the given items.
@@ -30,7 +34,7 @@ func (s *Stripe[E]) Begin(items []E, buckets int) {
 	s.items, s.read, s.blocks = items, 0, s.blocks[:0]
 	s.buffers = scratch.Resize(s.buffers, buckets*BlockLen[E]())
 	for bucket := range buckets {
-		s.next[bucket] = int32(bucket * BlockLen[E]())
+		s.next[bucket], s.before[bucket] = int32(bucket*BlockLen[E]()), 0
 	}
 }
 
@@ -55,6 +59,7 @@ func (s *Stripe[E]) Read(buckets []Bucket) {
 		if start := int(bucket) * block; at == start+block {
 			copy(s.items[len(s.blocks)*block:], buffers[start:at])
 			s.blocks = append(s.blocks, bucket)
+			s.before[bucket]++
 			at = start
 		}
 		s.next[bucket] = int32(at)
