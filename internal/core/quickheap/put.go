@@ -103,6 +103,7 @@ func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
 	s.items, s.buckets = scratch.Resize(s.items, len(items)), scratch.Resize(s.buckets, len(items))
 	shift := bits.Len(uint(len(f.buckets) / min(1+len(items)/itemsPerPart, mostParts)))
 	partOf := func(p place) int { return int(p>>(shift&31)+1) % par.MaxParts } // The masks change no value.
+	isSerial := false // One task has had all the items, so sorting them would gain nothing.
 	count := func(lo, hi int, counts *par.Counts) {
 		h.order.placeAll(f.bounds, items[lo:hi], s.places[lo:])
 		for _, p := range s.places[lo:hi] {
@@ -110,24 +111,40 @@ func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
 		}
 	}
 	starts := par.Sort(loop, len(items), blockFor(items), partOf(place(len(f.buckets)-1))+1, count, func(lo, hi int, next *par.Counts) {
+		if hi-lo == len(items) {
+			isSerial = true
+			return
+		}
 		for i, p := range s.places[lo:hi] {
 			at := &next[partOf(p)]
 			s.items[*at], s.buckets[*at] = items[lo+i], p
 			*at++
 		}
 	})
-	near = append(near, s.items[:starts[1]]...)
-	clear(s.items[:starts[1]])
-	loop(len(starts)-2, func(first, end int) {
-		lo, hi := starts[first+1], starts[end+1]
-		for i, x := range s.items[lo:hi] {
-			f.add(&f.buckets[s.buckets[lo+i]], x)
-		}
-		clear(s.items[lo:hi])
-	})
+	if isSerial {
+		near = f.addEach(items, s.places)
+	} else {
+		near = par.Gather(loop, len(starts)-1, 1, func(first, end int) []T {
+			items := s.items[starts[first]:starts[end]]
+			defer clear(items)
+			return f.addEach(items, s.buckets[starts[first]:])
+		})
+	}
 	f.size += len(items) - len(near)
 	h.divideOverfull(loop, s.places)
 	pool.Put(s)
+	return near
+}
+
+// addEach puts each item in the bucket that is its place, and returns those that are near. The caller must update f.size.
+func (f *far[T]) addEach(items []T, places []place) (near []T) {
+	for i, x := range items {
+		if places[i] == isNear {
+			near = append(near, x)
+		} else {
+			f.add(&f.buckets[places[i]], x)
+		}
+	}
 	return near
 }
 
