@@ -137,7 +137,8 @@ func (s *state[K, V]) query(r request[K, V]) (out response[V]) {
 	case length:
 		out.n = t.Len()
 	case lend:
-		r.extra().view = t.Lend()
+		view, loan := t.Lend()
+		r.extra().view, out.n = view, int(loan)
 	case clone:
 		r.extra().clone = t.Clone()
 	case total:

@@ -3,6 +3,7 @@ package ordered
 import (
 	"iter"
 
+	"github.com/forkbatch/forkbatch/batch"
 	"github.com/forkbatch/forkbatch/internal/core/btree"
 )
 
@@ -55,31 +56,68 @@ const (
 
 func before[K any](key K) bound[K] { return bound[K]{key, beforeKey} }
 
+// iterate keeps the loop over a leaf in the function that it returns. The compiler inlines that into a range statement, and the
+// statement's body into that loop, so an entry costs no call. A defer would prevent that. So a body that panics never returns
+// its view, and the map is then as if it had been cloned.
 func (m *Map[K, V]) iterate(s span[K]) iter.Seq2[K, V] {
 	m.family()
-	return func(yield func(K, V) bool) { m.walk(s, yield) }
+	return func(yield func(K, V) bool) {
+		var scan btree.Scan[K, V]
+		tree, loan := m.startScan(&scan, s)
+	leaves:
+		for {
+			keys, values, more := scan.Next()
+			if !more {
+				break
+			}
+			i, step := 0, 1
+			if s.backward {
+				i, step = len(keys)-1, -1
+			}
+			for values = values[:len(keys)]; uint(i) < uint(len(keys)); i += step {
+				if !yield(keys[i], values[i]) {
+					break leaves
+				}
+			}
+		}
+		tree.Return(loan)
+	}
 }
 
-func (m *Map[K, V]) walk(s span[K], yield func(K, V) bool) {
+// startScan borrows a view of the map, and starts a scan of s in that.
+func (m *Map[K, V]) startScan(scan *btree.Scan[K, V], s span[K]) (*btree.Tree[K, V], btree.Loan) {
 	x := m.newExtra()
-	m.ask(request[K, V]{kind: lend, more: withExtra(x)})
-	defer m.state.tree.Return()
+	loan := btree.Loan(m.ask(request[K, V]{kind: lend, more: withExtra(x)}).n)
 	view := x.view
 	m.recycle(x)
 
 	var from, to btree.Cursor[K]
+	var refusal *batch.PanicError
+	seek := func(key K) btree.Cursor[K] {
+		if m.state.family.compare == nil {
+			return view.Seek(key)
+		}
+		return m.state.seekVetting(&view, key, &refusal)
+	}
 	if s.from.side == unbounded {
 		from = view.Select(0)
 	} else {
-		from = m.state.seekOrRaise(&view, s.from.key)
+		from = seek(s.from.key)
 	}
-	switch s.to.side {
-	case unbounded:
+	switch {
+	case s.to.side == unbounded:
 		to = view.End()
-	case beforeKey:
-		to = m.state.seekOrRaise(&view, s.to.key)
+	case s.to.side == afterKey:
+		to = seek(s.to.key).Skip()
+	case m.state.family.compare == nil:
+		to = view.SeekEnd(from, s.to.key)
 	default:
-		to = m.state.seekOrRaise(&view, s.to.key).Skip()
+		to = seek(s.to.key)
 	}
-	view.Walk(from, to, s.backward, yield)
+	if refusal != nil {
+		m.state.tree.Return(loan)
+		panic(refusal)
+	}
+	scan.Start(&view, from, to, s.backward)
+	return m.state.tree, loan
 }

@@ -87,7 +87,13 @@ func (tx *Tx[K, V]) queries() *Map[K, V] {
 // seek returns the place of key. It panics as the map's own calls do on a key that they refuse.
 func (tx *Tx[K, V]) seek(key K) (*btree.Tree[K, V], btree.Cursor[K]) {
 	s := tx.open()
-	return s.tree, s.seekOrRaise(&s.tree.View, key)
+	if s.family.compare == nil {
+		return s.tree, s.tree.Seek(key)
+	}
+	var refusal *batch.PanicError
+	c := s.seekVetting(&s.tree.View, key, &refusal)
+	raise(refusal)
+	return s.tree, c
 }
 
 // Get is [Map.Get].

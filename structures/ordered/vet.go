@@ -25,17 +25,6 @@ func (s *state[K, V]) seekVetting(view *btree.View[K, V], key K, refusal **batch
 	return c
 }
 
-// seekOrRaise returns the place of key. It panics as a query does on a key that it refuses.
-func (s *state[K, V]) seekOrRaise(view *btree.View[K, V], key K) btree.Cursor[K] {
-	if s.family.compare == nil {
-		return view.Seek(key)
-	}
-	var refusal *batch.PanicError
-	c := s.seekVetting(view, key, &refusal)
-	raise(refusal)
-	return c
-}
-
 // vet refuses each request of a batch that has a key which the comparison cannot handle; see package vet.
 func (s *state[K, V]) vet(loop batch.Loop, in []request[K, V], out []response[V]) {
 	if s.family.compare == nil {

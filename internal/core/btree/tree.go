@@ -2,12 +2,15 @@ package btree
 
 import (
 	"cmp"
+
+	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
 // Tree is an ordered map. Create one with [New] or [NewFunc].
 type Tree[K, V any] struct {
 	Editor[K, V]
-	views views
+	loans hw.Pointer[loans] // nil until the first view or clone
+	kept  epoch             // Nodes from before this epoch may be in a clone. Only the editor uses it.
 }
 
 // Editor changes a tree, or one piece of it during a batch.

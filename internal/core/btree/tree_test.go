@@ -47,12 +47,14 @@ func (p plain[K]) equal(q plain[K]) bool {
 }
 
 func between[K cmp.Ordered](v *View[K, int], from, to Cursor[K], backward bool) (entries plain[K]) {
-	v.Walk(from, to, backward, func(key K, value int) bool {
-		entries = append(entries, entry[K]{key, value})
-		return true
-	})
-	if backward {
-		slices.Reverse(entries)
+	var scan Scan[K, int]
+	scan.Start(v, from, to, backward)
+	for keys, values, more := scan.Next(); more; keys, values, more = scan.Next() {
+		leaf := make(plain[K], len(keys))
+		for i, key := range keys {
+			leaf[i] = entry[K]{key, values[i]}
+		}
+		entries = slices.Insert(entries, len(entries)*one(!backward), leaf...)
 	}
 	return entries
 }
@@ -192,6 +194,8 @@ func (p *pair[K]) query(key, end K) {
 	require.Equal(p, lo, v.Rank(from))
 	require.True(p, p.want[lo:max(lo, hi)].equal(between(v, from, to, lo%2 == 0)))
 
+	require.True(p, p.want[lo:max(lo, hi)].equal(between(v, from, v.SeekEnd(from, end), false)))
+
 	requireAt(lo-one(!found), from.Skip().Back())
 	requireAt(lo, v.Forward(from))
 	requireAt(hi, v.Select(hi))
@@ -287,20 +291,28 @@ func (p *pair[K]) batch(loop par.Loop, keys []K) {
 func (p *pair[K]) views() {
 	type loan struct {
 		view View[K, int]
+		id   Loan
 		want plain[K]
+	}
+	lend := func() loan {
+		view, id := p.tree.Lend()
+		return loan{view, id, slices.Clone(p.want)}
 	}
 	var loans []loan
 	var clones []*pair[K]
 	for step := range testkit.Scale(300) {
 		switch p.r.IntN(8) {
 		case 0:
-			loans = append(loans, loan{p.tree.Lend(), slices.Clone(p.want)})
+			loans = append(loans, lend())
 		case 1, 2:
-			for _, l := range loans {
+			loans = slices.DeleteFunc(loans, func(l loan) bool {
 				require.True(p, l.want.equal(contents(&l.view)))
-				p.tree.Return()
-			}
-			loans = nil
+				returns := p.r.IntN(4) > 0
+				if returns {
+					p.tree.Return(l.id)
+				}
+				return returns
+			})
 		case 3:
 			if step%8 == 0 {
 				clones = append(clones, &pair[K]{p.T, p.tree.Clone(), slices.Clone(p.want), p.keyOf, p.r, p.total})
@@ -312,7 +324,7 @@ func (p *pair[K]) views() {
 			}
 		}
 	}
-	before := loan{p.tree.Lend(), slices.Clone(p.want)}
+	before := lend()
 	keys := make([]K, 2*int(ShareQuick))
 	for i := range keys {
 		keys[i] = p.keyOf(i)
@@ -329,9 +341,11 @@ func TestTree_AReturnedViewCostsNoCopies(t *testing.T) {
 	for i := range 1000 {
 		tree.Set(i, i)
 	}
+	tree.Lend() // One that is never returned costs only the first change to each node.
+	tree.Set(500, 0)
 	require.Zero(t, testing.AllocsPerRun(10, func() {
-		tree.Lend()
-		tree.Return()
+		_, loan := tree.Lend()
+		tree.Return(loan)
 		tree.Set(500, 0)
 	}))
 }

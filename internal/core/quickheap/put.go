@@ -103,7 +103,7 @@ func (h *Heap[T]) putFar(loop par.Loop, items []T) (near []T) {
 	s.items, s.buckets = scratch.Resize(s.items, len(items)), scratch.Resize(s.buckets, len(items))
 	shift := bits.Len(uint(len(f.buckets) / min(1+len(items)/itemsPerPart, mostParts)))
 	partOf := func(p place) int { return int(p>>(shift&31)+1) % par.MaxParts } // The masks change no value.
-	isSerial := false // One task has had all the items, so sorting them would gain nothing.
+	isSerial := false                                                          // One task has had all the items, so sorting them would gain nothing.
 	count := func(lo, hi int, counts *par.Counts) {
 		h.order.placeAll(f.bounds, items[lo:hi], s.places[lo:])
 		for _, p := range s.places[lo:hi] {
