@@ -10,6 +10,7 @@ import (
 
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/perturb"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 	"github.com/forkbatch/forkbatch/internal/wait"
 )
 
@@ -40,6 +41,7 @@ type Batcher[In, Out any] struct {
 	handle func(ctx context.Context, in []In, out []Out, errs []error)
 	size   func(In) int // nil without WithMaxBytes
 	cfg    config
+	calls  *scratch.Pool[group[In, Out]]
 
 	// mu guards the fields from here to the next gap, and those of every group and trip.
 	mu       sync.Mutex
@@ -47,6 +49,7 @@ type Batcher[In, Out any] struct {
 	blocked  groupList[In, Out] // the calls of SubmitWait that wait for room in the queue
 	trips    []*trip[In, Out]   // the batches in flight, oldest first
 	starting bool               // A goroutine has been started for the next batch, and has not yet taken it.
+	now      time.Duration      // when that was, or else when the last request was submitted
 	timer    *time.Timer        // nil unless a batch is being held open
 	flushed  uint64             // Groups up to this number are not held open.
 	closed   bool
@@ -81,7 +84,7 @@ func NewBatcher[In, Out any](handle func(ctx context.Context, in []In, out []Out
 	case cfg.size != nil && !fits:
 		panic(fmt.Sprintf("batch: NewBatcher: WithMaxBytes got a %T, and needs a %T", cfg.size, size))
 	}
-	b := &Batcher[In, Out]{handle: handle, size: size, cfg: cfg}
+	b := &Batcher[In, Out]{handle: handle, size: size, cfg: cfg, calls: scratch.PoolOf[group[In, Out]]()}
 	b.queue.limit = amount{cfg.maxBatch, int64(cfg.maxBytes)}
 	return b
 }
@@ -106,9 +109,8 @@ func (b *Batcher[In, Out]) check(ctx context.Context) {
 // is negative.
 func (b *Batcher[In, Out]) Do(ctx context.Context, in In) (out Out, err error) {
 	b.check(ctx)
-	g := newGroup[In, Out]([]In{in})
-	g.ctx = ctx
 	bytes, now, ended := b.measure(in), wait.Now(), ctx.Err()
+	g := b.newCall(ctx, in)
 
 	wait.Lock(&b.mu)
 	if err := b.refusal(bytes, ended, false); err != nil {
@@ -122,11 +124,36 @@ func (b *Batcher[In, Out]) Do(ctx context.Context, in In) (out Out, err error) {
 
 	select {
 	case <-g.ready:
+		defer b.recycle(g)
 	case <-ctx.Done():
 		b.leave(g)
 	}
 	b.countReturn()
 	return g.at(0)
+}
+
+// newCall returns the group of a call of Do. With many callers, each collection has many stacks to scan, so groups are used
+// again. Those of a synctest bubble are not, since their channels belong to it.
+func (b *Batcher[In, Out]) newCall(ctx context.Context, in In) (g *group[In, Out]) {
+	if wait.Bubbled() {
+		g = new(group[In, Out])
+	} else {
+		g = b.calls.Get()
+		g.reusable = true
+	}
+	if g.ready == nil {
+		g.ready = make(chan struct{}, 1)
+	}
+	g.ctx, g.only[0], g.in = ctx, in, g.only[:]
+	return g
+}
+
+// recycle ends a call of Do that has been woken. If its group was given up, a handler may still be reading that.
+func (b *Batcher[In, Out]) recycle(g *group[In, Out]) {
+	if g.reusable && g.err == nil {
+		*g = group[In, Out]{answers: answers[Out]{ready: g.ready}}
+		b.calls.Put(g)
+	}
 }
 
 // leave gives up a call of Do whose context has ended. If the call has its answer already, that counts.

@@ -40,10 +40,10 @@ func (b *Batcher[In, Out]) Flush(ctx context.Context) error {
 // finishedUpTo reports whether no group up to the given number is waiting or in flight. Batches are taken in order, so
 // only the oldest group matters. The caller holds mu.
 func (b *Batcher[In, Out]) finishedUpTo(number uint64) bool {
-	oldest := b.queue.oldest()
 	if len(b.trips) > 0 {
-		oldest = b.trips[0].groups[0]
+		return b.trips[0].first > number
 	}
+	oldest := b.queue.oldest()
 	return oldest == nil || oldest.number > number
 }
 

@@ -28,7 +28,7 @@ func (l amount) plus(m amount) amount  { return amount{l.requests + m.requests, 
 func (l amount) minus(m amount) amount { return amount{l.requests - m.requests, l.bytes - m.bytes} }
 func (l amount) within(m amount) bool  { return l.requests <= m.requests && l.bytes <= m.bytes }
 
-// answers is the outcome of a group. Once ready is closed, nothing in it changes, and anybody may read it.
+// answers is the outcome of a group. Once ready yields, nothing in it changes, and anybody may read it.
 type answers[Out any] struct {
 	ready chan struct{}
 	out   []Out
@@ -47,7 +47,9 @@ func (a *answers[Out]) at(i int) (out Out, err error) {
 // group is a call of Do, or requests that were submitted in a row.
 type group[In, Out any] struct {
 	answers[Out]
-	answered bool // The answers have been written. Whoever sets this closes ready.
+	answered bool  // The answers have been written. Whoever sets this then calls wake.
+	reusable bool  // It is a call of Do, and came from the pool.
+	only     [1]In // the memory of in, for a call of Do
 
 	ctx     context.Context // nil unless it is a call of Do
 	in      []In            // While it is in flight, its batch's goroutine reads this without the mutex.
@@ -63,6 +65,15 @@ type group[In, Out any] struct {
 
 func newGroup[In, Out any](in []In) *group[In, Out] {
 	return &group[In, Out]{answers: answers[Out]{ready: make(chan struct{})}, in: in}
+}
+
+// wake tells g's callers that they have their answers. A call of Do has one caller, and keeps its channel open for reuse.
+func (g *group[In, Out]) wake() {
+	if g.ctx != nil {
+		g.ready <- struct{}{}
+	} else {
+		close(g.ready)
+	}
 }
 
 func (g *group[In, Out]) amount() amount { return amount{len(g.in), g.bytes} }

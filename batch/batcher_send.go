@@ -26,11 +26,12 @@ type trip[In, Out any] struct {
 	// These never change once it is in flight.
 	ctx    context.Context
 	cancel context.CancelFunc
-	groups []*group[In, Out]
+	first  uint64 // the number of its first group
 	amount amount
 	began  time.Duration
 
-	wanted int // the groups that have not been given up
+	groups []*group[In, Out] // nil once they have been answered, since their callers may then use them again
+	wanted int               // the groups that have not been given up
 }
 
 // Callers of Do often call again as soon as they have an answer. If the last batch that may be in flight left without
@@ -59,7 +60,7 @@ func (b *Batcher[In, Out]) dispatch(now time.Duration) {
 	case b.starting, len(b.trips) == b.cfg.maxInFlight, b.awaitsReturns(now):
 	case b.holdFor(now) <= 0:
 		b.stopTimer()
-		b.starting = true
+		b.starting, b.now = true, now
 		go b.send()
 	case b.timer == nil:
 		b.timer = time.AfterFunc(b.holdFor(now), func() {
@@ -118,7 +119,7 @@ func (b *Batcher[In, Out]) send() {
 	// Waking many callers takes long, and they may call again at once, so it is done without the mutex. It comes before
 	// finish, so that every ticket has its answer when Flush or Close returns.
 	for _, g := range b.deliver(t, out, errs) {
-		close(g.ready)
+		g.wake()
 	}
 	b.finish(t)
 }
@@ -149,6 +150,7 @@ func (b *Batcher[In, Out]) handOver(t *trip[In, Out]) bool {
 	if t.wanted == 0 {
 		return false
 	}
+	t.first = t.groups[0].number
 	b.trips = append(b.trips, t)
 	b.stats.InFlight++
 	b.stats.Batches++
@@ -195,7 +197,7 @@ func (b *Batcher[In, Out]) serve(ctx context.Context, in []In, out []Out, errs [
 
 // deliver gives t's groups their answers, and returns those that had not been given up.
 func (b *Batcher[In, Out]) deliver(t *trip[In, Out], out []Out, errs []error) []*group[In, Out] {
-	answered := make([]*group[In, Out], 0, len(t.groups))
+	answered := t.groups[:0]
 	perturb.Point()
 	wait.Lock(&b.mu)
 	defer b.mu.Unlock()
@@ -209,6 +211,7 @@ func (b *Batcher[In, Out]) deliver(t *trip[In, Out], out []Out, errs []error) []
 		out, errs = out[n:], errs[n:]
 		g.in, g.trip = nil, nil // A ticket keeps its group alive.
 	}
+	t.groups = nil
 	b.stats.InFlight-- // A caller that has its answer must not see its own batch in Stats.
 	now := wait.Now()
 	patience := wait.Long + time.Duration(b.returning.Load())*returnTime + (now-t.began)/returnShare
@@ -241,7 +244,7 @@ func (b *Batcher[In, Out]) giveUp(g *group[In, Out], cause error) {
 		}
 	}
 	b.markAnswered(g)
-	close(g.ready)
+	g.wake()
 }
 
 // markAnswered notes that g's answers have been written. The caller holds mu.

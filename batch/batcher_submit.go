@@ -78,7 +78,7 @@ func (b *Batcher[In, Out]) SubmitWait(ctx context.Context, in In) (Ticket[Out], 
 // submit accepts a request, or refuses it, or returns the group in which it is blocked. ended and waitsForRoom are as
 // for refusal.
 func (b *Batcher[In, Out]) submit(in In, ended error, waitsForRoom bool) (ticket Ticket[Out], blocked *group[In, Out], err error) {
-	bytes, now := b.measure(in), wait.Now()
+	bytes := b.measure(in)
 	wait.Lock(&b.mu)
 	defer b.mu.Unlock()
 	if err := b.refusal(bytes, ended, waitsForRoom); err != nil {
@@ -90,8 +90,13 @@ func (b *Batcher[In, Out]) submit(in In, ended error, waitsForRoom bool) (ticket
 		b.blocked.push(blocked)
 		return ticket, blocked, nil
 	}
-	ticket = b.queue.submit(in, bytes, now)
-	b.dispatch(now)
+	// Reading the clock takes as long as all the rest. A request that finds a batch about to leave counts as having come when
+	// that became due, which is early by no more than the time that a goroutine takes to start.
+	if !b.starting {
+		b.now = wait.Now()
+	}
+	ticket = b.queue.submit(in, bytes, b.now)
+	b.dispatch(b.now)
 	return ticket, nil, nil
 }
 
