@@ -122,10 +122,9 @@ func (b *Batcher[In, Out]) Do(ctx context.Context, in In) (out Out, err error) {
 	b.dispatch(now)
 	b.mu.Unlock()
 
-	select {
-	case <-g.ready:
+	if g.await(ctx.Done()) {
 		defer b.recycle(g)
-	case <-ctx.Done():
+	} else {
 		b.leave(g)
 	}
 	b.countReturn()

@@ -36,6 +36,20 @@ type answers[Out any] struct {
 	err   error // If the group was given up, this stands for all of errs.
 }
 
+// await waits until ready yields or done is closed, and reports whether it was ready.
+func (a *answers[Out]) await(done <-chan struct{}) bool {
+	if done == nil {
+		<-a.ready // which takes half as long as a select
+		return true
+	}
+	select {
+	case <-a.ready:
+		return true
+	case <-done:
+		return false
+	}
+}
+
 // at returns the answer to the group's request i.
 func (a *answers[Out]) at(i int) (out Out, err error) {
 	if a.err != nil {

@@ -114,7 +114,12 @@ func (b *Batcher[In, Out]) send() {
 	}
 	in := t.requests()
 	out, errs := make([]Out, len(in)), make([]error, len(in))
+	defer b.land(t, out, errs) // The handler may call runtime.Goexit.
 	b.serve(t.ctx, in, out, errs)
+}
+
+// land gives t's callers their answers, and ends its flight.
+func (b *Batcher[In, Out]) land(t *trip[In, Out], out []Out, errs []error) {
 	t.cancel()
 	// Waking many callers takes long, and they may call again at once, so it is done without the mutex. It comes before
 	// finish, so that every ticket has its answer when Flush or Close returns.
@@ -174,17 +179,24 @@ func (t *trip[In, Out]) requests() []In {
 // would read the answers.
 func (b *Batcher[In, Out]) serve(ctx context.Context, in []In, out []Out, errs []error) {
 	// The slices are clipped, so that a handler that appends to one cannot reach the other half of a retried batch.
-	failure := fault.Isolate(func() { b.handle(ctx, slices.Clip(in), slices.Clip(out), slices.Clip(errs)) })
-	if failure == nil {
-		return
-	}
-	clear(out)
-	if !b.cfg.isolate || len(in) == 1 {
-		for i := range errs {
-			errs[i] = failure
+	handle := func() { b.handle(ctx, slices.Clip(in), slices.Clip(out), slices.Clip(errs)) }
+	var failure *PanicError
+	defer func() {
+		for i := 0; failure != nil && i < len(in); i++ {
+			out[i], errs[i] = *new(Out), failure
 		}
+	}()
+	if !b.cfg.isolate {
+		fault.Attempt(handle, &failure)
 		return
 	}
+	// The retries must go on after a Goexit, so each call needs a goroutine of its own.
+	failure = fault.Isolate(handle)
+	if failure == nil || len(in) == 1 {
+		return
+	}
+	failure = nil
+	clear(out)
 	clear(errs)
 	half := len(in) / 2
 	if ctx.Err() == nil {

@@ -31,10 +31,7 @@ func (t Ticket[Out]) Wait(ctx context.Context) (out Out, err error) {
 	case ctx == nil:
 		panic("batch: Wait with a nil context")
 	}
-	select {
-	case <-t.answers.ready:
-	case <-ctx.Done():
-	}
+	t.answers.await(ctx.Done())
 	// If the answer has come and ctx has ended too, the answer counts.
 	select {
 	case <-t.answers.ready:

@@ -100,7 +100,7 @@ func IsPanic(p *Panic) bool {
 
 // Try calls f, and returns its panic, or nil. A Goexit goes on.
 func Try(f func()) (failure *Panic) {
-	attempt(f, &failure)
+	Attempt(f, &failure)
 	return failure
 }
 
@@ -108,12 +108,14 @@ func Try(f func()) (failure *Panic) {
 // did not return, or nil.
 func Isolate(f func()) (failure *Panic) {
 	var ended sync.WaitGroup
-	ended.Go(func() { attempt(f, &failure) })
+	ended.Go(func() { Attempt(f, &failure) })
 	ended.Wait()
 	return failure
 }
 
-func attempt(f func(), failure **Panic) {
+// Attempt calls f, and sets failure if f does not return. It stops a panic. A Goexit goes on, so only the caller's deferred
+// functions see that failure.
+func Attempt(f func(), failure **Panic) {
 	returned := false
 	defer func() {
 		if !returned {
