@@ -1,7 +1,5 @@
 package btree
 
-import "math/bits"
-
 // customOrder returns the order of compare, which finds a key in a node by binary search.
 func customOrder[K any](compare func(a, b K) int) *order[K] {
 	return &order[K]{
@@ -35,42 +33,26 @@ func customOrder[K any](compare func(a, b K) int) *order[K] {
 	}
 }
 
-// search is a binary search in progress. The keys before lo are at most its key, and those from hi on are greater.
-type search struct {
-	lo, hi int
-	found  bool
-}
-
-func (s search) middle() int { return int(uint(s.lo+s.hi) / 2) }
-
-// narrow returns the half of s that remains, given the result of comparing the sought key with the middle key.
-func (s search) narrow(sign int) search {
-	mid := s.middle()
-	if sign == 0 {
-		return search{mid + 1, mid + 1, true}
-	}
-	// The shift copies the sign bit, so before is all ones if sign is negative, and otherwise zero. As a mask, it
-	// selects [lo, mid) or [mid+1, hi) without a branch.
-	before := sign >> (bits.UintSize - 1)
-	return search{lo: s.lo&before | (mid+1)&^before, hi: mid&before | s.hi&^before}
-}
-
 // searchTogether has all the searches make their first comparison, then their second, and so on. If the comparison
 // follows pointers, those misses overlap too.
+//
+// The count that each search seeks is one of some candidates, from g.atMost on. A comparison rules out half of them whatever its
+// result, so no branch depends on that.
 func searchTogether[K any](compare func(a, b K) int, g *group[K], keys []K) {
-	var buffer [groupSize]search
-	searches := buffer[:g.len]
-	for i := range searches {
-		searches[i].hi = g.nodes[i].len()
+	var candidates [groupSize]uint8
+	nodes := g.nodes[:g.len]
+	keys = keys[:len(nodes)]
+	for i, n := range nodes {
+		g.atMost[i], g.found[i], candidates[i] = 0, false, uint8(n.n+1)
 	}
 	for range slotBits {
-		for i, s := range searches {
-			if s.lo < s.hi {
-				searches[i] = s.narrow(compare(keys[i], g.nodes[i].keys[s.middle()]))
+		for i, n := range nodes {
+			if half := candidates[i] / 2; half > 0 {
+				candidates[i] -= half
+				sign := compare(keys[i], n.keys[g.atMost[i]+half-1])
+				g.atMost[i] += half * uint8(one(sign >= 0))
+				g.found[i] = one(g.found[i])|one(sign == 0) != 0
 			}
 		}
-	}
-	for i, s := range searches {
-		g.atMost[i], g.found[i] = uint8(s.lo), s.found
 	}
 }

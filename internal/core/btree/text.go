@@ -2,6 +2,7 @@ package btree
 
 import (
 	"cmp"
+	"math/bits"
 	"strings"
 	"unsafe"
 
@@ -35,6 +36,26 @@ func textOrder[K cmp.Ordered]() *order[K] {
 		text:      true,
 		fill:      fillFor(slots),
 	}
+}
+
+// search is a binary search in progress. The keys before lo are at most its key, and those from hi on are greater.
+type search struct {
+	lo, hi int
+	found  bool
+}
+
+func (s search) middle() int { return int(uint(s.lo+s.hi) / 2) }
+
+// narrow returns the half of s that remains, given the result of comparing the sought key with the middle key.
+func (s search) narrow(sign int) search {
+	mid := s.middle()
+	if sign == 0 {
+		return search{mid + 1, mid + 1, true}
+	}
+	// The shift copies the sign bit, so before is all ones if sign is negative, and otherwise zero. As a mask, it
+	// selects [lo, mid) or [mid+1, hi) without a branch.
+	before := sign >> (bits.UintSize - 1)
+	return search{lo: s.lo&before | (mid+1)&^before, hi: mid&before | s.hi&^before}
 }
 
 // candidates narrows a search to the keys that the digest cannot tell from key.
