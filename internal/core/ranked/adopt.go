@@ -35,6 +35,7 @@ type probePath struct {
 	vertices [maxProbePath]vertex
 	len      int32
 	reserved bool  // No other path of step 2 has any of its vertices but the last.
+	wide     bool  // The probe failed because it found too many vertices, and not too few or too far.
 	endRank  int64 // of the last vertex
 }
 
@@ -114,7 +115,7 @@ func (m *mending) adoptOne(w *probePath) {
 	if m.nodes[orphan].parent != 0 || m.reattach(w.within(m.labels)) {
 		return
 	}
-	for range divesPerOrphan {
+	for range divesPerOrphan * one(w.wide) {
 		if m.reattach(m.dive(orphan)) {
 			return
 		}
@@ -233,5 +234,6 @@ func (m *mending) probe(orphan vertex) (w probePath) {
 			}
 		}
 	}
+	w.wide = n == visitsPerProbe
 	return w
 }
