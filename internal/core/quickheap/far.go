@@ -152,7 +152,7 @@ func (f *far[T]) halve(o quick.Order[T], b int) {
 	borrowed := f.copyOf(b)
 	defer giveBack(borrowed)
 	items, stale := *borrowed, f.buckets[b].stale
-	cut := 1 + cutNearMiddle(nil, o, items[1:])
+	cut := cutNearMiddle(o, items, span{1, len(items)})
 	f.splice(b+1, b+1, items[cut:cut+1], []bucket[T]{{}})
 	f.size++
 	f.refill(b, items[:cut])

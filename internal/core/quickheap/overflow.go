@@ -23,7 +23,7 @@ func (h *Heap[T]) divideOverfull(loop par.Loop, places []place) {
 	}
 	// A bucket with a large share of all the items is divided in parallel, and each of the others by one task.
 	results := make([]made[T], len(full))
-	isLarge := func(b int) bool { return f.len(b) > total/enoughSpans }
+	isLarge := func(b int) bool { return f.len(b) > total/fewSpans }
 	for i, b := range full {
 		if isLarge(b) {
 			results[i] = h.divideBucket(loop, b)

@@ -98,9 +98,13 @@ func (n *near[T]) sortAtLeast(loop par.Loop, o quick.Order[T], want int) {
 // the items go through more rounds of divide, between which they may leave the cache.
 const longestSorted = 2048
 
+// fewSpans is the least number of tasks among which a batch shares its sorting, or its overfull buckets. If it is smaller,
+// slow comparisons leave cores idle. If it is larger, a small batch pays for more rounds of divide.
+const fewSpans = 8
+
 // sortSpans sorts each span of s. They have about total items.
 func sortSpans[T any](loop par.Loop, o quick.Order[T], s []T, spans []span, total int) {
-	spans = divide(loop, o, s, spans, max(few, min(total/enoughSpans, longestSorted)))
+	spans = divide(loop, o, s, spans, max(few, min(total/fewSpans, longestSorted)))
 	loop(len(spans), func(lo, hi int) {
 		for _, part := range spans[lo:hi] {
 			quick.Sort(o, quick.Whole(s[part.lo:part.hi]))

@@ -1,7 +1,8 @@
 package quick
 
 // A parallel partition has two steps. First each task partitions a range where it lies, which leaves runs of lesser,
-// equal and greater items. Then the runs that are on the wrong side change places, with no further comparison.
+// equal and greater items. Then the runs that are on the wrong side change places, with no further comparison. Several
+// slices can go through those steps together, so that a caller whose loops do not nest still keeps every core busy.
 
 // Loop calls body on disjoint, non-empty ranges that cover [0, n), perhaps in parallel.
 type Loop = func(n int, body func(lo, hi int))
@@ -10,21 +11,37 @@ const (
 	// longBlock is the number of items in each block of a long slice. If it is smaller, a block of cheap comparisons is
 	// not worth a steal. If it is larger, the work is divided less evenly.
 	longBlock = 8192
-	// fewBlocks and shortBlock apply to a shorter slice, which is still cut into up to fewBlocks blocks of at least
+	// fewBlocks and shortBlock apply to a shorter slice, which is still cut into about fewBlocks blocks of at least
 	// shortBlock items, because its comparisons may be slow. With fewer blocks, slow comparisons leave cores idle. With
 	// more, the loop costs too much when comparisons are fast.
 	fewBlocks  = 16
 	shortBlock = 32
 )
 
-// partition is o.Partition, in parallel unless loop is nil.
-func partition[E any](loop Loop, o Order[E], s []E, pivot E) Parts {
-	if loop == nil || len(s) < 2*shortBlock {
-		return o.Partition(s, pivot)
+// Halves is the pieces on either side of a pivot.
+type Halves[E any] struct{ Left, Right Piece[E] }
+
+// SplitAll is [Split] for each of the pieces. Tasks share the work of a long piece, and take several short ones.
+func SplitAll[E any](loop Loop, o Order[E], pieces []Piece[E]) []Halves[E] {
+	// Each piece gets its pivot first, and the rest of it is partitioned. A piece with no pivot has been sorted instead.
+	lengths := make([]int, len(pieces))
+	loop(len(pieces), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if pieces[i].choosePivot(o) {
+				lengths[i] = len(pieces[i].Items) - 1
+			}
+		}
+	})
+	parts := partitionAll(loop, lengths,
+		func(i, lo, hi int) Parts { return o.Partition(pieces[i].Items[1+lo:1+hi], pieces[i].Items[0]) },
+		func(m move) { swap(pieces[m.slice].Items[1+m.a:][:m.len], pieces[m.slice].Items[1+m.b:][:m.len]) })
+	halves := make([]Halves[E], len(pieces))
+	for i, p := range pieces {
+		if lengths[i] > 0 {
+			halves[i].Left, halves[i].Right = p.placePivot(parts[i])
+		}
 	}
-	return partitionRanges(loop, len(s),
-		func(lo, hi int) Parts { return o.Partition(s[lo:hi], pivot) },
-		func(m move) { swap(s[m.a:][:m.len], s[m.b:][:m.len]) })
+	return halves
 }
 
 // side says how items compare with the pivot.
@@ -42,40 +59,73 @@ type run struct {
 	side   side
 }
 
-// move swaps the len items from a on with those from b on.
-type move struct{ a, b, len int }
+// move swaps the len items of a slice from a on with those from b on.
+type move struct{ slice, a, b, len int }
 
-// partitionRanges is the part of partition that does not depend on the type of the n items.
-func partitionRanges(loop Loop, n int, partitionRange func(lo, hi int) Parts, apply func(move)) (all Parts) {
-	blocks := max(min(n/shortBlock, fewBlocks), n/longBlock)
-	start := func(block int) int { return int(int64(n) * int64(block) / int64(blocks)) }
-	ranges := make([]struct {
-		Parts
-		end int // the block after the range
-	}, blocks)
-	loop(blocks, func(lo, hi int) { ranges[lo].Parts, ranges[lo].end = partitionRange(start(lo), start(hi)), hi })
-	if ranges[0].end == blocks {
-		return ranges[0].Parts
-	}
-
-	runs := make([]run, 0, 3*fewBlocks)
-	for block := 0; block < blocks; block = ranges[block].end {
-		r, lo := ranges[block], start(block)
-		equals, greaters := lo+r.Less, lo+r.Less+r.Equal
-		runs = append(runs, run{lo, equals, lesser}, run{equals, greaters, equal}, run{greaters, start(r.end), greater})
-		all = Parts{all.Less + r.Less, all.Equal + r.Equal}
-	}
-	for s, end := range [2]int{lesser: all.Less, equal: all.Less + all.Equal} {
-		var moves []move
-		moves, runs = gatherSide(runs, side(s), end)
-		applyAll(loop, n, moves, apply)
-	}
-	return all
+// block is the items of a slice from lo up to hi. A task that takes neighbouring blocks of one slice partitions them as one:
+// the first then has all their items, and the others have none.
+type block struct {
+	slice, lo, hi int
+	Parts
 }
 
-// gatherSide returns the moves that bring every item of the wanted side before index end. The runs must have exactly as
-// many items before end as they have of that side. It also returns the runs that follow end after those moves.
-func gatherSide(runs []run, wanted side, end int) (moves []move, rest []run) {
+// cutIntoBlocks returns the blocks of slices that have the given lengths, and the sum of those.
+func cutIntoBlocks(lengths []int) (blocks []block, total int) {
+	for _, n := range lengths {
+		total += n
+	}
+	size := max(shortBlock, min(total/fewBlocks, longBlock))
+	blocks = make([]block, 0, total/size+len(lengths))
+	for slice, n := range lengths {
+		count := int64(max(n/size, min(n, 1)))
+		for i := range count {
+			blocks = append(blocks, block{slice: slice, lo: int(int64(n) * i / count), hi: int(int64(n) * (i + 1) / count)})
+		}
+	}
+	return blocks, total
+}
+
+// partitionAll is the part of SplitAll that does not depend on the type of the items. It partitions slices that have the given
+// lengths.
+func partitionAll(loop Loop, lengths []int, partition func(slice, lo, hi int) Parts, apply func(move)) []Parts {
+	blocks, total := cutIntoBlocks(lengths)
+	loop(len(blocks), func(next, end int) {
+		for next < end {
+			first := &blocks[next]
+			for next++; next < end && blocks[next].slice == first.slice; next++ {
+				first.hi, blocks[next].lo = blocks[next].hi, blocks[next].hi
+			}
+			first.Parts = partition(first.slice, first.lo, first.hi)
+		}
+	})
+
+	parts, runs := make([]Parts, len(lengths)), make([]run, 0, 3*fewBlocks)
+	var moves [greater][]move // by the side that they gather
+	for _, b := range blocks {
+		if b.lo == b.hi {
+			continue
+		}
+		all := &parts[b.slice]
+		*all = Parts{all.Less + b.Less, all.Equal + b.Equal}
+		equals, greaters := b.lo+b.Less, b.lo+b.Less+b.Equal
+		runs = append(runs, run{b.lo, equals, lesser}, run{equals, greaters, equal}, run{greaters, b.hi, greater})
+		if b.hi < lengths[b.slice] {
+			continue
+		}
+		if b.lo > 0 {
+			rest := gatherSide(&moves[lesser], b.slice, runs, lesser, all.Less)
+			gatherSide(&moves[equal], b.slice, rest, equal, all.Less+all.Equal)
+		}
+		runs = runs[:0]
+	}
+	applyAll(loop, total, moves[lesser], apply)
+	applyAll(loop, total, moves[equal], apply)
+	return parts
+}
+
+// gatherSide appends the moves that bring every item of the wanted side before index end of a slice. The runs must have exactly
+// as many items before end as they have of that side. It returns the runs that follow end after those moves.
+func gatherSide(moves *[]move, slice int, runs []run, wanted side, end int) (rest []run) {
 	var misplaced []run
 	rest = make([]run, 0, len(runs))
 	for _, r := range runs {
@@ -86,7 +136,7 @@ func gatherSide(runs []run, wanted side, end int) (moves []move, rest []run) {
 		for r.lo = max(r.lo, end); r.lo < r.hi && r.side == wanted; {
 			m := &misplaced[0]
 			n := min(m.hi-m.lo, r.hi-r.lo, longBlock)
-			moves = append(moves, move{m.lo, r.lo, n})
+			*moves = append(*moves, move{slice, m.lo, r.lo, n})
 			rest = append(rest, run{r.lo, r.lo + n, m.side})
 			m.lo, r.lo = m.lo+n, r.lo+n
 			if m.lo == m.hi {
@@ -97,7 +147,7 @@ func gatherSide(runs []run, wanted side, end int) (moves []move, rest []run) {
 			rest = append(rest, r)
 		}
 	}
-	return moves, rest
+	return rest
 }
 
 // applyAll makes moves among n items, in parallel if the items are many.

@@ -35,15 +35,32 @@ func Sort[E any](o Order[E], p Piece[E]) {
 // Split partitions p round a pivot, in parallel unless loop is nil, and returns the pieces on either side. If p has been
 // split too often, its pivots have been bad, so Split sorts it by heapsort and returns two empty pieces.
 func Split[E any](loop Loop, o Order[E], p Piece[E]) (left, right Piece[E]) {
+	if loop != nil && len(p.Items) > 2*shortBlock {
+		halves := SplitAll(loop, o, []Piece[E]{p})[0]
+		return halves.Left, halves.Right
+	}
+	if !p.choosePivot(o) {
+		return left, right
+	}
+	return p.placePivot(o.Partition(p.Items[1:], p.Items[0]))
+}
+
+// choosePivot moves a pivot to the start of p. That is left out of the partition, so that even a broken order makes progress.
+// If p is not to be split, choosePivot sorts it, and returns false.
+func (p Piece[E]) choosePivot(o Order[E]) bool {
 	a := p.Items
 	if len(a) < 2 || p.splits == 0 {
 		heapsort(o, a)
-		return left, right
+		return false
 	}
-	// The pivot is left out, so that even a broken order makes progress.
 	m := median(o, a, 0, len(a))
 	a[0], a[m] = a[m], a[0]
-	parts := partition(loop, o, a[1:], a[0])
+	return true
+}
+
+// placePivot moves the pivot to its place, once the rest of p has been partitioned, and returns the pieces on either side.
+func (p Piece[E]) placePivot(parts Parts) (left, right Piece[E]) {
+	a := p.Items
 	a[0], a[parts.Less] = a[parts.Less], a[0]
 	return Piece[E]{a[:parts.Less], p.splits - 1}, Piece[E]{a[parts.Less+1+parts.Equal:], p.splits - 1}
 }

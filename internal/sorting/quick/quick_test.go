@@ -19,26 +19,39 @@ func randomItems(n, values int) []int {
 	return s
 }
 
-func TestPartition_InParallelGivesThreeWholeParts(t *testing.T) {
-	for _, n := range []int{2 * shortBlock, 1000, 3*longBlock + 1, (fewBlocks + 3) * longBlock} {
+func TestSplitAll_PartitionsEveryPiece(t *testing.T) {
+	lengths := [][]int{{2 * shortBlock}, {1000}, {(fewBlocks + 3) * longBlock}, {0, 3*longBlock + 1, 1, 2, 700, longBlock, 5}}
+	for _, lengths := range lengths {
 		for _, values := range []int{1, 2, 3, 50} {
 			for _, ranges := range []int{1, 2, 7, 100} {
-				s, pivot := randomItems(n, values), rand.IntN(values+2)-1
-				sum := func() (total int) {
-					for _, x := range s {
-						total += x * x
-					}
-					return total
+				var pieces []Piece[int]
+				var counts []map[int]int
+				for _, n := range lengths {
+					s := randomItems(n, values)
+					pieces, counts = append(pieces, Whole(s)), append(counts, countsOf(s))
 				}
-				before := sum()
-				parts := partition(testkit.Apart(ranges), By[int](cmp.Compare[int]), s, pivot)
-				for i, x := range s {
-					if (x < pivot) != (i < parts.Less) || (x > pivot) != (i >= parts.Less+parts.Equal) {
-						t.Fatalf("%d is at %d, with the pivot %d and the parts %v", x, i, pivot, parts)
-					}
+				for i, halves := range SplitAll(testkit.Apart(ranges), By[int](cmp.Compare[int]), pieces) {
+					requirePartitioned(t, pieces[i].Items, halves)
+					require.Equal(t, counts[i], countsOf(pieces[i].Items))
 				}
-				require.Equal(t, before, sum())
 			}
+		}
+	}
+}
+
+func countsOf(s []int) map[int]int {
+	counts := map[int]int{}
+	for _, x := range s {
+		counts[x]++
+	}
+	return counts
+}
+
+func requirePartitioned(t *testing.T, s []int, halves Halves[int]) {
+	less, notGreater := len(halves.Left.Items), len(s)-len(halves.Right.Items)
+	for i, x := range s {
+		if pivot := s[less]; (x < pivot) != (i < less) || (x > pivot) != (i >= notGreater) {
+			t.Fatalf("%d is at %d, and the pivots, which are %d, from %d up to %d", x, i, pivot, less, notGreater)
 		}
 	}
 }
