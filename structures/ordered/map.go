@@ -36,7 +36,7 @@ type Map[K, V any] struct {
 // New returns an empty map in the order of cmp.Compare, in which NaN is a key like any other, and the least.
 func New[K cmp.Ordered, V any](opts ...batch.Option) *Map[K, V] {
 	batch.CheckOptions("ordered: New", opts...)
-	return newMap(btree.New[K, V](), newFamily[K, V](nil, hashOf[K], opts))
+	return newMap(btree.New[K, V](), newFamily[K, V](nil, hashFor[K](), opts))
 }
 
 // NewFunc returns an empty map in the order of compare, which is as for slices.SortFunc. Keys that compare as

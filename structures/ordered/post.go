@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"hash/maphash"
 	"reflect"
+	"unsafe"
 
 	"github.com/forkbatch/forkbatch/internal/vet"
 )
@@ -72,10 +73,16 @@ func typeHeld[K any](key K) reflect.Type {
 
 var seed = maphash.MakeSeed()
 
-// hashOf gives keys that cmp.Compare finds equal the same hash.
-func hashOf[K cmp.Ordered](key K) uint64 {
-	if same := key; same != key {
-		return 0 // maphash gives each NaN a random one.
+// hashFor returns a function that gives the same number to keys that cmp.Compare finds equal.
+func hashFor[K cmp.Ordered]() func(K) uint64 {
+	if reflect.TypeFor[K]().Kind() == reflect.String {
+		return func(key K) uint64 { return maphash.String(seed, *(*string)(unsafe.Pointer(&key))) }
 	}
-	return maphash.Comparable(seed, key)
+	// PostOn mixes its key, so a number's own bits will do. Only NaNs and zeros are equal with different bits.
+	return func(key K) (bits uint64) {
+		if same := key; same == key && key != *new(K) {
+			*(*K)(unsafe.Pointer(&bits)) = key
+		}
+		return bits
+	}
 }
