@@ -17,8 +17,8 @@ const (
 	// batchTime is how long a batch of posts should take. A call may wait for a few batches in a row, so a longer time
 	// stalls it. With a shorter one, more of each batch goes on waking its helpers.
 	batchTime = time.Millisecond
-	// A batch may also take fixedCostShare times as long as the quickest so far. That one is mostly the apply's fixed cost,
-	// such as a flush to disk, which smaller batches would only pay more often.
+	// A batch may also take fixedCostShare times as long as the quickest so far. Once a batch of the least size has been timed,
+	// that one is mostly the apply's fixed cost, such as a flush to disk, which smaller batches would only pay more often.
 	fixedCostShare = 4
 	// firstBatch is the size of a batch until one has been timed. It is short even if posts turn out to be slow.
 	firstBatch = 256
@@ -41,9 +41,10 @@ const (
 
 // pace is the state of those two choices. Only the holder of the structure's lock writes it.
 type pace struct {
-	size     atomic.Int32 // of the next batch
-	quickest time.Duration
-	tiny     int // the tiny batches in a row
+	size       atomic.Int32 // of the next batch
+	timedLeast bool         // A batch of about leastBatch posts has been timed.
+	quickest   time.Duration
+	tiny       int // the tiny batches in a row
 }
 
 func (p *pace) init() {
@@ -81,10 +82,14 @@ func (p *pace) resize(b *Batch, took time.Duration) {
 	// A clock that stands still, or has jumped at the edge of a synctest bubble, says nothing.
 	took = max(took, 1)
 	p.quickest = min(p.quickest, took)
-	if p.size.Load() == leastBatch && b.count <= 2*leastBatch {
-		p.quickest = took // Batches cannot shrink any further, so whatever they take is a fixed cost.
+	if p.size.Load() == leastBatch && b.count <= max(2*leastBatch, len(b.sources)) {
+		p.quickest, p.timedLeast = took, true // Batches cannot shrink any further, so whatever they take is a fixed cost.
 	}
 	aim := max(batchTime, fixedCostShare*p.quickest)
+	if aim > batchTime && !p.timedLeast {
+		p.size.Store(leastBatch) // Only a small batch can tell a fixed cost from slow posts.
+		return
+	}
 	fit := float64(b.count) * float64(aim) / float64(took)
 	p.size.Store(int32(max(leastBatch, min(fit, 2*float64(b.count)))))
 }

@@ -86,10 +86,14 @@ func TestPace_SizesBatchesByTheirTime(t *testing.T) {
 		}
 		return size
 	}
+	require.Equal(t, 50, settled(0, batchTime/50), "posts that are slow from the start are no fixed cost")
 	require.Equal(t, mostPerLog, settled(0, time.Nanosecond))
 	require.Equal(t, 100, settled(0, batchTime/100))
 	require.Equal(t, 1000, settled(0, batchTime/1000))
 	require.Greater(t, settled(10*batchTime, time.Microsecond), 1000, "small batches would each pay the fixed cost")
+	l = Logs{}
+	l.Init(noStore{})
+	require.Greater(t, settled(10*batchTime, time.Microsecond), 1000, "nor is a fixed cost from the start taken for slow posts")
 }
 
 func TestMarks_HaveNoFalseNegativesAndFewFalsePositives(t *testing.T) {
