@@ -23,7 +23,7 @@ type state[T any] struct {
 	// moving is nil between batches. If the queue breaks, it has the items that left the core and that no caller got.
 	moving *moving[T]
 
-	// See post.go. Pushes read posting and blockers, and Pop and Close write blockers.
+	// See post.go. Pushes read posting and blockers, and the calls that stop posts write blockers.
 	mayPost  bool
 	posting  atomic.Bool
 	blockers atomic.Int32

@@ -53,6 +53,9 @@ func (q *Queue[T]) RemoveFunc(remove func(item T) bool) (removed int) {
 		panic("pq: RemoveFunc with a nil function")
 	}
 	var failure *batch.PanicError
+	q.made()
+	q.state.blockers.Inc()
+	defer q.state.blockers.Dec()
 	q.visit(func() { removed, failure = removeFrom(q.state.core, remove) })
 	raise(failure)
 	return removed
@@ -80,6 +83,8 @@ func (q *Queue[T]) PopWhile(accept func(item T) bool) []T {
 		panic("pq: PopWhile with a nil function")
 	}
 	combiner, pool := q.made(), scratch.PoolOf[extra[T]]()
+	q.state.blockers.Inc()
+	defer q.state.blockers.Dec()
 	x := pool.Get()
 	x.accept = accept
 	r := combiner.Do(request[T]{kind: popWhile, extra: x})

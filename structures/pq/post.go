@@ -3,9 +3,10 @@ package pq
 // A push has no answer, and pushes commute. So while a queue sees nothing but pushes, from several goroutines, they are posted,
 // and are applied in large parallel batches. One goroutine alone would only be slowed, by a fifth.
 //
-// A posted push must not miss a Pop that is waiting, nor succeed after Close. Both of those first raise state.blockers. A push
-// reads that while its post takes effect, and no call that begins meanwhile can be applied before the post. So either the
-// push sees the blocker and waits as usual, or the blocker's call finds the item in the queue.
+// A posted push must not miss a Pop that is waiting, nor succeed after Close. Nor may it be pending while a user's function
+// runs, since a Goexit there breaks the queue. All those calls first raise state.blockers. A push reads that while its post takes
+// effect, and no call that begins meanwhile can be applied before the post. So either the push sees the blocker and waits as
+// usual, or the blocker's call finds the item in the queue.
 //
 // Only a queue in the natural order posts. A user's comparison has to test each item against a queued one, and if it panicked
 // later, the pushes that were still pending would be lost.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -186,4 +187,30 @@ func TestClose_IsExactAmongPostedPushes(t *testing.T) {
 			require.Zero(t, q.Len())
 		}
 	})
+}
+
+func TestAll_YieldsEveryPushThatSucceededBesideAFunctionThatExits(t *testing.T) {
+	calls := map[string]func(*Queue[int], func(int) bool){
+		"PopWhile":   func(q *Queue[int], f func(int) bool) { q.PopWhile(f) },
+		"RemoveFunc": func(q *Queue[int], f func(int) bool) { q.RemoveFunc(f) },
+	}
+	for name, call := range calls {
+		t.Run(name, func(t *testing.T) {
+			q, want, ended := primed(batch.Auto), []int{1}, make(chan struct{})
+			pushEach(t, q, 1)
+			go func() {
+				defer close(ended)
+				call(q, func(int) bool {
+					// This is what another goroutine's Push does if it has just found the queue posting.
+					if q.post(2) {
+						want = append(want, 2)
+					}
+					runtime.Goexit()
+					return false
+				})
+			}()
+			<-ended
+			require.Equal(t, want, slices.Sorted(q.All()))
+		})
+	}
 }
