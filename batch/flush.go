@@ -7,6 +7,7 @@ package batch
 // the batch in progress as a helper.
 
 import (
+	"sync"
 	"time"
 
 	"go.uber.org/atomic"
@@ -52,20 +53,15 @@ type postState struct {
 	load      postLoad
 }
 
+// firstPosts is held to prepare any combiner for its first post, and to break one.
+var firstPosts sync.Mutex
+
+// startPosting prepares for the first post. Its caller holds firstPosts.
 func (p *protocol) startPosting(s *postState, requests store) {
 	s.store, s.load.store = requests, requests
 	s.logs.Init(requests)
+	s.paused.Store(p.guard.lock.Broken())
 	p.posts.Store(s)
-	// fail breaks the lock and then reads p.posts, so one of the two sees the other.
-	if p.guard.lock.Broken() {
-		s.paused.Store(true)
-	}
-}
-
-func (p *protocol) pausePosts() {
-	if s := p.posts.Load(); s != nil {
-		s.paused.Store(true)
-	}
 }
 
 // mostRefills is how often a poster may find its log full in one call. Others may keep filling a log that it shares, and

@@ -4,8 +4,6 @@ package batch
 // internal/posts has the logs and the argument that they are right, and flush.go has the protocol.
 
 import (
-	"sync"
-
 	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/posts"
 	"github.com/forkbatch/forkbatch/internal/scratch"
@@ -15,15 +13,15 @@ import (
 // different logs, and are applied later, thousands at a time, by whichever callers come next.
 //
 // A post still takes effect during its call. Every call that begins after it has returned has it applied first, and posts
-// that do not overlap are applied in their order. A batch of posts holds nothing else, and is in that order. So an apply
-// that gets posts must act as if it took its requests one by one, from the first to the last.
+// that do not overlap are applied in their order. A batch of posts is in that order. So an apply that gets posts must act as
+// if it took its requests one by one, from the first to the last.
 //
 // The combiner keeps in until it is applied, which may be never if no call follows. If the apply has effects outside the
 // structure, call [Combiner.Flush]. A panic of the apply breaks the combiner, and reaches whichever calls come next.
 //
-// Post waits only if its log is full, and then applies the pending posts or helps to. A log holds about a millisecond of
-// work. While other calls keep needing the posts a few at a time, Auto has Post call Do, which is then faster. The request may
-// then share a batch with other calls, and take effect in any order among them.
+// If its log is full, Post applies the pending posts, or helps to. The logs hold about a millisecond of work. In two cases Post
+// calls Do instead, and its request may then share a batch with other calls: in any mode, if other posters keep refilling its
+// log; and in Auto, for a while after other calls have needed the posts a few at a time.
 func (c *Combiner[In, Out]) Post(in In) { c.post(posts.Plain, 0, in) }
 
 // PostOn is [Combiner.Post] for a request that concerns one key alone. A call of [Combiner.DoReadOn] with any other key need
@@ -95,9 +93,6 @@ func (c *Combiner[In, Out]) store() *postStore[In, Out] {
 	}
 	return c.makeStore()
 }
-
-// firstPosts is held to make any combiner's store.
-var firstPosts sync.Mutex
 
 func (c *Combiner[In, Out]) makeStore() *postStore[In, Out] {
 	c.protocol.mustBeMade()

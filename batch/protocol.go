@@ -168,11 +168,14 @@ func (p *protocol) getRequests(q *lock.Queue, own *lock.Request, way policy.Way)
 // that was in progress. Its caller is a deferred function, and recovered is what recover returned there.
 func (p *protocol) fail(recovered any, batch lock.List) {
 	failure := fault.Capture(recovered)
-	// A paused post panics as other calls do. Posts must pause before any caller learns of the failure, and so must those
-	// of a first poster that has come in between; see startPosting.
-	p.pausePosts()
+	// A paused post panics as other calls do. So posts must pause before any caller learns of the failure, and no first post
+	// may come in between.
+	firstPosts.Lock()
+	if s := p.posts.Load(); s != nil {
+		s.paused.Store(true)
+	}
 	p.guard.lock.Queue().Break(failure, batch)
-	p.pausePosts()
+	firstPosts.Unlock()
 	if recovered != nil || fault.IsPanic(failure) {
 		panic(failure)
 	}

@@ -19,7 +19,10 @@
 // Every later call sees it. Such a call takes the structure's lock, or begins a read, which waits for any batch in
 // progress. Only then does it ask whether a log has joined the round, or has marked its key. The poster did both before
 // its stamp, and only Gather undoes them. So the call finds that the post has been applied, or else has it gathered.
-// A read that passes the pending posts takes effect as it begins to ask, when no post on its key had yet been stamped.
+//
+// An update takes effect when it gathers the posts, or finds none pending. A read that passes the pending posts takes effect
+// when it began: marks are only added while it runs, so no post on its key was pending then. A read that has had the posts
+// gathered takes effect just after the last batch before its new beginning.
 //
 // Batches keep the order. Suppose that post A returned before post B began. Gather holds every log's mutex at one moment,
 // and takes exactly the posts that were stamped before that moment. So if it takes B, it takes A, or an earlier Gather did.
@@ -27,7 +30,7 @@
 // A batch keeps the order, because it is merged by stamp, and within a log by position. Stamps never fall within a log,
 // and B's is greater than A's if they are in different logs:
 //
-//   - Until two posters collide there is one log, and no post reads the clock. Its stamps are 0. The other logs are made
+//   - Until a poster finds it locked there is one log, and no post reads the clock. Its stamps are 0. The other logs are made
 //     under the first one's mutex, so every such post has left its log before any post takes a greater stamp.
 //   - From then on a stamp is a reading of the monotonic clock, which never goes back, from any core to any other. Two
 //     readings could still be equal. But the clock is used only if it advances during every reading, and the whole of B's

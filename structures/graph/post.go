@@ -44,8 +44,8 @@ var (
 	errPostBeyondLimit = "graph: a posted edge " + conn.ErrFull.Error()
 )
 
-// PostAddEdge is [Named.AddEdge] without the wait and the answer; see [Graph.PostAddEdge]. It waits for other calls only
-// if a or b is a new name.
+// PostAddEdge is [Named.AddEdge] without the wait and the answer; see [Graph.PostAddEdge]. It does wait if a or b is a
+// new name, and while another call adds or removes a name.
 func (g *Named[K]) PostAddEdge(a, b K) {
 	g.making(a, b, (*Graph).postAddVertex, func(_ *names[K], u, v int) { g.graph.PostAddEdge(u, v) })
 }
