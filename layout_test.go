@@ -69,7 +69,7 @@ func imports(t *testing.T, fields ...string) map[string][]string {
 
 func TestImports_PointDown(t *testing.T) {
 	for from, all := range imports(t, "Imports") {
-		if under(from, "cmd", "internal/lab", "internal/testkit") {
+		if under(from, "cmd", "examples", "internal/lab", "internal/testkit") {
 			continue
 		}
 		require.GreaterOrEqual(t, layerOf(from), 0, "%s is in no layer", from)
@@ -87,6 +87,11 @@ func TestImports_StayInsideTheirWalls(t *testing.T) {
 		for _, to := range all {
 			if under(to, "internal/lab") {
 				require.True(t, under(from, "cmd", "internal/lab"), "%s imports %s, which is not for the library", from, to)
+			}
+			if under(from, "examples") {
+				require.False(t, under(to, "internal"), "%s imports %s, which a user's copy of it could not", from, to)
+			} else {
+				require.False(t, under(to, "examples"), "%s imports the example %s", from, to)
 			}
 			if under(from, "internal/core") {
 				require.False(t, under(to, "structures", "batch"), "the core %s imports the face %s", from, to)
