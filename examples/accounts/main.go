@@ -1,6 +1,6 @@
 // Accounts reports each transfer that is part of a large ring of linked accounts, with that ring's size and total.
 //
-//	go run ./examples/accounts [-lifetime 300] [-size 30] [FILE]
+//	go run ./examples/accounts [-lifetime 300] [-size 15] [FILE]
 //
 // FILE has lines of "TIME FROM TO AMOUNT", in order of time. Without it, the program makes up its transfers.
 package main
@@ -18,9 +18,11 @@ import (
 	"github.com/forkbatch/forkbatch/examples/accounts/rings"
 )
 
+const defaultLifetime, defaultSize = 300, 15
+
 func main() {
-	lifetime := flag.Int64("lifetime", 300, "how long a link lasts after its last transfer")
-	size := flag.Int("size", 30, "the fewest accounts in a ring that is reported")
+	lifetime := flag.Int64("lifetime", defaultLifetime, "how long a link lasts after its last transfer")
+	size := flag.Int("size", defaultSize, "the fewest accounts in a ring that is reported")
 	flag.Parse()
 	log.SetFlags(0)
 	if flag.NArg() > 1 || *lifetime < 1 {

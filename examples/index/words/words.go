@@ -14,7 +14,9 @@ import (
 )
 
 // Index knows which files have each word. Its keys are parts of the files' texts, so it keeps those in memory.
-type Index struct{ paths *ordered.Map[string, []string] }
+type Index struct {
+	paths *ordered.Map[string, []string]
+}
 
 // Split yields the words of text, which are its runs of letters, digits and underscores.
 func Split(text string) iter.Seq[string] {
