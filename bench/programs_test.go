@@ -1,31 +1,21 @@
 package bench
 
-// Three real programs, each beside its best form without this library. Every run's result is checked.
+// Two fork-join programs, each beside its best form without this library. Every run's result is checked.
 
 import (
-	"context"
-	"go/scanner"
-	"go/token"
-	"io/fs"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/forkbatch/forkbatch/internal/lab/driver"
 	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
 // agreeing times programs that must all give the same result, and compares the first with the best of the others.
-func agreeing(b *testing.B, names []string, programs ...func() int) {
+func agreeing(b *testing.B, names []string, programs ...func() int) cell {
 	want := sync.OnceValue(programs[len(programs)-1])
 	var contenders []contender
 	for i, program := range programs {
@@ -35,57 +25,9 @@ func agreeing(b *testing.B, names []string, programs ...func() int) {
 			}
 		}))
 	}
-	sideBySide(b, contenders...).ratio(names[0], names[1:]...)
-}
-
-func identifiers(_ context.Context, path string) (n int, err error) {
-	text, err := os.ReadFile(path)
-	var s scanner.Scanner
-	s.Init(token.NewFileSet().AddFile(path, -1, len(text)), text, nil, 0)
-	for _, kind, _ := s.Scan(); kind != token.EOF; _, kind, _ = s.Scan() {
-		if kind == token.IDENT {
-			n++
-		}
-	}
-	return n, err
-}
-
-func sum(counts []int) (total int) {
-	for _, n := range counts {
-		total += n
-	}
-	return total
-}
-
-// BenchmarkProgramIdentifiers counts the identifiers in the Go files of GOROOT.
-func BenchmarkProgramIdentifiers(b *testing.B) {
-	notQuick(b)
-	root, err := exec.Command("go", "env", "GOROOT").Output()
-	must(b, err)
-	var paths []string
-	must(b, filepath.WalkDir(filepath.Join(strings.TrimSpace(string(root)), "src"), func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.Type().IsRegular() && filepath.Ext(path) == ".go" {
-			paths = append(paths, path)
-		}
-		return err
-	}))
-	agreeing(b, []string{"Map", "errgroup"}, func() int {
-		counts, err := wsruntime.Map(b.Context(), paths, identifiers)
-		must(b, err)
-		return sum(counts)
-	}, func() int {
-		counts := make([]int, len(paths))
-		g, ctx := errgroup.WithContext(b.Context())
-		g.SetLimit(runtime.GOMAXPROCS(0))
-		for i, path := range paths {
-			g.Go(func() (err error) {
-				counts[i], err = identifiers(ctx, path)
-				return err
-			})
-		}
-		must(b, g.Wait())
-		return sum(counts)
-	})
+	measured := sideBySide(b, contenders...)
+	measured.ratio(names[0], names[1:]...)
+	return measured
 }
 
 // search is a breadth-first search in progress.
