@@ -2,30 +2,37 @@ package forkbatch_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 
 	"github.com/forkbatch/forkbatch/structures/ordered"
 	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
-// A parallel loop counts the ways to write each number as a sum of two cubes, in an ordered map of over a million keys.
-// The program then finds the first number from a billion on that can be written in three ways.
+// A parallel loop counts the requests of each client in an ordered map. The program then lists the clients of one subnet.
 func Example() {
-	ways := ordered.New[int64, int]()
+	r, requests := rand.New(rand.NewPCG(1, 2)), make([]uint32, 1_500_000)
+	for i := range requests {
+		requests[i] = 10<<24 | r.Uint32N(1<<24) // the client's address, in 10.0.0.0/8
+	}
+
+	counts := ordered.New[uint32, int]()
 	increment := func(n int, _ bool) (int, bool) { return n + 1, true }
 	wsruntime.Run(func(w *wsruntime.Worker) {
-		wsruntime.For(w, 1, 1500, func(_ *wsruntime.Worker, lo, hi int) {
-			for a := int64(lo); a < int64(hi); a++ {
-				for b := int64(1); b <= a; b++ {
-					ways.PostUpdate(a*a*a+b*b*b, increment) // returns without waiting for the map
-				}
+		wsruntime.For(w, 0, len(requests), func(_ *wsruntime.Worker, lo, hi int) {
+			for _, client := range requests[lo:hi] {
+				counts.PostUpdate(client, increment) // does not wait for the map
 			}
 		})
 	})
-	for sum, n := range ways.Ascend(1e9) { // sees every post
-		if n >= 3 {
-			fmt.Println(sum, "of", ways.Len(), "sums")
-			break
-		}
+	fmt.Println(counts.Len(), "clients") // sees every post
+	for client, n := range counts.Range(10<<24, 10<<24+32) {
+		fmt.Printf("10.0.0.%d made %d\n", byte(client), n)
 	}
-	// Output: 1148834232 of 1121388 sums
+	// Output:
+	// 1434925 clients
+	// 10.0.0.1 made 1
+	// 10.0.0.3 made 1
+	// 10.0.0.4 made 1
+	// 10.0.0.8 made 1
+	// 10.0.0.23 made 1
 }

@@ -1,4 +1,4 @@
-// Package conventional has the programs of the examples folder, as they are best written without forkbatch. The benchmarks
+// Package conventional has programs of the examples folder, as they are best written without forkbatch. The benchmarks
 // time each beside its example, and count the lines of both.
 package conventional
 

@@ -11,8 +11,8 @@ import (
 
 // Window holds the events of one producer, so it needs no lock.
 type Window interface {
-	// Advance adds events, and forgets what is before oldest. Each call's oldest is greater than the last, and is at most
-	// the longest span before any event.
+	// Advance adds events, and forgets what is before oldest, which grows from each call to the next. Every event is less
+	// than the longest span after oldest.
 	Advance(events []sliding.Event, oldest int64)
 	// Since returns the totals of the events from a time on, which is not before oldest.
 	Since(from int64) sliding.Totals
