@@ -1,3 +1,7 @@
+//go:build !race
+
+// The race detector makes a million updates take over ten seconds. The tests in bench run the same loop on fewer keys.
+
 package forkbatch_test
 
 import (
