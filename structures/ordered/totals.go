@@ -13,11 +13,16 @@ import (
 // from lesser keys than right. To keep several totals, make V a struct. combine must not change its arguments or call the
 // map, and may be called from several goroutines at once.
 func NewWithTotals[K cmp.Ordered, V any](combine func(left, right V) V, opts ...batch.Option) *Map[K, V] {
+	batch.CheckOptions("ordered: NewWithTotals", opts...)
 	return withTotals("NewWithTotals", New[K, V](opts...), combine)
 }
 
-// NewFuncWithTotals is [NewFunc] for a map that keeps totals; see [NewWithTotals].
+// NewFuncWithTotals is [NewFunc] for a map that keeps totals; see [NewWithTotals]. It panics if compare or combine is nil.
 func NewFuncWithTotals[K, V any](compare func(a, b K) int, combine func(left, right V) V, opts ...batch.Option) *Map[K, V] {
+	batch.CheckOptions("ordered: NewFuncWithTotals", opts...)
+	if compare == nil {
+		panic("ordered: NewFuncWithTotals with a nil comparison")
+	}
 	return withTotals("NewFuncWithTotals", NewFunc[K, V](compare, opts...), combine)
 }
 

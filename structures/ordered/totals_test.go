@@ -1,6 +1,7 @@
 package ordered
 
 import (
+	"cmp"
 	"math/bits"
 	"math/rand/v2"
 	"runtime"
@@ -92,5 +93,10 @@ func TestTotal_MisuseAndPanicsLeaveTheMapWhole(t *testing.T) {
 		"keeps none":               func() { New[int, int]().Total() },
 		"NewWithTotals with a nil": func() { NewWithTotals[int, int](nil) },
 		"zero Map":                 func() { new(Map[int, int]).TotalRange(0, 1) },
+
+		"NewFuncWithTotals with a nil comparison": func() { NewFuncWithTotals[int](nil, sum) },
+		"NewFuncWithTotals with a nil function":   func() { NewFuncWithTotals[int, int](cmp.Compare, nil) },
+		"ordered: NewWithTotals:":                 func() { NewWithTotals[int](sum, batch.WithMaxInFlight(2)) },
+		"ordered: NewFuncWithTotals:":             func() { NewFuncWithTotals[int](cmp.Compare, sum, batch.WithMaxInFlight(2)) },
 	}.Check(t)
 }
