@@ -5,7 +5,8 @@
 // You write an [Apply], which takes a batch of requests. [New] returns a [Combiner]
 // that any goroutine may call at any time. One caller, the combiner, gathers the
 // pending calls into a batch. The others, its clients, are the workers that apply
-// it. A call that meets no other applies itself, at about the cost of a mutex.
+// it. A call that meets no other applies itself, at about the cost of a mutex. A call that needs no
+// answer can be posted: [Combiner.Post] returns without waiting, so that a few goroutines make large batches.
 //
 // For a sequential structure that is mostly read, [ReadOptimized] needs no apply. For requests
 // that share a round trip, such as writes to a database, [Batcher] adds contexts and errors.
@@ -35,7 +36,13 @@ type Apply[In, Out any] struct {
 	Dynamic func(w *wsruntime.Worker, in []In, out []Out)
 }
 
-// PanicError is what calls panic with once an apply has panicked or called
-// runtime.Goexit. It is the same type as wsruntime.PanicError: Value holds the
-// original value, and Stack the original stack.
+// PanicError is what calls panic with, as a pointer, once an apply has panicked or called runtime.Goexit. A [Batcher] returns
+// it as an error. It is the same type as wsruntime.PanicError.
+//
+// Its fields and methods are:
+//
+//	Value any       // what was passed to panic; for runtime.Goexit, an error that says so
+//	Stack []byte    // the trace of the goroutine that panicked
+//	Error() string  // Value, followed by Stack
+//	Unwrap() error  // Value if that is an error, so that errors.Is and errors.As reach it
 type PanicError = fault.Panic

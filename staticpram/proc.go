@@ -19,8 +19,14 @@ import (
 	"github.com/forkbatch/forkbatch/internal/pram"
 )
 
-// PanicError is what [Run] panics with when a process failed. It is the same type as
-// wsruntime.PanicError: Value holds the original value, and Stack the original stack.
+// PanicError is what [Run] panics with, as a pointer, when a process failed. It is the same type as wsruntime.PanicError.
+//
+// Its fields and methods are:
+//
+//	Value any       // what was passed to panic; for runtime.Goexit, an error that says so
+//	Stack []byte    // the trace of the goroutine that panicked
+//	Error() string  // Value, followed by Stack
+//	Unwrap() error  // Value if that is an error, so that errors.Is and errors.As reach it
 type PanicError = fault.Panic
 
 // Proc is one process of a team. Only the program that was given it may use it, on

@@ -2,7 +2,9 @@ package wsruntime_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"strconv"
 
@@ -151,4 +153,50 @@ func ExampleFold() {
 	})
 	fmt.Println(counts)
 	// Output: map[fork:2 join:1]
+}
+
+func ExampleFor() {
+	celsius := []float64{-40, 0, 100}
+	fahrenheit := make([]float64, len(celsius))
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		wsruntime.For(w, 0, len(celsius), func(_ *wsruntime.Worker, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				fahrenheit[i] = celsius[i]*9/5 + 32
+			}
+		})
+	})
+	fmt.Println(fahrenheit)
+	// Output: [-40 32 212]
+}
+
+func ExampleSort() {
+	numbers := rand.Perm(100_000)
+	wsruntime.Run(func(w *wsruntime.Worker) { wsruntime.Sort(w, numbers) })
+	fmt.Println(numbers[:5])
+	// Output: [0 1 2 3 4]
+}
+
+func ExampleSortByKey() {
+	type file struct {
+		name string
+		size int64
+	}
+	files := []file{{"a.go", 900}, {"b.go", 4200}, {"c.go", 35}}
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		wsruntime.SortByKey(w, files, func(f file) int64 { return -f.size }) // the largest first
+	})
+	fmt.Println(files)
+	// Output: [{b.go 4200} {a.go 900} {c.go 35}]
+}
+
+func ExamplePanicError() {
+	defer func() {
+		if failure, ok := recover().(*wsruntime.PanicError); ok {
+			fmt.Println(failure.Value, errors.Is(failure, io.EOF), len(failure.Stack) > 0)
+		}
+	}()
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		w.Join(func(*wsruntime.Worker) {}, func(*wsruntime.Worker) { panic(io.EOF) })
+	})
+	// Output: EOF true true
 }

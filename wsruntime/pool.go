@@ -31,10 +31,15 @@ import (
 	"github.com/forkbatch/forkbatch/internal/sched"
 )
 
-// PanicError is what a join panics with when a task panicked. Its field Value
-// holds the original value, which errors.Is and errors.As reach too, and its field
-// Stack holds the original stack. The message has both. The packages staticpram
-// and batch use the same type.
+// PanicError is what a join panics with, as a pointer, when a task panicked. The packages staticpram and batch use the
+// same type.
+//
+// Its fields and methods are:
+//
+//	Value any       // what was passed to panic; for runtime.Goexit, an error that says so
+//	Stack []byte    // the trace of the goroutine that panicked
+//	Error() string  // Value, followed by Stack
+//	Unwrap() error  // Value if that is an error, so that errors.Is and errors.As reach it
 type PanicError = fault.Panic
 
 // Pool bounds the goroutines that are started to help its computations: a pool of n workers

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/forkbatch/forkbatch/structures/graph"
+	"github.com/forkbatch/forkbatch/wsruntime"
 )
 
 func Example() {
@@ -84,8 +85,35 @@ func ExampleNamed_ComponentWeight() {
 	accounts.AddWeight("c", 20)
 	accounts.AddEdge("a", "b")
 	accounts.AddEdge("b", "c")
-	if change := accounts.Cut("a", "b"); change.Regrouped {
-		fmt.Println(accounts.ComponentWeight("a"), accounts.ComponentWeight("b"))
+	if accounts.Cut("a", "b").Regrouped {
+		fmt.Println(accounts.ComponentWeight("a"), accounts.ComponentWeight("b")) // 100 20
 	}
 	// Output: 100 20
+}
+
+// Either part of a split may be the larger, so compare their sizes before walking one.
+func ExampleGraph_Cut() {
+	g := graph.FromEdges(4, []graph.Edge{{U: 0, V: 1}, {U: 1, V: 2}, {U: 2, V: 3}})
+	if change := g.Cut(2, 3); change.Regrouped {
+		smaller := change.Other
+		if g.ComponentSize(change.Kept) < g.ComponentSize(smaller) {
+			smaller = change.Kept
+		}
+		fmt.Println(g.Component(smaller))
+	}
+	// Output: [3]
+}
+
+func ExampleGraph_PostAddEdge() {
+	edges := []graph.Edge{{U: 0, V: 1}, {U: 1, V: 2}, {U: 3, V: 4}}
+	g := graph.New(5)
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		wsruntime.For(w, 0, len(edges), func(_ *wsruntime.Worker, lo, hi int) {
+			for _, e := range edges[lo:hi] {
+				g.PostAddEdge(e.U, e.V)
+			}
+		})
+	})
+	fmt.Println(g.Components()) // sees every post
+	// Output: 2
 }

@@ -8,6 +8,9 @@
 // Every call is linearizable: it takes effect at one moment between its start and its return. Any goroutine may call
 // at any time. Queries run in parallel with each other.
 //
+// A vertex may have a weight, and [Graph.ComponentWeight] is a component's total. From a parallel loop, use
+// [Graph.PostAddEdge] and [Graph.PostRemoveEdge], which do not wait.
+//
 // A graph holds at most 2^28 vertices and 2^30 edges. A call that would pass either limit, or has a vertex that is
 // out of range, panics in its caller before anything has changed, and the graph stays usable. Memory follows the
 // numbers of vertices and edges.

@@ -5,9 +5,9 @@ import (
 )
 
 // Named is a [Graph] whose vertices are values of any comparable type, such as strings or sparse ids. A name becomes
-// a vertex when it is first given to AddVertex, AddEdge or AddWeight, and stays one until RemoveVertex. A name that is not a
-// vertex has no edges and is connected to nothing, not even itself. A name that is not equal to itself cannot become
-// one: that panics. Create one with [NewNamed] or [NamedFromEdges].
+// a vertex when it is first given to AddVertex or AddWeight, or is an end of an added edge, and stays one until RemoveVertex. A
+// name that is not a vertex has no edges and is connected to nothing, not even itself. A name that is not equal to
+// itself cannot become one: that panics. Create one with [NewNamed] or [NamedFromEdges].
 type Named[K comparable] struct {
 	graph *Graph
 	// Calls on the graph run inside a read of names, and calls that add or remove a vertex inside an update, so that
@@ -74,8 +74,8 @@ func (g *Named[K]) RemoveVertex(name K) (removed bool) {
 	return removed
 }
 
-// CutVertex removes name, as RemoveVertex does. It also tells, in the same step, what [Graph.Isolate] does: the
-// representatives of the components that the rest of name's has become.
+// CutVertex removes name and all its edges, as RemoveVertex does. It also tells, in the same step,
+// what [Graph.Isolate] does: the representatives of the components that the rest of name's has become.
 func (g *Named[K]) CutVertex(name K) (parts []K, removed bool) {
 	g.made().Update(func(n *names[K]) {
 		var v int

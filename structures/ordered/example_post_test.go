@@ -20,3 +20,17 @@ func ExampleMap_PostUpdate() {
 	fmt.Println(counts.Get("fork")) // sees every post
 	// Output: 2 true
 }
+
+func ExampleMap_PostSet() {
+	lines := []string{"fork", "join", "steal"}
+	lineOf := ordered.New[string, int]()
+	wsruntime.Run(func(w *wsruntime.Worker) {
+		wsruntime.For(w, 0, len(lines), func(_ *wsruntime.Worker, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				lineOf.PostSet(lines[i], i+1)
+			}
+		})
+	})
+	fmt.Println(lineOf.Max())
+	// Output: steal 3 true
+}

@@ -109,3 +109,31 @@ func ExampleNewWithTotals() {
 	fmt.Println(sales.TotalRange(900, 1000))
 	// Output: 42 true
 }
+
+// A struct keeps several totals at once.
+func ExampleNewWithTotals_several() {
+	type summary struct{ sum, least, greatest int }
+	latencies := ordered.NewWithTotals[int64](func(a, b summary) summary {
+		return summary{a.sum + b.sum, min(a.least, b.least), max(a.greatest, b.greatest)}
+	})
+	for at, ms := range map[int64]int{1700: 12, 1710: 48, 1720: 30, 1810: 900} {
+		latencies.Set(at, summary{ms, ms, ms})
+	}
+	fmt.Println(latencies.TotalRange(1700, 1800)) // {90 12 48} true
+	// Output: {90 12 48} true
+}
+
+func ExampleMap_PopMin() {
+	asks := ordered.New[int, string]()
+	asks.SetAll([]int{103, 101, 107, 120}, []string{"ann", "bob", "cy", "dee"})
+	fmt.Println(asks.PopMin())
+	fmt.Println(asks.PopMax())
+	fmt.Println(asks.Count(100, 105))
+	asks.Clear()
+	fmt.Println(asks.Len())
+	// Output:
+	// 101 bob true
+	// 120 dee true
+	// 1
+	// 0
+}

@@ -4,6 +4,9 @@
 // bulk call as a whole, and for an iteration, which sees the map as it was when the loop began. Any goroutine may
 // call at any time. Queries run in parallel with each other.
 //
+// [Map.Atomically] makes several calls one step. [NewWithTotals] makes a map that can sum any range of its values. From a
+// parallel loop, use [Map.PostSet] and the other posts, which do not wait.
+//
 // A call on one key takes O(log n) time in the worst case. Removed keys and values are not kept alive, and the
 // map's memory follows its size.
 //
@@ -154,7 +157,8 @@ func (m *Map[K, V]) Clear() { m.do(request[K, V]{kind: clearAll}, 1) }
 
 // Clone returns a snapshot: a map with the same keys, values and options, which is independent of m from then on.
 // It takes constant time, and never holds up m's writers. The two share memory, and each copies only the parts
-// that it changes.
+// that it changes: its first write near a key copies the nodes above that key, which are a few kilobytes. The copy is shallow,
+// so what the keys and values point to stays shared.
 func (m *Map[K, V]) Clone() *Map[K, V] {
 	e := new(extra[K, V])
 	m.ask(request[K, V]{kind: clone, more: withExtra(e)})

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"strings"
 	"sync"
 	"time"
 
@@ -120,4 +121,63 @@ func ExampleKeyed_PopWhile() {
 	expired, _ := leases.PopWhile(func(_ string, expiry int) bool { return expiry <= now })
 	fmt.Println(expired, leases.Len())
 	// Output: [a] 1
+}
+
+// PopWhile takes one bucket of distances, which a parallel loop could then work on.
+func ExampleQueue_PopWhile() {
+	distances := pq.New[int]()
+	_ = distances.PushAll([]int{12, 3, 25, 8, 17})
+	for limit := 10; distances.Len() > 0; limit += 10 {
+		fmt.Println(distances.PopWhile(func(distance int) bool { return distance < limit }))
+	}
+	// Output:
+	// [3 8]
+	// [12 17]
+	// [25]
+}
+
+func ExampleDelay_RemoveFunc() {
+	retries := pq.NewDelay[string]()
+	for _, key := range []string{"ann/17", "bob/42", "ann/58"} {
+		_ = retries.Set(key, time.Now().Add(time.Hour))
+	}
+	cancelled := retries.RemoveFunc(func(key string, _ time.Time) bool { return strings.HasPrefix(key, "ann/") })
+	fmt.Println(cancelled, retries.Len())
+	// Output: 2 1
+}
+
+// If workers also push, an empty queue does not mean that the work is done. They count the unfinished items instead.
+func Example_workersThatPush() {
+	ctx, root := context.Background(), 1
+	visit := func(node int) (children []int) {
+		fmt.Println(node)
+		if node < 3 {
+			children = []int{2 * node, 2*node + 1}
+		}
+		return children
+	}
+
+	nodes := pq.New[int]()
+	var unfinished, workers sync.WaitGroup
+	unfinished.Add(1)
+	_ = nodes.Push(root)
+	for range 4 {
+		workers.Go(func() {
+			for node, err := nodes.Pop(ctx); err == nil; node, err = nodes.Pop(ctx) {
+				children := visit(node)
+				unfinished.Add(len(children)) // before another worker can finish one
+				_ = nodes.PushAll(children)
+				unfinished.Done()
+			}
+		})
+	}
+	unfinished.Wait()
+	nodes.Close() // ends every Pop
+	workers.Wait()
+	// Unordered output:
+	// 1
+	// 2
+	// 3
+	// 4
+	// 5
 }
