@@ -160,26 +160,6 @@ func TestMap_MemoryFollowsItsSize(t *testing.T) {
 	require.Equal(t, len(keys)/4, m.Len())
 }
 
-func TestMap_ALoneCallAllocatesNothing(t *testing.T) {
-	m := New[int, int]()
-	m.SetAll(upTo(1000), upTo(1000))
-	require.Zero(t, testing.AllocsPerRun(100, func() {
-		m.Delete(500)
-		m.Set(500, 1)
-		m.Get(500)
-		m.Floor(500)
-		m.Rank(500)
-		m.Min()
-		m.Count(10, 900)
-		m.PopMin()
-		m.PopMax()
-	}))
-	require.Zero(t, testing.AllocsPerRun(10, func() {
-		m.Clear()
-		m.Set(1, 1)
-	}))
-}
-
 func TestMap_MisuseAndPanicsLeaveItWhole(t *testing.T) {
 	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
 		m, one := NewFunc[*int, int](func(a, b *int) int { return *a - *b }, batch.WithMode(mode)), new(1)

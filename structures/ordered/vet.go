@@ -27,7 +27,8 @@ func (s *state[K, V]) seekVetting(view *btree.View[K, V], key K, refusal **batch
 
 // vet refuses each request of a batch that has a key which the comparison cannot handle; see package vet.
 func (s *state[K, V]) vet(loop batch.Loop, in []request[K, V], out []response[V]) {
-	if s.family.compare == nil {
+	// Setting up the test allocates, which a lone call without a key, such as PopMin, must not.
+	if k := in[0].kind; s.family.compare == nil || len(in) == 1 && !k.hasKey() && !k.hasKeys() {
 		return
 	}
 	witness := vet.Witness[K]{Compare: s.family.compare}
