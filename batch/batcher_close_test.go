@@ -127,3 +127,22 @@ func TestAbort_EndsTheRetriesOfPanicIsolation(t *testing.T) {
 		s.requireBatches([]int{0}, []int{1, 2})
 	})
 }
+
+// This runs outside a bubble, since only there is the memory of a call used again.
+func TestAbort_LeavesAHandlerItsRequests(t *testing.T) {
+	begun, resume, seen := make(chan struct{}), make(chan struct{}), 0
+	b := batch.NewBatcher(func(_ context.Context, in, _ []int, _ []error) {
+		close(begun)
+		<-resume
+		seen = in[0]
+	})
+	go func() {
+		<-begun
+		b.Abort()
+	}()
+	_, err := b.Do(t.Context(), 7)
+	close(resume)
+	require.ErrorIs(t, err, batch.ErrAbandoned)
+	require.NoError(t, b.Close(t.Context()))
+	require.Equal(t, 7, seen)
+}

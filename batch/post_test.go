@@ -77,6 +77,21 @@ func TestPost_KeepsTheOrderOfAUsersLock(t *testing.T) {
 	})
 }
 
+// The logs are merged once, and the result is then applied in parts.
+func TestPost_KeepsItsOrderUnderMaxBatch(t *testing.T) {
+	testkit.SetProcs(t, 4)
+	linear.EachMode(t, func(t *testing.T, mode batch.Mode) {
+		const n, most = 400, 5
+		l := new(ledger)
+		c := batch.New(l.apply(), batch.WithMode(mode), batch.WithMaxBatch(most))
+		spreadLogs(c)
+		postInTurns(c, 0, n)
+		c.Flush()
+		requireInOrder(t, l, n)
+		require.LessOrEqual(t, c.Stats().LargestBatch, most)
+	})
+}
+
 // A bubble's clock stands still, and is years behind the real one.
 func TestPost_KeepsItsOrderIntoAndOutOfABubble(t *testing.T) {
 	testkit.SetProcs(t, 4)
@@ -261,6 +276,12 @@ func TestPost_AFailedApplyBreaksTheCombiner(t *testing.T) {
 			}
 		})
 	})
+}
+
+func TestFlush_PanicsOnABrokenCombinerThatHadNoPost(t *testing.T) {
+	c := batch.New(batch.Apply[int, int]{Sequential: func(_, _ []int) { panic("planted") }})
+	require.Panics(t, func() { c.Do(0) })
+	require.Contains(t, testkit.Watch(c.Flush).Message, "planted")
 }
 
 func identity(in int) int { return in }

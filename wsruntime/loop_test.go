@@ -80,6 +80,18 @@ func TestReduce_KeepsOrder(t *testing.T) {
 	})
 }
 
+func TestFold_KeepsTheStatesThatItsFunctionsReturn(t *testing.T) {
+	testkit.EachProcs(t, func(t *testing.T, procs int) {
+		NewPool(procs).Run(func(w *Worker) {
+			require.Equal(t, 5000, Fold(w, -1000, 4000,
+				func() int { return 0 },
+				func(_ *Worker, items, lo, hi int) int { return items + hi - lo },
+				func(a, b int) int { return a + b },
+			))
+		})
+	})
+}
+
 func TestFold_GivesEachStateToOneCallAtATime(t *testing.T) {
 	testkit.EachProcs(t, func(t *testing.T, procs int) {
 		for _, n := range []int{0, 1, 5000} {

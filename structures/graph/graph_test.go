@@ -62,6 +62,9 @@ func TestGraph_BadArgumentsPanicInTheCallerAlone(t *testing.T) {
 				"vertex 3 is out of range":  func() { g.AddEdge(0, 3) },
 				"vertex -1 is out of range": func() { g.Connected(-1, 0) },
 				"graph of 3 vertices":       func() { g.Neighbors(math.MaxInt) },
+				"vertex 4 is out of range":  func() { g.AddWeight(4, 1) },
+				"vertex 5 is out of range":  func() { g.Weight(5) },
+				"vertex 6 is out of range":  func() { g.ComponentWeight(6) },
 				"operation 1: vertex 7":     func() { g.Apply([]Op{add, {V: 7}}) },
 				"unknown kind 9":            func() { g.Apply([]Op{add, {Kind: 9}}) },
 			}) {
@@ -79,6 +82,10 @@ func TestGraph_CallsDoNotAllocate(t *testing.T) {
 	g, right := FromEdges(3, []Edge{{U: 0, V: 1}, {U: 1, V: 2}, {U: 0, V: 2}}), true
 	require.Zero(t, testing.AllocsPerRun(100, func() {
 		right = right && g.RemoveEdge(0, 1) && g.RemoveEdge(1, 2) && !g.Connected(0, 1) && g.AddEdge(0, 1) && g.AddEdge(1, 2)
+	}))
+	require.Zero(t, testing.AllocsPerRun(100, func() {
+		g.AddWeight(1, 1)
+		right = right && g.ComponentWeight(0) == g.Weight(1)
 	}))
 	require.True(t, right)
 }
@@ -208,6 +215,7 @@ func TestMisuse(t *testing.T) {
 		"edge 1: vertex 2":      func() { FromEdges(2, []Edge{{}, {V: 2}}) },
 		"equal itself":          func() { named.Apply([]NamedOp[float64]{{OpAddEdge, 1, 2}, {OpAddEdge, 1, math.NaN()}}) },
 		"unknown kind 7":        func() { named.Apply([]NamedOp[float64]{{OpAddEdge, 1, 2}, {Kind: 7}}) },
+		"must equal itself":     func() { named.AddWeight(math.NaN(), 1) },
 		"NaN":                   func() { named.AddEdge(1, math.NaN()) },
 	}.Check(t)
 	require.Zero(t, named.NumVertices())

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"maps"
+	"runtime"
 	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
+	"weak"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -20,8 +22,10 @@ func TestPopWhile_APanicOfItsFunctionRemovesNothing(t *testing.T) {
 		for key := range 9 {
 			require.NoError(t, q.Set(key, key/3))
 		}
-		ending := testkit.Watch(func() { q.PopWhile(func(key, _ int) bool { return 1/(4-key) >= 0 }) })
-		require.ErrorContains(t, ending.Panic, "divide by zero")
+		for fatal := range 5 {
+			ending := testkit.Watch(func() { q.PopWhile(func(key, _ int) bool { return 1/(fatal-key) >= 0 }) })
+			require.ErrorContains(t, ending.Panic, "divide by zero")
+		}
 		keys, priorities := q.PopWhile(func(_, priority int) bool { return priority < 2 })
 		require.Equal(t, [][]int{{0, 1, 2, 3, 4, 5}, {0, 0, 0, 1, 1, 1}}, [][]int{keys, priorities}, "equal priorities keep their order")
 		require.Equal(t, 3, q.Len())
@@ -48,6 +52,17 @@ func TestPopWhile_APanicOfTheComparisonLosesNoItem(t *testing.T) {
 		require.Contains(t, testkit.Watch(func() { q.PopWhile(func(int) bool { accepted++; return true }) }).Message, "planted")
 		require.Equal(t, items, slices.Sorted(q.All()))
 	}
+}
+
+// One collection leaves the pools their memory, so this fails unless that was cleared.
+func TestPopWhile_KeepsNoItemAlive(t *testing.T) {
+	type item = *[8]int
+	q := NewFunc(func(a, b item) int { return a[0] - b[0] })
+	require.NoError(t, q.PushAll([]item{{1}, {2}}))
+	popped := weak.Make(q.PopWhile(func(x item) bool { return x[0] < 2 })[0])
+	runtime.GC()
+	require.Nil(t, popped.Value())
+	require.Equal(t, 1, q.Len())
 }
 
 func TestDelay_RemoveFunc(t *testing.T) {
