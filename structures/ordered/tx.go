@@ -161,5 +161,19 @@ func (tx *Tx[K, V]) TotalRange(lo, hi K) (V, bool) { return tx.queries().TotalRa
 // All is [Map.All].
 func (tx *Tx[K, V]) All() iter.Seq2[K, V] { return tx.queries().All() }
 
+// Backward is [Map.Backward].
+func (tx *Tx[K, V]) Backward() iter.Seq2[K, V] { return tx.queries().Backward() }
+
 // Range is [Map.Range].
 func (tx *Tx[K, V]) Range(lo, hi K) iter.Seq2[K, V] { return tx.queries().Range(lo, hi) }
+
+// RangeBackward is [Map.RangeBackward].
+func (tx *Tx[K, V]) RangeBackward(lo, hi K) iter.Seq2[K, V] {
+	return tx.queries().RangeBackward(lo, hi)
+}
+
+// Ascend is [Map.Ascend].
+func (tx *Tx[K, V]) Ascend(from K) iter.Seq2[K, V] { return tx.queries().Ascend(from) }
+
+// Descend is [Map.Descend].
+func (tx *Tx[K, V]) Descend(from K) iter.Seq2[K, V] { return tx.queries().Descend(from) }

@@ -103,14 +103,19 @@ func TestTx_AnswersAsTheMapWould(t *testing.T) {
 		Total() (int, bool)
 		TotalRange(lo, hi int) (int, bool)
 		All() iter.Seq2[int, int]
+		Backward() iter.Seq2[int, int]
 		Range(lo, hi int) iter.Seq2[int, int]
+		RangeBackward(lo, hi int) iter.Seq2[int, int]
+		Ascend(from int) iter.Seq2[int, int]
+		Descend(from int) iter.Seq2[int, int]
 	}
 	pair := func(value int, found bool) []int { return []int{value, number(found)} }
 	answers := func(q queries) [][]int {
 		return [][]int{
 			{q.Len(), q.Rank(35), q.Count(15, 45)}, pair(q.Get(20)), pair(q.Get(30)), pair(q.Total()), pair(q.TotalRange(15, 45)),
 			entry(q.Min()), entry(q.Max()), entry(q.Floor(35)), entry(q.Ceiling(35)), entry(q.Select(1)),
-			flatten(q.All()), flatten(q.Range(15, 45)),
+			flatten(q.All()), flatten(q.Backward()), flatten(q.Range(15, 45)), flatten(q.RangeBackward(15, 45)),
+			flatten(q.Ascend(35)), flatten(q.Descend(35)),
 		}
 	}
 	m := NewFuncWithTotals[int](cmp.Compare, digits)
