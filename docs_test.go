@@ -28,7 +28,7 @@ func read(t *testing.T, patterns ...string) map[string]string {
 func TestDocs_SnippetsComeFromExamples(t *testing.T) {
 	squeeze := func(s string) string { return strings.Join(strings.Fields(s), " ") }
 	var examples string
-	for _, text := range read(t, "*/example*_test.go", "structures/*/example*_test.go") {
+	for _, text := range read(t, "example_test.go", "*/example*_test.go", "structures/*/example*_test.go") {
 		examples += squeeze(text)
 	}
 	snippets := 0

@@ -10,13 +10,15 @@ import (
 // All returns an iterator over the keys and their values, in ascending order.
 //
 // Like the map's other iterators, it sees the map as it was when the loop began, and holds up no other call. So
-// the loop's body may take its time, and may call the map.
+// the loop's body may take its time, and may call the map. Until the loop ends, it keeps alive all that the map held then,
+// and updates copy the nodes that they change, as after [Map.Clone].
 func (m *Map[K, V]) All() iter.Seq2[K, V] { return m.iterate(span[K]{}) }
 
 // Backward is [Map.All] in descending order.
 func (m *Map[K, V]) Backward() iter.Seq2[K, V] { return m.iterate(span[K]{backward: true}) }
 
-// Range is [Map.All] for the keys that are at least lo and less than hi.
+// Range is [Map.All] for the keys that are at least lo and less than hi. The UTF-8 strings that begin with p are in
+// Range(p, p+"\xff").
 func (m *Map[K, V]) Range(lo, hi K) iter.Seq2[K, V] {
 	return m.iterate(span[K]{from: before(lo), to: before(hi)})
 }

@@ -46,7 +46,8 @@ func (m *Map[K, V]) Total() (V, bool) {
 	return r.value, r.n != 0
 }
 
-// TotalRange is [Map.Total] for the keys that are at least lo and less than hi. It returns false if there are none.
+// TotalRange is [Map.Total] for the keys that are at least lo and less than hi. It returns the zero value and false if
+// there are none.
 func (m *Map[K, V]) TotalRange(lo, hi K) (V, bool) {
 	m.mustKeepTotals()
 	r := m.onRange(totalRange, lo, hi)
