@@ -8,7 +8,6 @@ import (
 	"net/http/httptest"
 	"strconv"
 	"sync"
-	"testing"
 	"time"
 
 	"github.com/forkbatch/forkbatch/batch"
@@ -45,13 +44,6 @@ func (s *store) fetch(keys []string) []string {
 // front is what stands between a service and its store. It bounds its queue, drops the requests of callers that have
 // left, and answers the accepted ones before it stops.
 type front func(s *store) (get func(context.Context, string) (string, error), stop func(context.Context) error)
-
-func batcherFront(s *store) (get func(context.Context, string) (string, error), stop func(context.Context) error) {
-	batcher := batch.NewBatcher(func(_ context.Context, keys, values []string, _ []error) {
-		copy(values, s.fetch(keys))
-	}, batch.WithMaxInFlight(storeTrips), batch.WithMaxBatch(storeBatch), batch.WithMaxWaiting(storeWaiting))
-	return batcher.Do, batcher.Close
-}
 
 func channelFront(s *store) (get func(context.Context, string) (string, error), stop func(context.Context) error) {
 	type lookup struct {
@@ -145,14 +137,4 @@ func echoes(client *http.Client, url, key string) error {
 		return fmt.Errorf("the answer to %s is %q", key, value)
 	}
 	return err
-}
-
-// BenchmarkBatcherService is an HTTP service before a store that allows four round trips at once. The rival is a channel
-// and four workers.
-func BenchmarkBatcherService(b *testing.B) {
-	eachCrowd(b, 0, []int{8, 200}, func(b *testing.B, c crowd) {
-		m := sideBySide(b, c.overHTTP("Batcher", batcherFront), c.overHTTP("channel", channelFront))
-		m.latencyRatio("Batcher over channel", "p50", "Batcher", "channel")
-		m.latencyRatio("Batcher over channel", "p99", "Batcher", "channel")
-	})
 }
