@@ -25,7 +25,17 @@ func (s mapSubject) newCore() *btree.Tree[int64, int64] {
 }
 
 func checkCore(run *workload.MapRun, tree *btree.Tree[int64, int64]) error {
-	entries := func(yield func(key, value int64) bool) { tree.Walk(tree.Select(0), tree.End(), false, yield) }
+	entries := func(yield func(key, value int64) bool) {
+		var scan btree.Scan[int64, int64]
+		scan.Start(&tree.View, tree.Select(0), tree.End(), false)
+		for keys, values, more := scan.Next(); more; keys, values, more = scan.Next() {
+			for i, key := range keys {
+				if !yield(key, values[i]) {
+					return
+				}
+			}
+		}
+	}
 	return errors.Join(tree.Check(), run.Check(entries))
 }
 
