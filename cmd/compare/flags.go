@@ -23,14 +23,14 @@ func (f timingFlags) options() experiment.Options {
 
 // commonFlags belong to every structure.
 type commonFlags struct {
-	Experiment []result.Experiment `group:"Axes" placeholder:"NAME" help:"clients, batches (default: both)."`
+	Experiment []result.Experiment `group:"Axes" placeholder:"NAME" help:"clients, batches, posting (default: all three; unless a structure is named, only the map posts)."`
 	Workload   []result.Workload   `group:"Axes" placeholder:"NAME" help:"${workloads}."`
-	Contender  []result.Contender  `group:"Axes" aliases:"contenders" placeholder:"NAME" help:"sequential, static, dynamic, auto, ${locks} (default: all)."`
-	Clients    []int               `group:"Axes" placeholder:"N" help:"Calling goroutines (default: 1, procs and 64)."`
+	Contender  []result.Contender  `group:"Axes" aliases:"contenders" placeholder:"NAME" help:"sequential, static, dynamic, auto, ${locks}, buffered (default: all)."`
+	Clients    []int               `group:"Axes" placeholder:"N" help:"Calling goroutines (default: 1, procs and 64; for posting, procs)."`
 	BatchSize  []int               `group:"Axes" placeholder:"N" help:"Calls in a ready-made batch (default: 1 to 100000, by tens)."`
 	Procs      []int               `group:"Axes" placeholder:"N" help:"Cores to use, as GOMAXPROCS (default: all)."`
-	Size       []int               `group:"Axes" placeholder:"N" help:"${size} (default: 100000)."`
-	Work       []time.Duration     `group:"Axes" placeholder:"TIME" help:"Work that a client does between calls (default: 0)."`
+	Size       []int               `group:"Axes" placeholder:"N" help:"${size} (default: 100000; for posting, 500000 keys)."`
+	Work       []time.Duration     `group:"Axes" placeholder:"TIME" help:"Work that a client does between calls (default: 0; for posting, 0 and 200ns)."`
 	Paper      bool                `group:"Axes" help:"Take the paper's grid and timings as the defaults."`
 	timingFlags
 	Format  string `group:"Output" enum:"table,json,csv,benchstat" default:"table" help:"One of ${enum}."`
@@ -48,12 +48,12 @@ func (f chartFlags) files() []outputFile {
 }
 
 type queueFlags struct {
-	Heap        []result.Heap   `group:"Axes" placeholder:"NAME" help:"The queue's core: binary, which is the paper's, or quick, which pq.New makes (default: binary)."`
+	Heap        []result.Heap   `group:"Axes" placeholder:"NAME" help:"The queue's core: binary, which is the paper's, or quick, which pq.New makes (default: binary; posting needs quick)."`
 	CompareCost []time.Duration `group:"Axes" placeholder:"TIME" help:"Work added to each comparison of two keys."`
 }
 
 type readFlags struct {
-	Reads []int `group:"Axes" percentages:"" placeholder:"PERCENT" help:"Share of the calls that are queries (default: 80)."`
+	Reads []int `group:"Axes" percentages:"" placeholder:"PERCENT" help:"Share of the calls that are queries (default: 80; posting needs 0)."`
 }
 
 type graphFlags struct {

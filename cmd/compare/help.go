@@ -10,12 +10,13 @@ import (
 
 const description = `Measure static against dynamic parallel combining, and both against locks.
 
-With no arguments it runs the priority queue, the graph and the ordered map for about 35 seconds. Flags that take lists are crossed with each other. Numbers are decimal, and may be written as 1_000, 10k or 1e6.`
+With no arguments it runs the priority queue, the graph and the ordered map for about 40 seconds. Flags that take lists are crossed with each other. Numbers are decimal, and may be written as 1_000, 10k or 1e6.`
 
 var examples = []struct{ args, remark string }{
 	{"", "every structure, briefly"},
 	{"--details --html report.html", "the same, with every column, and charts"},
 	{"--contender auto,mutex --clients 1,8,64", "only these two"},
+	{"--experiment posting --work 0,1us", "posted updates, on every structure"},
 	{"--paper --format csv > paper.csv", "the paper's grid; it takes hours"},
 	{"pq --workload hold --compare-cost 0,1us", "cheap calls, and costly ones"},
 	{"pq --heap binary,quick", "the paper's heap, and that of pq.New"},
@@ -30,11 +31,11 @@ var examples = []struct{ args, remark string }{
 // axisHelp holds the parts of the shared flags' help that differ from command to command.
 var axisHelp = map[string]kong.Vars{
 	"all": {
-		"workloads": "paper, hold (queue); tree, trees (graph); uniform (map). Default: all but trees, and hold with 1us comparisons",
+		"workloads": "paper, hold, push (queue); tree, trees (graph); uniform (map). Default: all but trees and push, and hold with 1us comparisons",
 		"locks":     "mutex, mutex-std, rwmutex",
 		"size":      "Keys in the queue or the map, or vertices",
 	},
-	"pq":      {"workloads": "paper, hold (default: both, and hold with 1us comparisons)", "locks": "mutex, mutex-std", "size": "Keys in the queue"},
+	"pq":      {"workloads": "paper, hold, and for posting push (default: all, and hold with 1us comparisons)", "locks": "mutex, mutex-std", "size": "Keys in the queue"},
 	"graph":   {"workloads": "tree, trees (default: tree)", "locks": "mutex, rwmutex", "size": "Vertices"},
 	"ordered": {"workloads": "uniform", "locks": "mutex, rwmutex", "size": "Keys in the map"},
 }

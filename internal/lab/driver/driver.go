@@ -40,13 +40,19 @@ type Config struct {
 	Between Work
 	// Seed picks the calls that are timed.
 	Seed uint64
+	// Settle, unless it is nil, applies the calls that have returned and not yet taken effect. It runs once the
+	// clients have stopped, and its time counts as theirs.
+	Settle func()
+	// MostCalls, unless it is zero, ends a phase early once the clients have together made about this many calls.
+	// It bounds the memory of a structure that only grows.
+	MostCalls uint64
 }
 
 // Result is what one run measured.
 type Result struct {
 	// Calls counts the calls that returned within Elapsed.
 	Calls uint64
-	// Elapsed is the time from the start signal to the stop signal.
+	// Elapsed is the time from the start signal to the stop signal, or to the return of [Config.Settle].
 	Elapsed time.Duration
 	// P50, P99 and P999 are quantiles of the sampled latencies, to within 2%.
 	// Each includes one reading of the clock. They are zero without [Config.Timing].
@@ -104,11 +110,15 @@ func (r *race) run(ctx context.Context, clients []func()) Result {
 	defer context.AfterFunc(ctx, r.stop)()
 	close(start)
 	done.Wait()
-	return summarize(tallies, r.elapsed)
+	if r.cfg.Settle == nil {
+		return summarize(tallies, r.elapsed)
+	}
+	r.cfg.Settle()
+	return summarize(tallies, time.Since(r.began))
 }
 
-// race is the state that the clients of one phase share. They only read it until
-// the phase stops.
+// race is the state that the clients of one phase share. Apart from made, they only
+// read it until the phase stops.
 type race struct {
 	_           hw.Pad
 	cfg         Config
@@ -118,6 +128,8 @@ type race struct {
 	stopped     atomic.Bool
 	once        sync.Once
 	elapsed     time.Duration // written once, before stopped is set
+	_           hw.Pad
+	made        hw.Uint64 // Under MostCalls, each client adds its calls here whenever it reads the clock.
 	_           hw.Pad
 }
 
@@ -137,7 +149,7 @@ type tally struct {
 func (r *race) loop(call func(), rng Rand, t *tally) {
 	logSkip := math.Log1p(-1 / float64(r.sampleOneIn))
 	between := r.cfg.Between
-	var calls uint64
+	var calls, reported uint64
 	for skip := gap(&rng, logSkip); !r.stopped.Load(); calls++ {
 		if skip > 0 {
 			skip--
@@ -147,15 +159,19 @@ func (r *race) loop(call func(), rng Rand, t *tally) {
 			call()
 			after := time.Since(r.began)
 			t.latencies.add(after - before)
-			if after >= r.length {
+			if after >= r.length || r.cfg.MostCalls > 0 && r.made.Add(calls-reported) >= r.cfg.MostCalls {
 				r.stop()
 			}
+			reported = calls
 			skip = gap(&rng, logSkip)
 		}
 		between.Do()
 	}
-	// The last call straddled the stop signal.
-	t.calls = max(calls, 1) - 1
+	t.calls = calls
+	if r.cfg.Settle == nil {
+		// The last call straddled the stop signal, at which the time ends.
+		t.calls = max(calls, 1) - 1
+	}
 }
 
 // gap draws the number of calls before the next sample, given the logarithm of

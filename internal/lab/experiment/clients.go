@@ -17,11 +17,22 @@ type trial struct {
 	check  func() error
 	// stats is nil for a lock. A graph's has no fallbacks.
 	stats func() pq.Stats
+	// settle and mostCalls are as in [driver.Config]. Only a trial of posting has them.
+	settle    func()
+	mostCalls uint64
+}
+
+// withoutFallbacks gives the counts of a graph or a map the type of a queue's.
+func withoutFallbacks(stats func() batch.Stats) func() pq.Stats {
+	return func() pq.Stats { return pq.Stats{Stats: stats()} }
 }
 
 func (r *runner) sweepClients(ctx context.Context, s sweep, sub subject) ([]result.Point, error) {
 	var points []result.Point
-	names := s.contenders
+	names, start := s.contenders, sub.concurrent
+	if s.Experiment == result.Posting {
+		start = sub.posting
+	}
 	for _, clients := range s.loads {
 		runs := scores{}
 		finished, err := r.takeTurns(ctx, s.Case, names, func(name result.Contender, repetition int) error {
@@ -32,7 +43,7 @@ func (r *runner) sweepClients(ctx context.Context, s sweep, sub subject) ([]resu
 				Timing:   r.timing,
 				Seed:     r.seed + uint64(repetition),
 			}
-			got, combining, err := sub.concurrent(name, clients).measure(ctx, cfg)
+			got, combining, err := start(name, clients).measure(ctx, cfg)
 			if repetition == warmUp {
 				return err
 			}
@@ -61,6 +72,7 @@ func (t trial) measure(ctx context.Context, cfg driver.Config) (driver.Result, *
 	if t.stats != nil {
 		before = t.stats()
 	}
+	cfg.Settle, cfg.MostCalls = t.settle, t.mostCalls
 	runtime.GC() // the last turn's garbage is not this one's cost
 	got, err := driver.Run(ctx, cfg, t.client)
 	if err != nil {

@@ -11,7 +11,6 @@ import (
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 	"github.com/forkbatch/forkbatch/internal/lab/workload"
 	"github.com/forkbatch/forkbatch/structures/graph"
-	"github.com/forkbatch/forkbatch/structures/pq"
 )
 
 // treesOf is the number of random trees in the paper's edge sets.
@@ -53,6 +52,10 @@ func (s graphSubject) newCore() *conn.Graph {
 	return conn.Load(par.Serial, s.load.Vertices, widen[conn.Edge](s.load.Initial))
 }
 
+func (s graphSubject) newGraph(name result.Contender) *graph.Graph {
+	return graph.FromEdges(s.load.Vertices, widen[graph.Edge](s.load.Initial), batch.WithMode(modes[name]))
+}
+
 func (s graphSubject) concurrent(name result.Contender, clients int) trial {
 	var (
 		t trial
@@ -61,12 +64,57 @@ func (s graphSubject) concurrent(name result.Contender, clients int) trial {
 	if name.IsLock() {
 		g = baseline.NewGraph(s.newCore(), name == result.RWMutex)
 	} else {
-		combined := graph.FromEdges(s.load.Vertices, widen[graph.Edge](s.load.Initial), batch.WithMode(modes[name]))
-		g, t.stats = combined, func() pq.Stats { return pq.Stats{Stats: combined.Stats()} }
+		combined := s.newGraph(name)
+		g, t.stats = combined, withoutFallbacks(combined.Stats)
 	}
 	run := s.load.Start(g, clients)
 	t.client, t.check = run.Client, run.Check
 	return t
+}
+
+func (s graphSubject) posting(name result.Contender, clients int) (t trial) {
+	var run *workload.GraphRun
+	switch name {
+	case result.Buffered:
+		g := s.newCore()
+		run = s.load.Start(g, clients)
+		var ops []conn.Op
+		answers := make([]bool, baseline.BufferSize)
+		t.client, t.settle = buffered(run.Poster, func(updates []workload.Op) {
+			ops = appendCoreOps(ops[:0], updates)
+			// A workload's calls are valid, and the check would miss any that were refused.
+			_ = conn.Apply(g, par.Serial, ops, answers[:len(ops)])
+		})
+	case result.Mutex:
+		g := baseline.NewGraph(s.newCore(), false)
+		run = s.load.Start(g, clients)
+		t.client, t.settle = unbuffered(run.Poster, func(op workload.Op) {
+			if op.Kind == workload.Add {
+				g.AddEdge(int(op.U), int(op.V))
+			} else {
+				g.RemoveEdge(int(op.U), int(op.V))
+			}
+		}), func() {}
+	default:
+		g := s.newGraph(name)
+		run, t.stats = s.load.Start(g, clients), withoutFallbacks(g.Stats)
+		t.client, t.settle = unbuffered(run.Poster, func(op workload.Op) {
+			if op.Kind == workload.Add {
+				g.PostAddEdge(int(op.U), int(op.V))
+			} else {
+				g.PostRemoveEdge(int(op.U), int(op.V))
+			}
+		}), func() { g.NumEdges() }
+	}
+	t.check = run.Check
+	return t
+}
+
+func appendCoreOps(ops []conn.Op, calls []workload.Op) []conn.Op {
+	for _, call := range calls {
+		ops = append(ops, conn.Op{Kind: coreKinds[call.Kind], U: int(call.U), V: int(call.V)})
+	}
+	return ops
 }
 
 var coreKinds = [...]conn.Kind{workload.Query: conn.OpConnected, workload.Add: conn.OpAddEdge, workload.Remove: conn.OpRemoveEdge}
@@ -97,12 +145,11 @@ func (b *graphBatches) nextBatch(size int) ([]conn.Op, []bool) {
 	for i, call := range b.calls {
 		stream.Record(call, b.answers[i])
 	}
-	b.calls, b.ops = b.calls[:0], b.ops[:0]
+	b.calls = b.calls[:0]
 	for range size {
-		call := stream.Next()
-		b.calls = append(b.calls, call)
-		b.ops = append(b.ops, conn.Op{Kind: coreKinds[call.Kind], U: int(call.U), V: int(call.V)})
+		b.calls = append(b.calls, stream.Next())
 	}
+	b.ops = appendCoreOps(b.ops[:0], b.calls)
 	b.answers = slices.Grow(b.answers[:0], size)[:size]
 	return b.ops, b.answers
 }

@@ -58,7 +58,7 @@ const (
 // before a large file is read.
 func (o Options) Validate() error {
 	return errors.Join(
-		among("--experiment", o.Experiments, result.Clients, result.Batches),
+		among("--experiment", o.Experiments, result.Clients, result.Batches, result.Posting),
 		among("--workload", o.Workloads, o.allowedWorkloads()...),
 		among("--heap", o.Heaps, result.Binary, result.Quick),
 		among("--contender", o.Contenders, o.allowedContenders()...),
@@ -75,15 +75,15 @@ func (o Options) Validate() error {
 }
 
 func (o Options) allowedWorkloads() []result.Workload {
-	all := []result.Workload{result.Paper, result.Hold, result.Tree, result.Trees, result.Uniform}
+	all := []result.Workload{result.Paper, result.Hold, result.Push, result.Tree, result.Trees, result.Uniform}
 	return slices.DeleteFunc(all, func(w result.Workload) bool { return !o.includes(w.Structure()) })
 }
 
 func (o Options) allowedContenders() []result.Contender {
 	if o.Structure != "" {
-		return contenders[o.Structure]
+		return append(slices.Clone(contenders[o.Structure]), result.Buffered)
 	}
-	return append(slices.Clone(contenders[result.Queue]), result.RWMutex)
+	return append(slices.Clone(contenders[result.Queue]), result.RWMutex, result.Buffered)
 }
 
 // picked returns those of all that were asked for.

@@ -15,6 +15,7 @@ import (
 type grid struct {
 	experiments           []result.Experiment
 	workloads             []result.Workload
+	heaps                 []result.Heap
 	clients               []int
 	keys, vertices, reads []int
 	duration              time.Duration
@@ -24,6 +25,7 @@ type grid struct {
 var paperGrid = grid{
 	experiments: []result.Experiment{result.Clients},
 	workloads:   []result.Workload{result.Paper, result.Tree, result.Trees},
+	heaps:       []result.Heap{result.Binary},
 	clients:     []int{1, 2, 4, 8, 16, 32, 64},
 	keys:        []int{800_000, 8_000_000},
 	vertices:    []int{100_000},
@@ -36,8 +38,9 @@ var paperGrid = grid{
 // check empties the queue, which the paper's sizes would not leave time for.
 func quickGrid(procs int) grid {
 	return grid{
-		experiments: []result.Experiment{result.Clients, result.Batches},
+		experiments: []result.Experiment{result.Clients, result.Batches, result.Posting},
 		workloads:   []result.Workload{result.Paper, result.Hold, result.Tree, result.Uniform},
+		heaps:       []result.Heap{result.Binary},
 		clients:     []int{1, max(procs, 2), 64},
 		keys:        []int{100_000},
 		vertices:    []int{100_000},
@@ -94,6 +97,8 @@ func NewPlan(o Options) (*Plan, error) {
 		p.timing = min(p.duration/4, time.Second)
 	}
 	cases := cross(o.subjects(g), procs, func(c *result.Case, n int) { c.Procs = n })
+	// A queue that is only pushed to grows without bound, which only the posting experiment allows for.
+	cases = slices.DeleteFunc(cases, func(c result.Case) bool { return c.Workload == result.Push })
 	experiments := axis(o.Experiments, g.experiments)
 	if slices.Contains(experiments, result.Clients) {
 		for _, c := range cross(cases, axis(o.Works, []time.Duration{0}), func(c *result.Case, d time.Duration) { c.Work = d }) {
@@ -113,6 +118,9 @@ func NewPlan(o Options) (*Plan, error) {
 			}
 			p.sweeps = append(p.sweeps, sweep{c, sizes, append([]result.Contender{result.Sequential}, parallel...)})
 		}
+	}
+	if slices.Contains(experiments, result.Posting) {
+		p.sweeps = append(p.sweeps, o.postingSweeps(g, procs)...)
 	}
 	if err := p.refuseUnused(o); err != nil {
 		return nil, err
@@ -160,7 +168,7 @@ func (o Options) subjects(g grid) []result.Case {
 	}
 	setSize := func(c *result.Case, n int) { c.Size = n }
 	queues = cross(queues, axis(o.Sizes, g.keys), setSize)
-	queues = cross(queues, axis(o.Heaps, []result.Heap{result.Binary}), func(c *result.Case, h result.Heap) { c.Heap = h })
+	queues = cross(queues, axis(o.Heaps, g.heaps), func(c *result.Case, h result.Heap) { c.Heap = h })
 	graphs = cross(graphs, axis(o.Sizes, g.vertices), setSize)
 	if in := o.Input; in != nil {
 		graphs = []result.Case{{Structure: result.Graph, Workload: result.File, Input: in.Name, Size: in.Vertices, Window: o.Window}}
@@ -186,8 +194,20 @@ func (o Options) batchSizes(c result.Case) ([]int, error) {
 }
 
 func (p *Plan) refuseUnused(o Options) error {
-	clients := func(s sweep) bool { return s.Experiment == result.Clients }
-	if slices.Contains(o.Experiments, result.Batches) && !slices.ContainsFunc(p.sweeps, func(s sweep) bool { return !clients(s) }) {
+	clients := func(s sweep) bool { return s.Experiment != result.Batches }
+	has := func(e result.Experiment) bool {
+		return slices.ContainsFunc(p.sweeps, func(s sweep) bool { return s.Experiment == e })
+	}
+	pushes := slices.Contains(o.Workloads, result.Push)
+	switch {
+	case pushes && !slices.ContainsFunc(p.sweeps, func(s sweep) bool { return s.Workload == result.Push }):
+		return errors.New("--workload push needs the posting experiment, with the quick heap and no --compare-cost")
+	case slices.Contains(o.Experiments, result.Posting) && !has(result.Posting):
+		return errors.New("--experiment posting needs a mode, mutex or buffered in --contender, and either --reads 0 " +
+			"or the queue's push workload with the quick heap and no --compare-cost")
+	case pushes && slices.ContainsFunc(o.Experiments, func(e result.Experiment) bool { return !has(e) }):
+		return errors.New("--workload push applies only to the posting experiment; give the others a workload too")
+	case slices.Contains(o.Experiments, result.Batches) && !has(result.Batches):
 		return errors.New("--experiment batches needs static or dynamic in --contender")
 	}
 	for _, c := range o.Contenders {
@@ -201,8 +221,8 @@ func (p *Plan) refuseUnused(o Options) error {
 		uses   func(sweep) bool
 		user   string
 	}{
-		{"--clients", len(o.Clients), clients, "the clients experiment"},
-		{"--work", len(o.Works), clients, "the clients experiment"},
+		{"--clients", len(o.Clients), clients, "the experiments clients and posting"},
+		{"--work", len(o.Works), clients, "the experiments clients and posting"},
 		{"--batch-size", len(o.BatchSizes), func(s sweep) bool { return !clients(s) }, "the batches experiment"},
 		{"--compare-cost", len(o.CompareCosts), func(s sweep) bool { return s.Structure == result.Queue }, "the queue"},
 		{"--heap", len(o.Heaps), func(s sweep) bool { return s.Structure == result.Queue }, "the queue"},
@@ -233,7 +253,7 @@ func (p *Plan) Steps() int {
 func (p *Plan) Estimate() time.Duration {
 	timed := 0
 	for _, s := range p.sweeps {
-		if s.Experiment == result.Clients {
+		if s.Experiment != result.Batches {
 			timed += len(s.loads) * len(s.contenders) * (p.runs + 1)
 		}
 	}

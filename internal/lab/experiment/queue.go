@@ -25,8 +25,11 @@ type queueSubject struct {
 
 func newQueueSubject(c result.Case, seed uint64) queueSubject {
 	newLoad := workload.Uniform
-	if c.Workload == result.Hold {
+	switch c.Workload {
+	case result.Hold:
 		newLoad = workload.Hold
+	case result.Push:
+		newLoad = workload.Pushes
 	}
 	return queueSubject{newLoad(c.Size, seed), driver.Calibrate(c.CompareCost), c.Heap}
 }
@@ -55,15 +58,19 @@ func (c *comparer) charge(cost driver.Work, run *workload.QueueRun) (check func(
 
 // The constructors use the keys' own order when comparisons are free, as a user would.
 
-func (s queueSubject) newQueue(c *comparer, mode batch.Option) *pq.Queue[int64] {
+func (s queueSubject) newQueue(c *comparer, name result.Contender) *pq.Queue[int64] {
 	natural, custom := pq.NewBinary[int64], pq.NewBinaryFunc[int64]
 	if s.heap == result.Quick {
 		natural, custom = pq.New[int64], pq.NewFunc[int64]
 	}
+	mode := batch.WithMode(modes[name])
+	q := natural(mode)
 	if s.cost > 0 {
-		return custom(c.compare, mode)
+		q = custom(c.compare, mode)
 	}
-	return natural(mode)
+	// Only a closed queue refuses keys, and the check would find them missing.
+	_ = q.PushAll(s.load.Keys)
+	return q
 }
 
 // queueCore is a heap, with applies that fill their first slice with the least keys and then insert their second.
@@ -117,13 +124,35 @@ func (s queueSubject) concurrent(name result.Contender, _ int) trial {
 		}
 		q = baseline.NewStdHeap(s.load.Keys, cost)
 	default:
-		combined := s.newQueue(c, batch.WithMode(modes[name]))
-		// Only a closed queue refuses keys, and the check would find them missing.
-		_ = combined.PushAll(s.load.Keys)
+		combined := s.newQueue(c, name)
 		q, t.stats = combined, combined.Stats
 	}
 	run := s.load.Start(q)
 	t.client, t.check = run.Client, c.charge(s.cost, run)
+	return t
+}
+
+// mostPushes ends a run of posted pushes early, since the queue only grows. If it is larger, so are the memory and the
+// time of the check, which pops every key. If it is smaller, a run is too few batches to time.
+const mostPushes = 1 << 20
+
+// posting relies on the queue to post its pushes by itself, as one from pq.New does.
+func (s queueSubject) posting(name result.Contender, _ int) trial {
+	t, c := trial{mostCalls: mostPushes}, new(comparer)
+	var run *workload.QueueRun
+	if name.IsLock() {
+		core := s.newCore(c)
+		run = s.load.Start(baseline.NewHeap(core.PlainHeap))
+		t.client, t.settle = run.Client, func() {}
+		if name == result.Buffered {
+			t.client, t.settle = buffered(run.Poster, func(keys []int64) { core.apply.Sequential(nil, keys) })
+		}
+	} else {
+		q := s.newQueue(c, name)
+		run = s.load.Start(q)
+		t.client, t.settle, t.stats = run.Client, func() { q.Len() }, q.Stats
+	}
+	t.check = run.Check
 	return t
 }
 

@@ -26,11 +26,14 @@ var (
 		result.Graph: {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.RWMutex},
 		result.Map:   {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.RWMutex},
 	}
+	// posters are the contenders of the posting experiment, on every structure.
+	posters = []result.Contender{result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.Buffered}
 )
 
 // subject builds fresh structures, all in one starting state.
 type subject interface {
 	concurrent(c result.Contender, clients int) trial
+	posting(c result.Contender, clients int) trial
 	batched() batchTrial
 }
 
@@ -93,7 +96,8 @@ func (r *runner) measure(ctx context.Context, s sweep, sub subject) ([]result.Po
 }
 
 func (p *Plan) checkFailed(s sweep, err error) error {
-	return fmt.Errorf("CHECK FAILED: %s, %s workload, size %d, %d procs, seed %d: %w", s.Structure, s.Workload, s.Size, s.Procs, p.seed, err)
+	return fmt.Errorf("CHECK FAILED: %s, %s workload, %s, size %d, %d procs, seed %d: %w",
+		s.Structure, s.Workload, s.Experiment, s.Size, s.Procs, p.seed, err)
 }
 
 func (p *Plan) newReport() *result.Report {

@@ -33,6 +33,8 @@ func (f *fake) concurrent(c result.Contender, _ int) trial {
 	}}
 }
 
+func (f *fake) posting(c result.Contender, clients int) trial { return f.concurrent(c, clients) }
+
 func (f *fake) batched() batchTrial { return &fakeBatches{broken: f.broken} }
 
 // fakeBatches takes 1 µs a call, or 4 µs when static.

@@ -30,6 +30,7 @@ var looks = map[result.Contender]look{
 	result.Mutex:      {color.RGBA{0x22, 0x22, 0x22, 0xff}, draw.CrossGlyph{}},
 	result.MutexStd:   {color.RGBA{0xcc, 0x79, 0xa7, 0xff}, draw.SquareGlyph{}},
 	result.RWMutex:    {color.RGBA{0x56, 0xb4, 0xe9, 0xff}, draw.TriangleGlyph{}},
+	result.Buffered:   {color.RGBA{0x88, 0x88, 0x88, 0xff}, draw.PlusGlyph{}},
 }
 
 func glyphStyle(c result.Contender) draw.GlyphStyle {

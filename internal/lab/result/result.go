@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// Experiment names one of the two experiments.
+// Experiment names one of the three experiments.
 type Experiment string
 
 const (
@@ -15,6 +15,8 @@ const (
 	Clients Experiment = "clients"
 	// Batches applies ready-made batches, with no combiner.
 	Batches Experiment = "batches"
+	// Posting has goroutines post updates to a concurrent structure, and not wait for them.
+	Posting Experiment = "posting"
 )
 
 // Structure names a data structure.
@@ -30,10 +32,11 @@ const (
 // Workload names a starting state and a mix of calls.
 type Workload string
 
-// Paper and Hold are the queue's workloads, Uniform is the map's, and the others are the graph's.
+// Paper, Hold and Push are the queue's workloads, Uniform is the map's, and the others are the graph's.
 const (
 	Paper   Workload = "paper"
 	Hold    Workload = "hold"
+	Push    Workload = "push"
 	Uniform Workload = "uniform"
 	Tree    Workload = "tree"
 	Trees   Workload = "trees"
@@ -44,7 +47,7 @@ const (
 // Structure returns the structure that w calls.
 func (w Workload) Structure() Structure {
 	switch w {
-	case Paper, Hold:
+	case Paper, Hold, Push:
 		return Queue
 	case Uniform:
 		return Map
@@ -67,6 +70,8 @@ type Contender string
 
 // The four modes of the combiner, and the locks. Mutex and RWMutex guard the
 // same sequential core that the modes use; MutexStd guards container/heap.
+// With Buffered, each client fills a buffer, and then takes a mutex once to make
+// the core's sequential bulk call.
 const (
 	Sequential Contender = "sequential"
 	Static     Contender = "static"
@@ -75,10 +80,11 @@ const (
 	Mutex      Contender = "mutex"
 	MutexStd   Contender = "mutex-std"
 	RWMutex    Contender = "rwmutex"
+	Buffered   Contender = "buffered"
 )
 
 // IsLock reports whether c is a lock rather than a mode of the combiner.
-func (c Contender) IsLock() bool { return c == Mutex || c == MutexStd || c == RWMutex }
+func (c Contender) IsLock() bool { return c == Mutex || c == MutexStd || c == RWMutex || c == Buffered }
 
 // Machine describes where a report was measured.
 type Machine struct {

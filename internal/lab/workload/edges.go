@@ -38,6 +38,7 @@ type GraphLoad struct {
 	// Initial is the edges present at first. It must not be modified.
 	Initial []Edge
 	edges   []Edge // every edge that can be present, once
+	present []bool // for each of edges, whether it is in Initial; nil for a replay
 	script  []Op   // the updates of a replay; nil for random updates
 	reads   int
 	seed    uint64
@@ -50,8 +51,9 @@ type GraphLoad struct {
 func RandomUpdates(vertices int, edges []Edge, reads int, seed uint64) GraphLoad {
 	l := GraphLoad{Vertices: vertices, edges: edges, reads: reads, seed: seed}
 	rng := driver.NewRand(seed, coinStream)
-	for _, e := range edges {
-		if rng.IntN(2) == 0 {
+	l.present = make([]bool, len(edges))
+	for i, e := range edges {
+		if l.present[i] = rng.IntN(2) == 0; l.present[i] {
 			l.Initial = append(l.Initial, e)
 		}
 	}

@@ -24,7 +24,7 @@ func (r *GraphRun) Check() error {
 		}
 	}
 	if n := r.graph.NumEdges(); got != want || int64(n) != want.count {
-		return fmt.Errorf("the graph's edges (%d counted, %d found) are not the %d that its answers imply",
+		return fmt.Errorf("the graph's edges (%d counted, %d found) are not the %d that its updates imply",
 			n, got.count, want.count)
 	}
 	return checkComponents(r.graph, sets)

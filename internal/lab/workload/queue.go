@@ -14,11 +14,20 @@ type Queue interface {
 	TryPop() (int64, bool)
 }
 
+// queueMix says which calls a queue's clients make.
+type queueMix uint8
+
+const (
+	uniformMix queueMix = iota
+	holdMix
+	pushMix
+)
+
 // QueueLoad is a starting state and a mix of calls for a priority queue.
 type QueueLoad struct {
 	// Keys is what the queue holds at first. It must not be modified.
 	Keys []int64
-	hold bool
+	mix  queueMix
 	seed uint64
 }
 
@@ -37,7 +46,14 @@ func Uniform(size int, seed uint64) QueueLoad {
 // pops a key k and pushes k plus a step uniform in [0, 2^31), as two calls.
 func Hold(size int, seed uint64) QueueLoad {
 	l := Uniform(size, seed)
-	l.hold = true
+	l.mix = holdMix
+	return l
+}
+
+// Pushes returns a workload that starts as [Uniform] does, and then only pushes such keys.
+func Pushes(size int, seed uint64) QueueLoad {
+	l := Uniform(size, seed)
+	l.mix = pushMix
 	return l
 }
 
@@ -56,10 +72,14 @@ func (l QueueLoad) Start(q Queue) *QueueRun { return &QueueRun{load: l, queue: q
 // Client adds a client to the run. It is the factory that [driver.Run] takes.
 func (r *QueueRun) Client(id int) func() {
 	c := r.newClient(id)
-	if r.load.hold {
+	switch r.load.mix {
+	case holdMix:
 		return c.hold
+	case pushMix:
+		return func() { c.push(randomKey(&c.rng)) }
+	default:
+		return c.uniform
 	}
-	return c.uniform
 }
 
 func (r *QueueRun) newClient(id int) *queueClient {

@@ -5,7 +5,7 @@ import "slices"
 // QueueBatches makes a run's calls as ready-made batches.
 type QueueBatches struct {
 	client    *queueClient
-	hold      bool
+	mix       queueMix
 	take, put []int64
 	ahead     int // pushes less pops so far: 0 or 1
 	answers   digest
@@ -13,21 +13,24 @@ type QueueBatches struct {
 
 // Batches adds a source of ready-made batches to the run, in place of clients.
 func (r *QueueRun) Batches() *QueueBatches {
-	return &QueueBatches{client: r.newClient(0), hold: r.load.hold}
+	return &QueueBatches{client: r.newClient(0), mix: r.load.mix}
 }
 
-// Next returns a batch of size calls, half of each kind: room for the keys to
-// take, and the keys to put. On hold, those follow from the keys last taken.
+// Next returns a batch of size calls, half of each kind unless the load only pushes: room
+// for the keys to take, and the keys to put. On hold, those follow from the keys last taken.
 // The batch before it must have been applied.
 func (b *QueueBatches) Next(size int) (take, put []int64) {
 	b.settle()
 	c := b.client
 	takes := (size + b.ahead) / 2
 	b.ahead += size - 2*takes
+	if b.mix == pushMix {
+		takes, b.ahead = 0, 0
+	}
 	b.put = b.put[:0]
 	for i := range size - takes {
 		key := randomKey(&c.rng)
-		if b.hold {
+		if b.mix == holdMix {
 			if i < len(b.take) {
 				c.key = b.take[i]
 			}
