@@ -5,11 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/alecthomas/kong"
 
 	"github.com/forkbatch/forkbatch/internal/lab/experiment"
+	"github.com/forkbatch/forkbatch/internal/lab/graphfile"
 	"github.com/forkbatch/forkbatch/internal/lab/report"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
@@ -96,20 +98,34 @@ func (c allCommand) compare(in *invocation, only result.Structure) error {
 		if o.Input, err = c.load(c.Input, c.Window.span != 0, in); err != nil {
 			return err
 		}
-		if o.Window, err = c.Window.spanIn(o.Input); err != nil {
+		if o.Window, o.WindowUnit, err = c.Window.spanIn(o.Input); err != nil {
 			return usageError{err}
 		}
 	}
-	if o.Input != nil && (c.Format == "csv" || c.Format == "benchstat") { // which have no place for notes
-		for _, note := range o.Input.Notes {
-			in.tell(o.Input.Name + ": " + note)
-		}
+	if c.Format == "csv" || c.Format == "benchstat" {
+		write = in.withNotesOnStderr(write, o.Input)
 	}
 	p, err := experiment.NewPlan(o)
 	if err != nil {
 		return usageError{err}
 	}
 	return in.measure(p, write, files)
+}
+
+// withNotesOnStderr serves a format that has no place for notes. It tells those on the input at once, and returns a
+// writer that also tells any warning.
+func (in *invocation) withNotesOnStderr(write writer, input *graphfile.Graph) writer {
+	if input != nil {
+		for _, note := range input.Notes {
+			in.tell(input.Name + ": " + note)
+		}
+	}
+	return func(w io.Writer, r *result.Report) error {
+		if r.Machine.Busy() {
+			in.tell(report.BusyWarning(r.Machine))
+		}
+		return write(w, r)
+	}
 }
 
 type plan interface {
@@ -169,7 +185,7 @@ func (c *inspectCommand) Run(in *invocation) error {
 }
 
 type modelCommand struct {
-	Size int `group:"Axes" default:"100000" help:"Keys in the queue and the map, and vertices in the graph."`
+	Size *int `group:"Axes" placeholder:"N" help:"Keys in the queue and the map, and vertices in the graph (default: 100000; for posting, 500000 keys)."`
 	timingFlags
 	briefFormat
 	chartFlags
@@ -177,7 +193,9 @@ type modelCommand struct {
 
 func (c *modelCommand) Run(in *invocation) error {
 	o := c.options()
-	o.Sizes = []int{c.Size}
+	if c.Size != nil {
+		o.Sizes = []int{*c.Size}
+	}
 	p, err := experiment.NewModelPlan(o)
 	if errors.Is(err, experiment.ErrOneCore) {
 		return err

@@ -50,21 +50,22 @@ func parseDuration(text string) (time.Duration, error) {
 // maxSeconds is a Unix time in the year 5138. A larger time is taken not to be in seconds.
 const maxSeconds = 1e11
 
-// spanIn returns the window in the unit of the file's times. If it has to infer that unit, it says so in the file's notes.
-func (w window) spanIn(file *graphfile.Graph) (int64, error) {
+// spanIn returns the window in the unit of the file's times. For a duration it has to infer that unit, which it returns too,
+// and names in the file's notes.
+func (w window) spanIn(file *graphfile.Graph) (span int64, unit time.Duration, err error) {
 	if w.duration == "" || len(file.Events) == 0 {
-		return w.span, nil
+		return w.span, 0, nil
 	}
 	// The median is safe from a few placeholders, such as 0 or 9999-12-31.
 	median := file.Events[len(file.Events)/2].Time
 	ticks := graphfile.UnixTicks(median)
 	if ticks == 0 && median >= maxSeconds {
-		return 0, fmt.Errorf("--window %s needs the unit of the times in %s, and %d does not show it; give --window as a number in that unit",
+		return 0, 0, fmt.Errorf("--window %s needs the unit of the times in %s, and %d does not show it; give --window as a number in that unit",
 			w.duration, file.Name, median)
 	}
 	ticks = max(ticks, 1)
-	unit := map[int64]string{1: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}[ticks]
+	name := map[int64]string{1: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}[ticks]
 	file.Notes = append(file.Notes, fmt.Sprintf("took the times to be %s, so --window %s is %d; for another unit, give a number",
-		unit, w.duration, w.span*ticks))
-	return w.span * ticks, nil
+		name, w.duration, w.span*ticks))
+	return w.span * ticks, time.Second / time.Duration(ticks), nil
 }

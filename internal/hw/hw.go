@@ -5,7 +5,6 @@ package hw
 import (
 	"math/bits"
 	"runtime"
-	"strings"
 	"time"
 
 	"github.com/klauspost/cpuid/v2"
@@ -16,14 +15,6 @@ import (
 // is a constant because a layout cannot depend on a reading, and 128 bytes
 // covers both 128-byte lines and the paired prefetch of 64-byte ones.
 type Pad [128]byte
-
-// CPU returns the processor's name.
-func CPU() string {
-	if name := strings.TrimSpace(cpuid.CPU.BrandName); name != "" {
-		return name
-	}
-	return "unknown " + runtime.GOARCH + " processor"
-}
 
 var lastProcs = atomic.NewInt32(int32(runtime.GOMAXPROCS(0)))
 
@@ -65,8 +56,7 @@ const (
 
 // l2From returns the size to plan for, given a reading.
 func l2From(reading int) int {
-	// No level-2 cache is this small or this large. cpuid says -1 or 0 where it cannot tell.
-	if reading < 64<<10 || reading > 256<<20 {
+	if plausibleL2(reading) == 0 {
 		return usualL2
 	}
 	return 1 << (bits.Len(uint(min(max(reading, leastL2), mostL2))) - 1)

@@ -20,6 +20,9 @@ var (
 			"It is the rest of the time of a batch of %d on this machine, and that size is left out of the checks.", Probe),
 		"With k clients, a call takes T/k + g. g is the cost of gathering: what a call takes in sequential mode " +
 			"beyond its share of a ready-made batch. A mutex keeps the rate that was measured here.",
+		fmt.Sprintf("With a client that posts on each core, a post takes (w + l)/P + T/k, for k = %d and T without k m. w is the client's own work. "+
+			"l is the cost of logging a post: the rest of its time on this machine when w = 0, which is left out of the checks.", PostBatch),
+		"A lock that takes c for an update when w = 0 takes max(c, (w + c)/P).",
 	}
 )
 
@@ -39,6 +42,8 @@ type Inputs struct {
 	// Profiles has each subject's batches, ascending. Static has a team of each of [Cores], or of the batch's
 	// size if that is less.
 	Profiles []result.Profile
+	// PostProfiles is the same for the subjects that post, with one batch each, of [PostBatch] updates.
+	PostProfiles []result.Profile
 }
 
 // fitted is a model under construction.
@@ -58,11 +63,12 @@ func Fit(in Inputs, results []result.Result) *result.Model {
 	}
 	for _, r := range results {
 		for _, p := range r.Points {
-			if p.Clients > 0 {
+			if r.Experiment == result.Clients {
 				f.addClients(r, p)
 			}
 		}
 	}
+	f.Posting = fitPosting(Inputs{Costs: in.Costs, Profiles: in.PostProfiles}, results)
 	return f.Model
 }
 
@@ -71,7 +77,7 @@ func (f fitted) addBatches(r result.Result, backEnd result.Contender) {
 	probe := r.Points[slices.IndexFunc(r.Points, func(p result.Point) bool { return p.Batch == Probe })]
 	// The probe's speed-up counts, and not its time, because the machine's speed may have drifted since.
 	rest := f.profile(here, Probe).Sequential.Seconds()/probe.Speedup(backEnd) - f.scheduled(here, Probe)
-	f.Sharing = append(f.Sharing, result.Sharing{Setting: here, PerCall: duration(rest / Probe)})
+	f.Sharing = append(f.Sharing, result.CallCost{Setting: here, PerCall: duration(rest / Probe)})
 
 	for _, p := range r.Points {
 		if p.Batch != Probe {
@@ -104,7 +110,7 @@ func (in Inputs) scheduled(s result.Setting, batch int) (seconds float64) {
 
 // seconds evaluates the formula.
 func (f fitted) seconds(s result.Setting, batch int) float64 {
-	sharing := f.Sharing[slices.IndexFunc(f.Sharing, func(m result.Sharing) bool { return m.Subject == s.Subject && m.BackEnd == s.BackEnd })]
+	sharing := f.Sharing[slices.IndexFunc(f.Sharing, func(m result.CallCost) bool { return m.Subject == s.Subject && m.BackEnd == s.BackEnd })]
 	// A batch that does not fork stays on one core.
 	moved := float64(batch) * min(1, f.profile(s, batch).Passages)
 	return f.scheduled(s, batch) + moved*sharing.PerCall.Seconds()

@@ -41,6 +41,8 @@ type Options struct {
 	Input *graphfile.Graph
 	// Window, unless it is zero, replays Input's events as a sliding window.
 	Window int64
+	// WindowUnit is the unit of Window, or zero if it is unknown.
+	WindowUnit time.Duration
 }
 
 // These bounds catch a slip of the keyboard before it exhausts the machine.

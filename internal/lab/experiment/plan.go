@@ -120,7 +120,7 @@ func NewPlan(o Options) (*Plan, error) {
 		}
 	}
 	if slices.Contains(experiments, result.Posting) {
-		p.sweeps = append(p.sweeps, o.postingSweeps(g, procs)...)
+		p.sweeps = append(p.sweeps, o.postingSweeps(procs)...)
 	}
 	if err := p.refuseUnused(o); err != nil {
 		return nil, err
@@ -171,7 +171,7 @@ func (o Options) subjects(g grid) []result.Case {
 	queues = cross(queues, axis(o.Heaps, g.heaps), func(c *result.Case, h result.Heap) { c.Heap = h })
 	graphs = cross(graphs, axis(o.Sizes, g.vertices), setSize)
 	if in := o.Input; in != nil {
-		graphs = []result.Case{{Structure: result.Graph, Workload: result.File, Input: in.Name, Size: in.Vertices, Window: o.Window}}
+		graphs = []result.Case{{Structure: result.Graph, Workload: result.File, Input: in.Name, Size: in.Vertices, Window: o.Window, WindowUnit: o.WindowUnit}}
 		if o.Window != 0 {
 			graphs[0].Workload = result.Replay
 		}

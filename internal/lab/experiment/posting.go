@@ -21,13 +21,18 @@ const (
 
 // postingSweeps returns the cases of the posting experiment. They have no reads, and their queue is that of pq.New in
 // the keys' own order, since no other queue posts. A flag that rules those values out leaves the case out.
-func (o Options) postingSweeps(g grid, procs []int) []sweep {
-	g.workloads = []result.Workload{result.Push, result.Tree, result.Uniform}
+func (o Options) postingSweeps(procs []int) []sweep {
+	g := grid{
+		workloads: []result.Workload{result.Push, result.Tree, result.Uniform},
+		heaps:     []result.Heap{result.Quick},
+		keys:      []int{postedKeys},
+		vertices:  []int{postedVertices},
+		reads:     []int{0},
+	}
 	if o.Structure == "" && len(o.Experiments) == 0 {
 		// The default run has time to build and check only one large structure.
 		g.workloads = []result.Workload{result.Uniform}
 	}
-	g.keys, g.vertices, g.reads, g.heaps = []int{postedKeys}, []int{postedVertices}, []int{0}, []result.Heap{result.Quick}
 	cases := slices.DeleteFunc(o.subjects(g), func(c result.Case) bool {
 		return c.Reads > 0 || c.Structure == result.Queue && (c.Workload != result.Push || c.Heap != result.Quick || c.CompareCost > 0)
 	})

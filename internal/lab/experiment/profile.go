@@ -73,8 +73,15 @@ func wantedProfiles(s sweep) []result.Profile {
 func sample(t batchTrial, p result.Profile, share time.Duration) result.Profile {
 	// mostBatches bounds the time that the profiler adds to small ones.
 	const mostBatches = 256
+	// A batch of posts is long enough to time alone. Many would swell a queue, whose check pops every key.
+	const postBatches = 2
 	sequential := func(count int) time.Duration { return t.apply(result.Sequential, 1, p.Batch, count) }
-	count := min(countFor(share, sequential), max(1, mostBatches/max(1, p.Team)))
+	count := postBatches
+	if p.Batch == costmodel.PostBatch {
+		sequential(1) // This warms the caches and the buffers, as countFor does.
+	} else {
+		count = min(countFor(share, sequential), max(1, mostBatches/max(1, p.Team)))
+	}
 	before := sequential(count)
 	p.Shape = t.profile(p.BackEnd, p.Team, p.Batch, count)
 	p.Sequential = max((before+sequential(count))/time.Duration(2*count), time.Nanosecond)

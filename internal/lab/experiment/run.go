@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 	"github.com/forkbatch/forkbatch/internal/lab/workload"
 )
@@ -69,7 +69,8 @@ type runner struct {
 func (p *Plan) run(ctx context.Context, progress Progress, newSubject func(result.Case) subject) (*result.Report, error) {
 	// Setting GOMAXPROCS to zero only reads it.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	report := p.newReport()
+	report, proc := p.newReport(), os.DirFS("/proc")
+	began := readCoreTime(proc)
 	r := runner{Plan: p, progress: progress}
 	for _, s := range p.sweeps {
 		runtime.GOMAXPROCS(s.Procs)
@@ -85,6 +86,7 @@ func (p *Plan) run(ctx context.Context, progress Progress, newSubject func(resul
 			return nil, p.checkFailed(s, err)
 		}
 	}
+	report.Machine.OthersShare = othersShare(began, readCoreTime(proc))
 	return report, nil
 }
 
@@ -102,7 +104,7 @@ func (p *Plan) checkFailed(s sweep, err error) error {
 
 func (p *Plan) newReport() *result.Report {
 	r := &result.Report{
-		Machine:  result.Machine{CPU: hw.CPU(), Cores: runtime.NumCPU(), OS: runtime.GOOS, Arch: runtime.GOARCH, Go: runtime.Version()},
+		Machine:  thisMachine(),
 		Seed:     p.seed,
 		Duration: p.duration,
 		Runs:     p.runs,

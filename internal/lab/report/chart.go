@@ -97,7 +97,7 @@ func bounds(all []series) (low, high float64) {
 
 const logScale = " (log scale)"
 
-// chart plots a panel against its loads, which are on a logarithmic axis.
+// chart plots a panel against its loads, which are on a logarithmic axis. A panel with one load gets a bar for each contender.
 func chart(from panel) *plot.Plot {
 	p := plot.New()
 	for _, text := range []*draw.TextStyle{
@@ -108,6 +108,10 @@ func chart(from panel) *plot.Plot {
 	rules := plotter.NewGrid()
 	rules.Vertical.Color, rules.Horizontal.Color = nil, color.Gray{Y: 0xe0}
 	p.Add(rules)
+	if len(from.loads) == 1 {
+		addBars(p, from)
+		return p
+	}
 	for i, s := range from.series {
 		s.shift = vg.Length(2*i - len(from.series) + 1)
 		p.Add(s)
@@ -125,9 +129,13 @@ func chart(from panel) *plot.Plot {
 		p.Y.Scale, ticks = plot.LogScale{}, roundTicks(low, high)
 		p.Y.Label.Text += logScale
 	}
+	setYTicks(p, ticks)
+	return p
+}
+
+func setYTicks(p *plot.Plot, ticks plot.ConstantTicks) {
 	// A tick at the very end of the axis can be lost to rounding.
 	p.Y.Tick.Marker, p.Y.Min, p.Y.Max = ticks, ticks[0].Value, ticks[len(ticks)-1].Value*1.001
-	return p
 }
 
 // logarithmicFrom is the ratio of the highest throughput to the lowest beyond

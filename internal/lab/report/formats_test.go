@@ -68,7 +68,7 @@ func TestFormats_MarkPredictions(t *testing.T) {
 		return result.Setting{Subject: hold, BackEnd: c, Cores: cores}
 	}
 	r := &result.Report{Model: &result.Model{
-		HandOver: 200, Barrier: 450, Sharing: []result.Sharing{{PerCall: 90}}, Gathering: []result.Gathering{{PerCall: 300}, {PerCall: 500}},
+		HandOver: 200, Barrier: 450, Sharing: []result.CallCost{{PerCall: 90}}, Gathering: []result.Gathering{{PerCall: 300}, {PerCall: 500}},
 		Checks:      []result.ModelCheck{{Setting: on(result.Static, 2), Batch: 2, Predicted: 0.6, Measured: 1.2}, {Setting: on(result.Static, 2), Batch: 4, Predicted: 1.5, Measured: 1.5}},
 		Predictions: []result.Prediction{{Setting: on(result.Static, 8), Speedup: 0.5}, {Setting: on(result.Dynamic, 8), Crossover: 4, Speedup: 2}},
 		Rates: []result.Rate{

@@ -67,13 +67,26 @@ func (p *pivot) set(row, column, cell string) {
 	*p = t
 }
 
-// throughputGrid has a median for each contender and number of clients.
-func throughputGrid(r result.Result) grid {
-	t := pivot{{"calls a second"}}
-	for _, p := range r.Points {
-		for _, row := range p.Rows {
-			t.set(counted(p.Clients, "client"), string(row.Contender), amount(row.Throughput.Median))
+// throughputGrid has a row for each case and number of clients, and a column of medians for each contender.
+func throughputGrid(results []result.Result) grid {
+	t := pivot{{"", "clients"}}
+	for _, r := range results {
+		for _, p := range r.Points {
+			// The number of clients makes the row's key unique, and is dropped from it below.
+			row := fmt.Sprintf("%d %s", p.Clients, rowName(r.Case, results))
+			t.set(row, "clients", grouped(p.Clients))
+			for _, c := range p.Rows {
+				t.set(row, string(c.Contender), amount(c.Throughput.Median))
+			}
 		}
+	}
+	last := ""
+	for _, cells := range t[1:] {
+		_, name, _ := strings.Cut(cells[0], " ")
+		if cells[0] = name; name == last {
+			cells[0] = ""
+		}
+		last = name
 	}
 	return grid{t}
 }
@@ -82,7 +95,7 @@ func throughputGrid(r result.Result) grid {
 func speedupGrid(results []result.Result) grid {
 	t := pivot{{"calls in a batch"}}
 	for _, r := range results {
-		name := strings.TrimPrefix(shortName(r.Case, results), "the ")
+		name := rowName(r.Case, results)
 		for _, p := range r.Points {
 			for _, row := range p.Rows[1:] {
 				t.set(name+", "+string(row.Contender), grouped(p.Batch), times(p.Speedup(row.Contender)))

@@ -73,8 +73,8 @@ func (get getter) over(row result.Row) (result.Range, bool) {
 	return result.RangeOf(values), true
 }
 
-// legend explains the headings of the clients experiment's tables.
-func legend() string {
+// columnsLegend explains the headings of the tables that have clients.
+func columnsLegend() string {
 	text := "Figures are medians over the runs. p50, p99, p99.9: latency of a call."
 	for _, m := range metrics {
 		if m.meaning != "" {

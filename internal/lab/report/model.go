@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,13 +20,17 @@ func modelText(m *result.Model) string {
 		paragraphs("", "The smallest batch on which a back end overtakes sequential by a tenth, and in brackets its speed-up "+
 			"on a batch of one call a core. \"never\" means on no batch that was profiled.") +
 		predictionsGrid(m.Predictions).text() +
-		"== PREDICTIONS for clients: calls a second, by cores\n" + ratesGrid(m.Rates).text() + paragraphs("", predictionWarning)
+		"== PREDICTIONS for clients: calls a second, by cores\n" + ratesGrid(clientForecasts(m)).text() +
+		"== PREDICTIONS for a client that posts on each core: calls a second, by cores\n" + ratesGrid(postForecasts(m)).text() +
+		paragraphs("", predictionWarning)
 }
 
 func costsText(m *result.Model) string {
-	return fmt.Sprintf("Measured here: hand-over h = %v; barrier b = %v; moving m = %s; gathering g = %s.", m.HandOver, m.Barrier,
-		spreadOf(m.Sharing, func(s result.Sharing) time.Duration { return s.PerCall }),
-		spreadOf(m.Gathering, func(g result.Gathering) time.Duration { return g.PerCall }))
+	perCall := func(c result.CallCost) time.Duration { return c.PerCall }
+	return fmt.Sprintf("Measured here: hand-over h = %v; barrier b = %v; moving m = %s; gathering g = %s; logging l = %s.", m.HandOver, m.Barrier,
+		spreadOf(m.Sharing, perCall),
+		spreadOf(m.Gathering, func(g result.Gathering) time.Duration { return g.PerCall }),
+		spreadOf(m.Posting.Logging, perCall))
 }
 
 func spreadOf[T any](items []T, cost func(T) time.Duration) string {
@@ -47,25 +50,6 @@ func subjectName(s result.Subject) string {
 	return name
 }
 
-func loadName(r result.Rate) string {
-	return subjectName(r.Subject) + ", " + counted(r.Clients, "client")
-}
-
-// runsOf cuts items into runs that have one key.
-func runsOf[T any, K comparable](items []T, key func(T) K) [][]T {
-	var runs [][]T
-	for i, item := range items {
-		if i == 0 || key(item) != key(items[i-1]) {
-			runs = append(runs, nil)
-		}
-		runs[len(runs)-1] = append(runs[len(runs)-1], item)
-	}
-	return runs
-}
-
-// byLoad has a run for each subject and number of clients.
-func byLoad(rates []result.Rate) [][]result.Rate { return runsOf(rates, loadName) }
-
 // modelError is the factor, at least 1, by which one prediction missed.
 type modelError struct {
 	subject result.Subject
@@ -82,6 +66,12 @@ func modelErrors(m *result.Model) []modelError {
 		// A lock's prediction is its measurement.
 		if r.Measured > 0 && !r.BackEnd.IsLock() {
 			errs = append(errs, modelError{r.Subject, string(r.BackEnd) + " clients", max(r.Predicted/r.Measured, r.Measured/r.Predicted)})
+		}
+	}
+	for _, r := range m.Posting.Rates {
+		// The model is fitted to the runs without work between calls.
+		if r.Measured > 0 && r.Work > 0 && !r.BackEnd.IsLock() {
+			errs = append(errs, modelError{r.Subject, string(r.BackEnd) + " posts", max(r.Predicted/r.Measured, r.Measured/r.Predicted)})
 		}
 	}
 	return errs
@@ -121,30 +111,4 @@ func predictionsGrid(predictions []result.Prediction) grid {
 		p.set(subjectName(x.Subject)+", "+string(x.BackEnd), counted(x.Cores, "core"), fmt.Sprintf("%s (%s)", at, times(x.Speedup)))
 	}
 	return grid{p}
-}
-
-// ratesGrid has a block for each subject and number of clients.
-func ratesGrid(rates []result.Rate) grid {
-	var g grid
-	for _, load := range byLoad(rates) {
-		p := pivot{{loadName(load[0])}}
-		for _, r := range load {
-			p.set(string(r.BackEnd), counted(r.Cores, "core"), amount(r.Predicted))
-		}
-		g = append(g, p)
-	}
-	return g
-}
-
-// outlook sets each back end's best against the lock, for one subject and number of clients.
-func outlook(rates []result.Rate) []string {
-	curves := runsOf(rates, func(r result.Rate) result.Contender { return r.BackEnd })
-	lock := curves[len(curves)-1][0]
-	var sentences []string
-	for _, curve := range curves[:len(curves)-1] {
-		best := slices.MaxFunc(curve, func(a, b result.Rate) int { return cmp.Compare(a.Predicted, b.Predicted) })
-		sentences = append(sentences, fmt.Sprintf("%s is predicted to be fastest on %s, at %s the rate of a %s.",
-			capitalized(best.BackEnd), counted(best.Cores, "core"), times(best.Predicted/lock.Predicted), lock.BackEnd))
-	}
-	return sentences
 }

@@ -47,18 +47,25 @@ func measuredSeries(r result.Result, c result.Contender) series {
 	return s
 }
 
-func predictedPanels(m *result.Model) []panel {
+func measuredPanels(results []result.Result) []panel {
 	var panels []panel
-	for _, rates := range byLoad(m.Rates) {
-		panels = append(panels, predictedPanel(rates))
+	for _, r := range results {
+		panels = append(panels, measuredPanel(r))
 	}
 	return panels
 }
 
-// predictedPanel shows one subject at one number of clients.
-func predictedPanel(rates []result.Rate) panel {
-	p := panel{title: "Predicted: " + loadName(rates[0]), xLabel: "cores", yLabel: "predicted calls a second"}
-	for _, curve := range runsOf(rates, func(r result.Rate) result.Contender { return r.BackEnd }) {
+func predictedPanels(forecasts []forecast) []panel {
+	var panels []panel
+	for _, f := range forecasts {
+		panels = append(panels, predictedPanel(f))
+	}
+	return panels
+}
+
+func predictedPanel(f forecast) panel {
+	p := panel{title: "Predicted: " + f.name, xLabel: "cores", yLabel: "predicted calls a second"}
+	for _, curve := range f.curves {
 		s := series{contender: curve[0].BackEnd}
 		for _, r := range curve {
 			if !slices.Contains(p.loads, r.Cores) {

@@ -10,7 +10,14 @@ import (
 const (
 	noDifference = "no clear difference"
 	tooFewRuns   = "too few runs to judge"
+	tooNoisy     = "too noisy to judge"
 )
+
+// noisySpread is the ratio of a contender's fastest run to its slowest beyond which a tie says nothing. If it is larger,
+// a loss of that size can hide in a tie. If it is smaller, ordinary runs on an idle machine are called noisy.
+const noisySpread = 1.25
+
+func noisy(r result.Row) bool { return r.Throughput.Max > noisySpread*r.Throughput.Min }
 
 // outcome is how a question came out at one point.
 type outcome struct {
@@ -31,6 +38,8 @@ func contest(rows ...result.Row) outcome {
 	switch {
 	case len(rows[0].Runs) < result.MinRuns:
 		return outcome{tie: tooFewRuns}
+	case slices.ContainsFunc(rows[1:], func(r result.Row) bool { return !rows[0].Beats(r) && (noisy(r) || noisy(rows[0])) }):
+		return outcome{tie: tooNoisy}
 	case len(contending(rows)) > 1:
 		return outcome{tie: noDifference}
 	}

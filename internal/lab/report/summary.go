@@ -2,152 +2,136 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
-// mostPlaces is how many places a sentence names. Beyond that it counts them.
-const mostPlaces = 4
+var backEnds = []result.Contender{result.Static, result.Dynamic}
 
-// summary answers the report's questions over all cases, a paragraph each.
+// evidence is the settings of a report, by experiment.
+type evidence struct {
+	clients, batches, posts settings
+	// busy says that other processes ran too, so that a tie says nothing however steady its runs were.
+	busy bool
+}
+
+// summary says in a sentence each which back end to prefer, when either beats a lock, and what the default mode does.
+// It leaves out a sentence whose contenders did not run.
 func summary(r *result.Report) []string {
-	clients, batches := settingsOf(r, result.Clients), settingsOf(r, result.Batches)
-	var paragraphs []string
-	add := func(topic string, sentences ...string) {
-		if text := strings.Join(slices.DeleteFunc(sentences, func(s string) bool { return s == "" }), " "); text != "" {
-			paragraphs = append(paragraphs, topic+" "+text)
-		}
-	}
-	add("Static or dynamic?",
-		clients.ask(staticOrDynamic).score("With several clients"),
-		batches.ask(staticOrDynamic).score("On ready-made batches"))
-	add("Does either beat a lock?", clients.againstLocks(result.Static), clients.againstLocks(result.Dynamic))
-	add("Does auto, the default mode, beat a lock?", clients.againstLocks(result.Auto))
-	if len(clients) == 0 {
-		add("Does either beat sequential?", batches.againstSequential(result.Static), batches.againstSequential(result.Dynamic))
-	}
-	return append(paragraphs, fmt.Sprintf("To win, a contender's slowest of at least %d runs must beat its rival's fastest.", result.MinRuns))
+	e := evidence{settingsOf(r, result.Clients), settingsOf(r, result.Batches), settingsOf(r, result.Posting), r.Machine.Busy()}
+	sentences := []string{e.preference(), e.whenParallelPays(), e.defaultMode()}
+	return slices.DeleteFunc(sentences, func(s string) bool { return s == "" })
 }
 
-// setting is a point of a case, and how a question came out there.
-type setting struct {
-	name  string // of the case
-	point result.Point
-	outcome
-}
-
-type settings []setting
-
-// settingsOf leaves out lone calls. They take the same path in every mode, so they decide nothing.
-func settingsOf(r *result.Report, e result.Experiment) settings {
-	var all settings
-	results := resultsOf(r, e)
-	for _, res := range results {
-		for _, p := range res.Points {
-			if p.Load() > 1 {
-				all = append(all, setting{name: shortName(res.Case, results), point: p})
-			}
-		}
-	}
-	return all
-}
-
-// ask returns the settings in which q has an outcome.
-func (all settings) ask(q question) settings {
-	asked := slices.Clone(all)
-	for i := range asked {
-		asked[i].outcome = q(asked[i].point)
-	}
-	return asked.with(func(s setting) bool { return s.outcome != outcome{} })
-}
-
-func (all settings) with(keep func(setting) bool) settings {
-	return slices.DeleteFunc(slices.Clone(all), func(s setting) bool { return !keep(s) })
-}
-
-func (all settings) wonBy(c result.Contender) settings {
-	return all.with(func(s setting) bool { return s.winner == c })
-}
-
-func (all settings) judged() settings {
-	return all.with(func(s setting) bool { return s.tie != tooFewRuns })
-}
-
-// margins gives the range of the winners' ratios.
-func (all settings) margins() string {
-	low, high := all[0].ratio, all[0].ratio
-	for _, s := range all {
-		low, high = min(low, s.ratio), max(high, s.ratio)
-	}
-	return fromTo(times(low), times(high))
-}
-
-// score counts the settings that each back end wins.
-func (all settings) score(topic string) string {
-	judged := all.judged()
+// doubt returns why the ties among the settings cannot be trusted, or nothing if they can.
+func (e evidence) doubt(all settings) string {
 	switch {
-	case len(all) == 0:
-		return ""
-	case len(judged) == 0:
-		return topic + ", there are " + tooFewRuns + "."
+	case all.tied(tooFewRuns):
+		return "there are " + tooFewRuns
+	case all.tied(tooNoisy), e.busy && all.tied(noDifference):
+		return "some runs were " + tooNoisy
 	}
-	var clauses []string
-	for _, c := range []result.Contender{result.Static, result.Dynamic} {
-		if won := judged.wonBy(c); len(won) > 0 {
-			clauses = append(clauses, fmt.Sprintf("%s wins %d of %s by %s", c, len(won), counted(len(judged), "setting"), won.margins()))
+	return ""
+}
+
+// preference picks the back end whose clear wins, multiplied together, are the larger.
+func (e evidence) preference() string {
+	all := slices.Concat(e.clients, e.batches, e.posts).ask(staticOrDynamic)
+	if len(all) == 0 {
+		return ""
+	}
+	weight := func(c result.Contender) (sum float64) {
+		for _, s := range all.wonBy(c) {
+			sum += math.Log(s.ratio)
 		}
+		return sum
+	}
+	better, worse := result.Dynamic, result.Static
+	if weight(worse) > weight(better) {
+		better, worse = worse, better
+	}
+	won, lost, doubt := all.wonBy(better), all.wonBy(worse), e.doubt(all)
+	switch {
+	case len(won) == 0 && doubt != "":
+		return "This run cannot choose between static and dynamic: " + doubt + "."
+	case len(won) == 0:
+		return "Static and dynamic are about level, so either back end will do."
+	}
+	text := fmt.Sprintf("Prefer %s: it beats %s %s", better, worse, won.margin())
+	switch {
+	case len(lost) > 0:
+		return fmt.Sprintf("%s, though %s is ahead %s.", text, worse, lost.wins())
+	case doubt != "":
+		return text + ", though " + doubt + "."
+	}
+	return text + ", and is nowhere behind."
+}
+
+func (e evidence) whenParallelPays() string {
+	if text := e.againstLocks("parallel combining", backEnds...); text != "" {
+		return capitalized(text)
+	}
+	all := e.batches.ask(between(result.Static, result.Sequential), between(result.Dynamic, result.Sequential))
+	if len(all) == 0 {
+		return ""
+	}
+	return "A parallel apply " + e.record(all, "the sequential one", backEnds, settings.wins) + "."
+}
+
+func (e evidence) defaultMode() string {
+	text := e.againstLocks("it", result.Auto)
+	if text == "" {
+		return ""
+	}
+	return "Auto, the default, picks a mode by timing them: " + text
+}
+
+// againstLocks says how the modes, which are called subject, fare against locks when clients wait and when they post.
+func (e evidence) againstLocks(subject string, modes ...result.Contender) string {
+	var anyLock, eachCall, buffered []question
+	for _, c := range modes {
+		anyLock = append(anyLock, orLock(c))
+		eachCall, buffered = append(eachCall, between(c, result.Mutex)), append(buffered, between(c, result.Buffered))
+	}
+	var clauses, posted []string
+	if all := e.clients.ask(anyLock...); len(all) > 0 {
+		clauses = append(clauses, "when clients wait, "+subject+" "+e.record(all, "a lock", modes, settings.wins))
+		subject = "it"
+	}
+	for _, rival := range []struct {
+		name      string
+		questions []question
+	}{{"a lock for each call", eachCall}, {"a buffered lock", buffered}} {
+		if all := e.posts.ask(rival.questions...); len(all) > 0 {
+			posted = append(posted, e.record(all, rival.name, modes, settings.margin))
+		}
+	}
+	if posted != nil {
+		clauses = append(clauses, "when clients post, "+subject+" "+strings.Join(posted, ", and "))
 	}
 	if clauses == nil {
-		return topic + ", there is " + noDifference + "."
-	}
-	return topic + ", " + strings.Join(clauses, ", and ") + "."
-}
-
-func (all settings) againstLocks(c result.Contender) string { return all.ask(orLock(c)).record(c) }
-
-func (all settings) againstSequential(c result.Contender) string {
-	return all.ask(between(c, result.Sequential)).record(c)
-}
-
-// record says where c wins, and how often it loses.
-func (all settings) record(c result.Contender) string {
-	judged := all.judged()
-	switch {
-	case len(all) == 0:
 		return ""
-	case len(judged) == 0:
-		return fmt.Sprintf("For %s, there are %s.", c, tooFewRuns)
 	}
-	text := capitalized(c) + " never clearly does"
-	if won := judged.wonBy(c); len(won) > 0 {
-		text = fmt.Sprintf("%s does by %s %s", capitalized(c), won.margins(), won.places())
-	}
-	lost := judged.with(func(s setting) bool { return s.winner != "" && s.winner != c })
-	if len(lost) == 0 {
-		return text + ", and never clearly loses."
-	}
-	return fmt.Sprintf("%s, and loses %d of %s by %s.", text, len(lost), counted(len(judged), "setting"), lost.margins())
+	return strings.Join(clauses, "; ") + "."
 }
 
-// places names the settings, each case once.
-func (all settings) places() string {
-	var places []string
-	for rest := all; len(rest) > 0; {
-		same := rest.with(func(s setting) bool { return s.name == rest[0].name })
-		var loads []string
-		for _, s := range same {
-			loads = append(loads, grouped(s.point.Load()))
-		}
-		where := "at " + listed(loads) + " clients"
-		if same[0].point.Batch > 0 {
-			where = "in batches of " + listed(loads)
-		}
-		places, rest = append(places, same[0].name+" "+where), rest[len(same):]
+// record is the predicate of a sentence on how the modes fare against a rival. describe words their wins.
+func (e evidence) record(all settings, rival string, modes []result.Contender, describe func(won settings) string) string {
+	won, lost, doubt := all.wonBy(modes...), all.lostBy(modes...), e.doubt(all)
+	switch {
+	case len(won) > 0 && len(lost) > 0:
+		return fmt.Sprintf("beats %s %s, but can lose %s", rival, describe(won), lost.margin())
+	case len(won) > 0 && doubt != "":
+		return fmt.Sprintf("beats %s %s (%s)", rival, describe(won), doubt)
+	case len(won) > 0:
+		return fmt.Sprintf("beats %s %s", rival, describe(won))
+	case len(lost) > 0:
+		return fmt.Sprintf("loses to %s %s", rival, lost.margin())
+	case doubt != "":
+		return fmt.Sprintf("cannot be told from %s (%s)", rival, doubt)
 	}
-	if len(places) > mostPlaces {
-		return fmt.Sprintf("in %s of %s", counted(len(all), "setting"), counted(len(places), "case"))
-	}
-	return "on " + listed(places)
+	return "is level with " + rival
 }

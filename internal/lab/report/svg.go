@@ -17,7 +17,7 @@ import (
 
 // The layout of a figure, in points.
 const (
-	panelWidth  = 260
+	figureWidth = 780 // The panels of a row share it, so that text has one size in every figure that fills a page.
 	panelHeight = 220
 	padding     = 8
 	keyWidth    = 80 // one entry of the legend
@@ -25,22 +25,20 @@ const (
 	keyStroke   = 20
 
 	mostColumns = 3
-	titleWidth  = 44 // characters
+	letterWidth = 6 // of a title, on average
 )
 
-// SVG writes the main chart, with a panel for each case: the model's predictions, or throughput against clients,
-// or else the crossovers. It has its own white ground, so that it reads the same on a dark page.
+// SVG writes the main chart, with a panel for each case: the model's predictions, or else the first experiment that
+// ran. It has its own white ground, so that it reads the same on a dark page.
 func SVG(w io.Writer, r *result.Report) error {
-	results := resultsOf(r, result.Clients)
-	if results == nil {
-		results = r.Results
-	}
 	var panels []panel
-	for _, res := range results {
-		panels = append(panels, measuredPanel(res))
-	}
 	if r.Model != nil {
-		panels = predictedPanels(r.Model)
+		panels = predictedPanels(append(clientForecasts(r.Model), postForecasts(r.Model)...))
+	}
+	for _, e := range experiments {
+		if panels == nil {
+			panels = measuredPanels(resultsOf(r, e.Experiment))
+		}
 	}
 	if len(panels) == 0 {
 		return errors.New("nothing was measured, so there is no chart")
@@ -60,11 +58,10 @@ func figure(w io.Writer, panels []panel) error {
 	}
 	rows := ceilDiv(len(panels), mostColumns)
 	columns := ceilDiv(len(panels), rows)
-	width := columns * panelWidth
-	keysAcross := min(width/keyWidth, len(contenders))
+	keysAcross := min(figureWidth/keyWidth, len(contenders))
 	legendHeight := vg.Length(ceilDiv(len(contenders), keysAcross)*keyHeight + padding)
 
-	svg := vgsvg.New(vg.Length(width), vg.Length(rows*panelHeight)+legendHeight)
+	svg := vgsvg.New(figureWidth, vg.Length(rows*panelHeight)+legendHeight)
 	page := draw.New(svg)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
@@ -73,13 +70,11 @@ func figure(w io.Writer, panels []panel) error {
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 2 * padding, PadY: 2 * padding}
 	for i, from := range panels {
 		p := chart(from)
-		if from.title != "" {
-			p.Title.Text = strings.TrimSuffix(wrap("", from.title, titleWidth), "\n")
-			p.Title.Padding = padding
-		}
+		p.Title.Text = strings.TrimSuffix(wrap("", from.title, figureWidth/columns/letterWidth), "\n")
+		p.Title.Padding = padding
 		p.Draw(tiles.At(area, i%columns, i/columns))
 	}
-	left := (width - keysAcross*keyWidth) / 2
+	left := (figureWidth - keysAcross*keyWidth) / 2
 	for i, c := range contenders {
 		drawKey(page, c, vg.Point{
 			X: vg.Length(left + i%keysAcross*keyWidth),

@@ -17,9 +17,9 @@ func writeText(w io.Writer, r *result.Report, tables func(*result.Report) string
 	text := paragraphs("", preamble(r)...) + "\n"
 	switch {
 	case r.Model != nil:
-		text += modelText(r.Model)
+		text += modelText(r.Model) + paragraphs("", warnings(r)...)
 	case len(r.Results) > 0:
-		text += tables(r) + paragraphs("", summary(r)...)
+		text += tables(r) + paragraphs("", legend(r)...) + "\n" + paragraphs("", warnings(r)...) + paragraphs("* ", summary(r)...)
 	}
 	_, err := io.WriteString(w, text)
 	return err
@@ -33,14 +33,32 @@ func paragraphs(lead string, texts ...string) string {
 	return out.String()
 }
 
-// briefText has a table for each case of clients, and one for all ready-made batches.
+// experiments lists the experiments in the order of a report, each with its heading and what its figures are.
+var experiments = []struct {
+	result.Experiment
+	heading, figures string
+}{
+	{result.Clients, "Clients that wait", "calls a second"},
+	{result.Batches, "Ready-made batches", "speed-up over sequential"},
+	{result.Posting, "Clients that post updates", "calls a second"},
+}
+
+// briefText has a table for each experiment.
 func briefText(r *result.Report) string {
 	var out strings.Builder
-	for _, res := range resultsOf(r, result.Clients) {
-		out.WriteString(paragraphs("== ", Title(res.Case)) + throughputGrid(res).text())
-	}
-	if batches := resultsOf(r, result.Batches); batches != nil {
-		out.WriteString("== Ready-made batches, without callers: speed-up over sequential\n" + speedupGrid(batches).text())
+	for _, e := range experiments {
+		results := resultsOf(r, e.Experiment)
+		if results == nil {
+			continue
+		}
+		heading, table := e.heading+": "+e.figures, throughputGrid
+		if shared := sharedTraits(results); shared != "" {
+			heading += "; " + shared
+		}
+		if e.Experiment == result.Batches {
+			table = speedupGrid
+		}
+		out.WriteString(paragraphs("== ", heading) + table(results).text())
 	}
 	return out.String()
 }
@@ -51,8 +69,8 @@ func detailedText(r *result.Report) string {
 		out.WriteString(paragraphs("== ", Title(res.Case)) + gridOf(res).text())
 		out.WriteString(paragraphs("  - ", append(judgeCase(res).Sentences, footnotes(res)...)...) + "\n")
 	}
-	if len(resultsOf(r, result.Clients)) > 0 {
-		out.WriteString(paragraphs("", legend()) + "\n")
+	if len(resultsOf(r, result.Batches)) < len(r.Results) {
+		out.WriteString(paragraphs("", columnsLegend()) + "\n")
 	}
 	return out.String()
 }

@@ -7,14 +7,11 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
-
-	"github.com/forkbatch/forkbatch/internal/lab/result"
 )
 
 // pageWidth is the number of columns that text output fits.
@@ -109,17 +106,3 @@ func fromTo(low, high string) string {
 }
 
 func capitalized[Name ~string](s Name) string { return strings.ToUpper(string(s[:1])) + string(s[1:]) }
-
-// preamble says where and how a report was measured, a line an entry.
-func preamble(r *result.Report) []string {
-	m := r.Machine
-	lines := []string{
-		fmt.Sprintf("%s, %s, %s/%s, %s", m.CPU, counted(m.Cores, "core"), m.OS, m.Arch, m.Go),
-		fmt.Sprintf("%s (seed %d; %s of %v after a warm-up; every run checked)",
-			r.Command, r.Seed, counted(r.Runs, "run"), r.Duration.Round(time.Microsecond)),
-	}
-	if r.Interrupted {
-		lines = append(lines, "Interrupted: this is only what had finished.")
-	}
-	return append(lines, r.Notes...)
-}

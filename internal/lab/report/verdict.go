@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/forkbatch/forkbatch/internal/lab/result"
@@ -9,7 +10,7 @@ import (
 
 // verdict is what the data says, in plain words.
 type verdict struct {
-	// Summary answers the main questions over all cases.
+	// Summary answers the main questions over all cases, and ends with any warning.
 	Summary []string `json:"summary"`
 	// Cases has an entry for each result, in the same order.
 	Cases []finding `json:"cases"`
@@ -60,6 +61,9 @@ func crossover(r result.Result, c result.Contender) string {
 		return fmt.Sprintf("%s or sequential: %s.", capitalized(c), tooFewRuns)
 	}
 	at := r.Crossover(c)
+	if at == 0 && slices.ContainsFunc(r.Points, func(p result.Point) bool { return between(c, result.Sequential)(p).tie == tooNoisy }) {
+		return fmt.Sprintf("%s is not seen to overtake sequential, but some runs were %s.", capitalized(c), tooNoisy)
+	}
 	if at == 0 {
 		return fmt.Sprintf("%s never clearly overtakes sequential, on batches of up to %s.",
 			capitalized(c), grouped(r.Points[len(r.Points)-1].Batch))
@@ -81,7 +85,7 @@ func crossover(r result.Result, c result.Contender) string {
 }
 
 func judge(r *result.Report) verdict {
-	v := verdict{Summary: summary(r), Cases: []finding{}}
+	v := verdict{Summary: append(summary(r), warnings(r)...), Cases: []finding{}}
 	for _, res := range r.Results {
 		v.Cases = append(v.Cases, judgeCase(res))
 	}
@@ -97,8 +101,11 @@ func judgeCase(r result.Result) finding {
 		}
 	}
 	ask("Static or dynamic", staticOrDynamic)
-	if r.Experiment == result.Clients {
+	if r.Experiment != result.Batches {
 		ask("Auto or a lock", orLock(result.Auto))
+		if r.Experiment == result.Posting {
+			ask("Auto or a lock for each call", between(result.Auto, result.Mutex))
+		}
 		ask("Fastest", fastest)
 		return f
 	}

@@ -10,7 +10,7 @@ type Model struct {
 	Barrier time.Duration `json:"barrier_ns"`
 	// Gathering, Sharing and Profiles are the rest of what the model is made from.
 	Gathering []Gathering `json:"gathering"`
-	Sharing   []Sharing   `json:"sharing"`
+	Sharing   []CallCost  `json:"sharing"`
 	Profiles  []Profile   `json:"profiles"`
 	// Formula states the model, a line an entry.
 	Formula []string `json:"formula"`
@@ -20,6 +20,25 @@ type Model struct {
 	Predictions []Prediction `json:"predictions"`
 	// Rates are the model's throughputs under clients. Those on the machine's own cores are checks too.
 	Rates []Rate `json:"rates"`
+	// Posting is the model of clients that post.
+	Posting PostingModel `json:"posting"`
+}
+
+// PostingModel is the cost model of clients that post, one on each core.
+type PostingModel struct {
+	// Profiles are of one batch of posts.
+	Profiles []Profile `json:"profiles"`
+	// Logging is what a post costs its own core, apart from its share of the apply.
+	Logging []CallCost `json:"logging"`
+	// Rates are the model's throughputs. Those on the machine's own cores, with work between calls, are checks too.
+	Rates []PostRate `json:"rates"`
+}
+
+// PostRate is the posts a second of a back end or of a lock.
+type PostRate struct {
+	Rate
+	// Work is what a client does between two posts.
+	Work time.Duration `json:"work_ns"`
 }
 
 // Subject is a structure under a workload.
@@ -46,8 +65,8 @@ type Gathering struct {
 	PerCall time.Duration `json:"per_call_ns"`
 }
 
-// Sharing is what it costs to move a call's data between cores.
-type Sharing struct {
+// CallCost is a cost of each call that no profile sees, such as that of moving its data between cores.
+type CallCost struct {
 	Setting
 	PerCall time.Duration `json:"per_call_ns"`
 }

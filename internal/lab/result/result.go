@@ -93,7 +93,21 @@ type Machine struct {
 	OS    string `json:"os"`
 	Arch  string `json:"arch"`
 	Go    string `json:"go"`
+	// L1, L2 and L3 are the sizes of the data caches. They and ThreadsPerCore are zero if they are unknown.
+	L1             int `json:"l1_bytes,omitempty"`
+	L2             int `json:"l2_bytes,omitempty"`
+	L3             int `json:"l3_bytes,omitempty"`
+	ThreadsPerCore int `json:"threads_per_core,omitempty"`
+	// Virtual says that a hypervisor has announced itself.
+	Virtual bool `json:"virtual,omitempty"`
+	// OthersShare is the share of the cores' time that went to other processes, or to other guests of the host, during
+	// the measurements. It is zero if the system does not say.
+	OthersShare float64 `json:"others_share,omitempty"`
 }
+
+// Busy reports whether others took enough of the cores to distort a comparison. A parallel batch waits for its slowest
+// worker, so it suffers more from them than a lock does.
+func (m Machine) Busy() bool { return m.OthersShare >= 0.1 }
 
 // Report is everything that one invocation measured.
 type Report struct {
@@ -124,6 +138,8 @@ type Case struct {
 	Input string `json:"input,omitempty"`
 	// Window is how long an edge of a Replay lives, in the file's unit of time.
 	Window int64 `json:"window,omitempty"`
+	// WindowUnit is that unit, or zero if it is unknown.
+	WindowUnit time.Duration `json:"window_unit_ns,omitempty"`
 	// Size counts the keys at the start, or the vertices.
 	Size int `json:"size"`
 	// Reads is the percentage of calls that are queries.
