@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -74,12 +75,14 @@ func TestGraphFromAFile(t *testing.T) {
 	for flags, want := range map[string]result.Case{
 		"":            {Workload: result.File},
 		"--window 3":  {Workload: result.Replay, Window: 3},
-		"--window 2m": {Workload: result.Replay, Window: 120},
+		"--window 2m": {Workload: result.Replay, Window: 120, WindowUnit: time.Second},
 	} {
 		r := decode[result.Report](t, "graph --input - --clients 2 --batch-size 8 --procs 2 "+flags+brief)
 		want.Experiment, want.Structure, want.Input, want.Size, want.Reads, want.Procs = result.Clients, result.Graph, "stdin", 5, 80, 2
-		require.Len(t, r.Results, 2)
+		require.Len(t, r.Results, 4)
 		assert.Equal(t, want, r.Results[0].Case)
+		want.Experiment, want.Reads = result.Posting, 0
+		assert.Equal(t, want, r.Results[2].Case)
 	}
 	assert.Contains(t, execute(t.Context(), "graph --input - --experiment clients --format csv --runs 1 --duration 1ms").stderr, "columns 1 and 2")
 }
@@ -113,14 +116,21 @@ func TestModel(t *testing.T) {
 	for _, p := range m.Predictions {
 		assert.Positive(t, p.Speedup, "the work of a batch of %d was measured", p.Cores)
 	}
+	assert.Len(t, m.Posting.Logging, 3*2)
+	largest := 0
+	for _, r := range m.Posting.Rates {
+		assert.Positive(t, r.Predicted)
+		largest = max(largest, r.Cores)
+	}
+	assert.GreaterOrEqual(t, largest, 64)
 }
 
 func TestWritesThePageAndTheChart(t *testing.T) {
 	t.Chdir(t.TempDir())
 	o := execute(t.Context(), "pq --size 20 --clients 2 --html r.html --svg r.svg"+brief)
 	require.Zero(t, o.status, o.stderr)
-	assert.Contains(t, o.stdout, "Does either beat a lock? For static, there are too few runs to judge.")
-	for path, want := range map[string]string{"r.html": "<h2>Priority queue, hold", "r.svg": "mutex-std</text>"} {
+	assert.Contains(t, o.stdout, "* This run cannot choose between static and dynamic: there are too few runs to judge.")
+	for path, want := range map[string]string{"r.html": "<h2>Clients that post updates", "r.svg": "mutex-std</text>"} {
 		content, err := os.ReadFile(path)
 		require.NoError(t, err)
 		assert.Contains(t, string(content), want)
@@ -169,7 +179,10 @@ func TestPaperSaysHowLongAndCanBeInterrupted(t *testing.T) {
 func TestDefaultReportFitsTwoScreens(t *testing.T) {
 	o := execute(t.Context(), "--size 1000 --procs 2 --batch-size 1,10,100 --duration 1ms --runs 3")
 	require.Zero(t, o.status, o.stderr)
-	assert.LessOrEqual(t, strings.Count(o.stdout, "\n"), 55, o.stdout)
+	// The lines before the first table depend on the machine's name and on these flags.
+	_, body, _ := strings.Cut(o.stdout, "==")
+	assert.LessOrEqual(t, strings.Count(body, "\n"), 55, o.stdout)
+	assert.Contains(t, body, "== Clients that post updates")
 	assert.NotContains(t, o.stdout, "p99")
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -32,16 +33,18 @@ func TestWindow_FollowsTheUnitOfTheTimes(t *testing.T) {
 		{500, 60, "seconds"}, {17e8, 60, "seconds"}, {17e11, 60e3, "milliseconds"}, {17e14, 60e6, "microseconds"}, {17e17, 60e9, "nanoseconds"},
 	} {
 		file := fileAt(c.time)
-		span, err := window{60, "1m"}.spanIn(file)
+		span, unit, err := window{60, "1m"}.spanIn(file)
 		require.NoError(t, err)
 		assert.Equal(t, c.want, span)
+		assert.Equal(t, time.Minute, time.Duration(span)*unit)
 		assert.Contains(t, file.Notes[0], "to be "+c.unit)
 	}
 
-	span, err := window{span: 60}.spanIn(fileAt(17e11))
+	span, unit, err := window{span: 60}.spanIn(fileAt(17e11))
 	require.NoError(t, err)
 	assert.Equal(t, int64(60), span, "a number is already in the file's unit")
+	assert.Zero(t, unit)
 
-	_, err = window{60, "1m"}.spanIn(fileAt(20240131120000))
+	_, _, err = window{60, "1m"}.spanIn(fileAt(20240131120000))
 	assert.ErrorContains(t, err, "give --window as a number")
 }

@@ -20,7 +20,7 @@ var (
 			"It is the rest of the time of a batch of %d on this machine, and that size is left out of the checks.", Probe),
 		"With k clients, a call takes T/k + g. g is the cost of gathering: what a call takes in sequential mode " +
 			"beyond its share of a ready-made batch. A mutex keeps the rate that was measured here.",
-		fmt.Sprintf("With a client that posts on each core, a post takes (w + l)/P + T/k, for k = %d and T without k m. w is the client's own work. "+
+		fmt.Sprintf("With a client that posts on each core, a post takes (w + l)/P + T/k, for k = %d and m = 0. w is the client's own work. "+
 			"l is the cost of logging a post: the rest of its time on this machine when w = 0, which is left out of the checks.", PostBatch),
 		"A lock that takes c for an update when w = 0 takes max(c, (w + c)/P).",
 	}

@@ -20,7 +20,7 @@ func mustPlan(t *testing.T, o Options) *Plan {
 
 func TestNewPlan_DefaultHasACheapCaseAndAHeavyOne(t *testing.T) {
 	p := mustPlan(t, Options{Procs: []int{2}})
-	require.Len(t, p.sweeps, 8)
+	require.Len(t, p.sweeps, 10)
 	cheap := result.Case{Experiment: result.Clients, Structure: result.Queue, Workload: result.Paper, Heap: result.Binary, Size: 100_000, Procs: 2}
 	heavy := cheap
 	heavy.Workload, heavy.CompareCost = result.Hold, time.Microsecond
@@ -55,7 +55,7 @@ func TestNewPlan_CrossesSortedDistinctValues(t *testing.T) {
 
 func TestNewPlan_PicksContenders(t *testing.T) {
 	p := mustPlan(t, Options{Contenders: []result.Contender{result.RWMutex, result.Dynamic}})
-	require.Len(t, p.sweeps, 8)
+	require.Len(t, p.sweeps, 10)
 	assert.Equal(t, []result.Contender{result.Dynamic}, p.sweeps[0].contenders, "the queue has no rwmutex")
 	assert.Equal(t, []result.Contender{result.Dynamic, result.RWMutex}, p.sweeps[2].contenders)
 	assert.Equal(t, []result.Contender{result.Sequential, result.Dynamic}, p.sweeps[4].contenders)
@@ -68,21 +68,25 @@ func TestNewPlan_Refuses(t *testing.T) {
 	file := &graphfile.Graph{Name: "g", Vertices: 2, Edges: []graphfile.Edge{{U: 0, V: 1}}}
 	tree := []result.Workload{result.Tree}
 	for want, o := range map[string]Options{
-		`--contender is "rwmutex"`:  {Structure: result.Queue, Contenders: []result.Contender{result.RWMutex}},
-		"mutex-std takes no part":   {Workloads: tree, Contenders: []result.Contender{result.MutexStd}},
-		"needs static or dynamic":   {Experiments: []result.Experiment{result.Batches}, Contenders: []result.Contender{result.Auto}},
-		"--clients is 0":            {Clients: []int{1, 0}},
-		"--reads is 101":            {Reads: []int{101}},
-		"--duration is 0s":          {Duration: new(time.Duration)},
-		`--workload is "tree"`:      {Structure: result.Queue, Workloads: tree},
-		"--compare-cost applies to": {Workloads: tree, CompareCosts: []time.Duration{1}},
-		"--batch-size applies to":   {Paper: true, BatchSizes: []int{1}},
-		"--size applies to":         {Structure: result.Graph, Input: file, Sizes: []int{9}},
-		"holds only 9 keys":         {Sizes: []int{9}, BatchSizes: []int{10}},
-		"--window needs --input":    {Window: 1},
-		"g has none":                {Window: 1, Input: file},
-		"--input replaces":          {Input: file, Workloads: tree},
-		"empty has no edges":        {Input: &graphfile.Graph{Name: "empty"}},
+		`--contender is "rwmutex"`:   {Structure: result.Queue, Contenders: []result.Contender{result.RWMutex}},
+		"mutex-std takes no part":    {Workloads: tree, Contenders: []result.Contender{result.MutexStd}},
+		"needs static or dynamic":    {Experiments: []result.Experiment{result.Batches}, Contenders: []result.Contender{result.Auto}},
+		"push needs the posting":     {Workloads: []result.Workload{result.Push}, Heaps: []result.Heap{result.Binary}},
+		"either --reads 0":           {Structure: result.Map, Experiments: []result.Experiment{result.Posting}, Reads: []int{80}},
+		"buffered takes no part":     {Paper: true, Contenders: []result.Contender{result.Buffered}},
+		"give the others a workload": {Workloads: []result.Workload{result.Push}, Experiments: []result.Experiment{result.Clients, result.Posting}},
+		"--clients is 0":             {Clients: []int{1, 0}},
+		"--reads is 101":             {Reads: []int{101}},
+		"--duration is 0s":           {Duration: new(time.Duration)},
+		`--workload is "tree"`:       {Structure: result.Queue, Workloads: tree},
+		"--compare-cost applies to":  {Workloads: tree, CompareCosts: []time.Duration{1}},
+		"--batch-size applies to":    {Paper: true, BatchSizes: []int{1}},
+		"--size applies to":          {Structure: result.Graph, Input: file, Sizes: []int{9}},
+		"holds only 9 keys":          {Sizes: []int{9}, BatchSizes: []int{10}},
+		"--window needs --input":     {Window: 1},
+		"g has none":                 {Window: 1, Input: file},
+		"--input replaces":           {Input: file, Workloads: tree},
+		"empty has no edges":         {Input: &graphfile.Graph{Name: "empty"}},
 	} {
 		_, err := NewPlan(o)
 		assert.ErrorContains(t, err, want)

@@ -140,7 +140,7 @@ func TestRun_RealStructuresPassTheirChecks(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, p.Steps(), steps)
 	assert.Equal(t, before, runtime.GOMAXPROCS(0))
-	require.Len(t, r.Results, 12)
+	require.Len(t, r.Results, 12+2*2)
 	for _, res := range r.Results[:6] {
 		for _, row := range res.Points[0].Rows {
 			assert.Equal(t, row.Contender.IsLock(), row.Runs[0].Combining == nil, row.Contender)

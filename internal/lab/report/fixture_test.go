@@ -66,3 +66,11 @@ func render(t *testing.T, write func(io.Writer, *result.Report) error, r *result
 	require.NoError(t, write(&out, r))
 	return out.String()
 }
+
+// posted is a result of posting, in which the lock for each call has a median of 1 and the buffered lock has 2.
+func posted(static, dynamic, auto float64) result.Result {
+	p := point(result.Posting, 2, 2, static, dynamic, auto, 1, 2)
+	p.Rows[5].Contender = result.Buffered
+	c := result.Case{Experiment: result.Posting, Structure: result.Map, Workload: result.Uniform, Size: 500_000, Procs: 2}
+	return result.Result{Case: c, Points: []result.Point{p}}
+}

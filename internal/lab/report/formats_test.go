@@ -39,10 +39,10 @@ func TestFormats_NameTheMachineAndTheFlags(t *testing.T) {
 func TestTable_HasThroughputAlone(t *testing.T) {
 	text := render(t, Table, fixture(awkwardName))
 	assertFits(t, text)
-	assert.Contains(t, squeezed(text), "calls a second sequential static dynamic auto mutex rwmutex 1 client 10.0M 10.0M 10.0M 10.0M 12.0M 9.00M")
+	assert.Contains(t, squeezed(text), "7,115 vertices, 80% reads, 2 cores clients sequential static dynamic auto mutex rwmutex graph 1 10.0M 10.0M 10.0M 10.0M 12.0M 9.00M 2 8.00M")
 	assert.Contains(t, squeezed(text), "calls in a batch 1 10 100 1,000 queue, static 0.50× 0.50× 1.05× 1.00×")
 	assert.NotContains(t, text, "p99")
-	assert.Equal(t, 1, strings.Count(text, "Static or dynamic"))
+	assert.Equal(t, 3, strings.Count(text, "\n* "), "the three sentences")
 }
 
 func TestDetails(t *testing.T) {
@@ -75,17 +75,27 @@ func TestFormats_MarkPredictions(t *testing.T) {
 			{Setting: on(result.Dynamic, 2), Clients: 64, Predicted: 1100, Measured: 1000}, {Setting: on(result.Dynamic, 64), Clients: 64, Predicted: 3000},
 			{Setting: on(result.Mutex, 2), Clients: 64, Predicted: 500, Measured: 500}, {Setting: on(result.Mutex, 64), Clients: 64, Predicted: 500},
 		},
+		Posting: result.PostingModel{Logging: []result.CallCost{{PerCall: 40}}, Rates: []result.PostRate{
+			{Rate: result.Rate{Setting: on(result.Dynamic, 2), Predicted: 900, Measured: 900}},
+			{Rate: result.Rate{Setting: on(result.Buffered, 2), Predicted: 900, Measured: 900}},
+			{Rate: result.Rate{Setting: on(result.Dynamic, 2), Predicted: 660, Measured: 600}, Work: 200},
+			{Rate: result.Rate{Setting: on(result.Dynamic, 64), Predicted: 2700}, Work: 200},
+			{Rate: result.Rate{Setting: on(result.Buffered, 2), Predicted: 500, Measured: 100}, Work: 200},
+			{Rate: result.Rate{Setting: on(result.Buffered, 64), Predicted: 900}, Work: 200},
+		}},
 	}}
 	text := render(t, Table, r)
 	assertFits(t, text)
 	checks, predictions, _ := strings.Cut(squeezed(text), "PREDICTIONS")
-	assert.Contains(t, checks, "h = 200ns; barrier b = 450ns; moving m = 90ns at the median, 90ns; gathering g = 400ns at the median, 300ns to 500ns.")
+	assert.Contains(t, checks, "h = 200ns; barrier b = 450ns; moving m = 90ns at the median, 90ns; gathering g = 400ns at the median, 300ns to 500ns; logging l = 40ns")
 	assert.Contains(t, checks, "queue hold 1µs 1.50× / 2.00× 1.10× / 1.10×")
-	assert.Contains(t, checks, "Over 3 checks on 2 cores, the model is off by 1.10× at the median and by 2.00× at worst.")
+	assert.Contains(t, checks, "Over 4 checks on 2 cores, the model is off by 1.10× at the median and by 2.00× at worst.")
 	assert.Contains(t, predictions, "queue hold 1µs, static never (0.50×) queue hold 1µs, dynamic 4 (2.00×)")
 	assert.Contains(t, predictions, "2 cores 64 cores dynamic 1.10k 3.00k mutex 500 500")
 	assert.Subset(t, svgTexts(t, r), []string{"Predicted: queue hold 1µs, 64 clients", "cores (log scale)", "64", "mutex"})
-	assert.Contains(t, render(t, HTML, r), "Dynamic is predicted to be fastest on 64 cores, at 6.00× the rate of a mutex.")
+	assert.Contains(t, predictions, "200ns between posts 2 cores 64 cores dynamic 660 2.70k buffered 500 900")
+	assert.Contains(t, render(t, HTML, r), "Dynamic is predicted to be fastest on 64 cores, at 6.00× the rate of mutex.")
+	assert.Contains(t, render(t, HTML, r), "Dynamic is predicted to be fastest on 64 cores, at 3.00× the rate of buffered.")
 }
 
 func TestJSON_RoundTrips(t *testing.T) {
@@ -133,12 +143,14 @@ func TestHTML_KeepsTextAsText(t *testing.T) {
 }
 
 func TestHTML_DefinesWhatItShows(t *testing.T) {
-	page := render(t, HTML, fixture("g.txt"))
-	for _, name := range append(names, "file workload", "hold workload", "clients", "ready-made batches") {
+	r := fixture("g.txt")
+	r.Results = append(r.Results, posted(2, 3, 4))
+	page := render(t, HTML, r)
+	for _, name := range append(names, "buffered", "posted updates", "file workload", "hold workload", "clients", "ready-made batches") {
 		assert.Regexp(t, "<dt>"+name+"</dt><dd>[A-Z]", page)
 	}
 	assert.NotContains(t, page, "<dt>mutex-std")
-	assert.Equal(t, 2, strings.Count(page, "<summary>Table: "))
+	assert.Equal(t, 3, strings.Count(page, "<summary>"))
 }
 
 func svgTexts(t *testing.T, r *result.Report) []string {
@@ -161,6 +173,9 @@ func TestSVG(t *testing.T) {
 	r.Results = r.Results[1:]
 	assert.Subset(t, svgTexts(t, r), []string{"calls in a batch (log scale)", "speed-up over sequential", "1k", "0", "0.5", "2"})
 	assert.Contains(t, render(t, SVG, r), "sans-serif")
+
+	r.Results = []result.Result{posted(2, 3, 4)}
+	assert.Subset(t, svgTexts(t, r), []string{"clients: 2", "calls a second", "0", "4M", "buffered"})
 	assert.Error(t, SVG(io.Discard, new(result.Report)))
 }
 

@@ -57,21 +57,31 @@ type modelError struct {
 	factor  float64
 }
 
-func modelErrors(m *result.Model) []modelError {
+func missed(s result.Setting, what string, predicted, measured float64) modelError {
+	return modelError{s.Subject, string(s.BackEnd) + " " + what, max(predicted/measured, measured/predicted)}
+}
+
+// callErrors covers ready-made batches, and clients that wait.
+func callErrors(m *result.Model) []modelError {
 	var errs []modelError
 	for _, c := range m.Checks {
-		errs = append(errs, modelError{c.Subject, string(c.BackEnd) + " batches", max(c.Predicted/c.Measured, c.Measured/c.Predicted)})
+		errs = append(errs, missed(c.Setting, "batches", c.Predicted, c.Measured))
 	}
 	for _, r := range m.Rates {
 		// A lock's prediction is its measurement.
 		if r.Measured > 0 && !r.BackEnd.IsLock() {
-			errs = append(errs, modelError{r.Subject, string(r.BackEnd) + " clients", max(r.Predicted/r.Measured, r.Measured/r.Predicted)})
+			errs = append(errs, missed(r.Setting, "clients", r.Predicted, r.Measured))
 		}
 	}
+	return errs
+}
+
+// postErrors leaves out the runs without work between posts, to which the model is fitted.
+func postErrors(m *result.Model) []modelError {
+	var errs []modelError
 	for _, r := range m.Posting.Rates {
-		// The model is fitted to the runs without work between calls.
 		if r.Measured > 0 && r.Work > 0 && !r.BackEnd.IsLock() {
-			errs = append(errs, modelError{r.Subject, string(r.BackEnd) + " posts", max(r.Predicted/r.Measured, r.Measured/r.Predicted)})
+			errs = append(errs, missed(r.Setting, "posts", r.Predicted, r.Measured))
 		}
 	}
 	return errs
@@ -85,17 +95,22 @@ func rangeOfErrors(errs []modelError) result.Range {
 	return result.RangeOf(factors)
 }
 
+// errorsGrid has a second block for posts, which would make one block too wide.
 func errorsGrid(m *result.Model) grid {
-	p, all := pivot{{"median / worst"}}, modelErrors(m)
-	for _, e := range all {
-		off := rangeOfErrors(slices.DeleteFunc(slices.Clone(all), func(o modelError) bool { return o.subject != e.subject || o.kind != e.kind }))
-		p.set(subjectName(e.subject), e.kind, times(off.Median)+" / "+times(off.Max))
+	var g grid
+	for _, errs := range [][]modelError{callErrors(m), postErrors(m)} {
+		p := pivot{{"median / worst"}}
+		for _, e := range errs {
+			off := rangeOfErrors(slices.DeleteFunc(slices.Clone(errs), func(o modelError) bool { return o.subject != e.subject || o.kind != e.kind }))
+			p.set(subjectName(e.subject), e.kind, times(off.Median)+" / "+times(off.Max))
+		}
+		g = append(g, p)
 	}
-	return grid{p}
+	return g
 }
 
 func accuracy(m *result.Model) string {
-	errs := modelErrors(m)
+	errs := append(callErrors(m), postErrors(m)...)
 	off := rangeOfErrors(errs)
 	return fmt.Sprintf("Over %s on %s, the model is off by %s at the median and by %s at worst.",
 		counted(len(errs), "check"), counted(m.Checks[0].Cores, "core"), times(off.Median), times(off.Max))

@@ -28,7 +28,7 @@ func machineText(m result.Machine) string {
 		parts[1] = counted(m.Cores, "virtual core")
 	}
 	if m.ThreadsPerCore > 0 {
-		parts = append(parts, counted(m.ThreadsPerCore, "thread")+" a physical core")
+		parts = append(parts, counted(m.ThreadsPerCore, "thread")+" a core")
 	}
 	for i, size := range []int{m.L1, m.L2, m.L3} {
 		switch {

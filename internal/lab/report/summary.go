@@ -71,7 +71,7 @@ func (e evidence) preference() string {
 }
 
 func (e evidence) whenParallelPays() string {
-	if text := e.againstLocks("parallel combining", backEnds...); text != "" {
+	if text := e.againstLocks("parallel combining (static or dynamic)", backEnds...); text != "" {
 		return capitalized(text)
 	}
 	all := e.batches.ask(between(result.Static, result.Sequential), between(result.Dynamic, result.Sequential))

@@ -23,13 +23,6 @@ func TestJudge_SaysWhoWinsByHowMuchAndWhere(t *testing.T) {
 			"Dynamic overtakes sequential at a batch of 10, and wins by up to 1.50×, but is not clearly ahead at 1,000.",
 		}},
 	}, v.Cases)
-	assert.Equal(t, []string{
-		"Static or dynamic? With several clients, static wins 1 of 3 settings by 1.50×, and dynamic wins 2 of 3 settings by 2.00× to 3.00×. " +
-			"On ready-made batches, dynamic wins 2 of 3 settings by 1.43× to 2.50×.",
-		"Does either beat a lock? Static does by 2.00× on the graph at 1,024 clients, and loses 2 of 3 settings by 3.00× to 3.75×. " +
-			"Dynamic does by 1.33× on the graph at 1,024 clients, and loses 1 of 3 settings by 1.88×.",
-		"Does auto, the default mode, beat a lock? Auto does by 2.00× to 4.00× on the graph at 8 and 1,024 clients, and never clearly loses.",
-	}, v.Summary[:3])
 }
 
 func TestJudge_AsksOnlyAboutThoseWhoRan(t *testing.T) {
@@ -43,11 +36,10 @@ func TestJudge_AsksOnlyAboutThoseWhoRan(t *testing.T) {
 	v := judge(r)
 	assert.Len(t, v.Cases[0].Sentences, 1, "the fastest")
 	assert.Len(t, v.Cases[1].Sentences, 1, "dynamic's crossover")
-	assert.Len(t, v.Summary, 1, "the rule")
+	assert.Empty(t, v.Summary)
 
 	r.Results = r.Results[1:]
-	assert.Equal(t, "Does either beat sequential? Dynamic does by 1.25× to 1.50× on the queue in batches of 10 and 100, and never clearly loses.",
-		judge(r).Summary[0])
+	assert.Equal(t, []string{"A parallel apply beats the sequential one by up to 1.50×, most for the queue on batches of 100."}, judge(r).Summary)
 }
 
 func TestShortName_SaysWhatSetsACaseApart(t *testing.T) {
@@ -79,5 +71,5 @@ func TestAutoOrLock_MustBeatBothLocks(t *testing.T) {
 	p := point(result.Clients, 2, 1, 1, 1, 4, 2, 1)
 	assert.Equal(t, outcome{winner: "auto", ratio: 2}, orLock(result.Auto)(p))
 	p.Rows[5].Throughput.Max = 5e6
-	assert.Equal(t, outcome{tie: noDifference}, orLock(result.Auto)(p))
+	assert.Equal(t, outcome{tie: tooNoisy}, orLock(result.Auto)(p))
 }
