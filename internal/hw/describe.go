@@ -31,7 +31,7 @@ func Describe() Description { return describe(&cpuid.CPU, runtime.NumCPU()) }
 
 // describe takes the number of logical processors from the operating system.
 func describe(cpu *cpuid.CPUInfo, processors int) Description {
-	d := Description{L1: within(cpu.Cache.L1D, 4<<10, 1<<20), L2: plausibleL2(cpu.Cache.L2), Virtual: cpu.VM()}
+	d := Description{L1: within(cpu.Cache.L1D, 4<<10, 1<<20), L2: plausibleL2(cpu.Cache.L2), Virtual: cpu.Has(cpuid.HYPERVISOR)}
 	d.L3 = within(cpu.Cache.L3, max(d.L2, 256<<10), 2<<30-1)
 	// cpuid says 1 if it cannot tell, and then has no count of logical cores either.
 	if cpu.LogicalCores > 0 {

@@ -36,10 +36,7 @@ func TestJudge_AsksOnlyAboutThoseWhoRan(t *testing.T) {
 	v := judge(r)
 	assert.Len(t, v.Cases[0].Sentences, 1, "the fastest")
 	assert.Len(t, v.Cases[1].Sentences, 1, "dynamic's crossover")
-	assert.Empty(t, v.Summary)
-
-	r.Results = r.Results[1:]
-	assert.Equal(t, []string{"A parallel apply beats the sequential one by up to 1.50×, most for the queue on batches of 100."}, judge(r).Summary)
+	assert.Equal(t, []string{"A parallel apply beats the sequential one by up to 1.50×, most for the queue on batches of 100."}, v.Summary)
 }
 
 func TestShortName_SaysWhatSetsACaseApart(t *testing.T) {

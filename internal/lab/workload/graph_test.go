@@ -87,8 +87,8 @@ func TestGraphCheck_CatchesABrokenGraph(t *testing.T) {
 		return run.Check()
 	}
 	assert.NoError(t, check(newPlainGraph(l)))
-	assert.ErrorContains(t, check(forgetful{newPlainGraph(l)}), "that its answers imply")
-	assert.ErrorContains(t, check(overfull{newPlainGraph(l)}), "that its answers imply")
+	assert.ErrorContains(t, check(forgetful{newPlainGraph(l)}), "that its updates imply")
+	assert.ErrorContains(t, check(overfull{newPlainGraph(l)}), "that its updates imply")
 	assert.ErrorContains(t, check(miscounting{newPlainGraph(l)}), "components and a union-find")
 	assert.ErrorContains(t, check(constant{newPlainGraph(l), true}), "which a union-find separates")
 	assert.ErrorContains(t, check(constant{newPlainGraph(l), false}), "which a union-find connects")
