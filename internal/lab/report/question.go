@@ -88,6 +88,23 @@ func orLock(c result.Contender) question {
 	}
 }
 
+// betterOf asks of each point the question about whichever of the modes has the highest median there.
+func betterOf(modes []result.Contender, about func(result.Contender) question) question {
+	return func(p result.Point) outcome {
+		for _, row := range ranked(p.Rows) {
+			if slices.Contains(modes, row.Contender) {
+				return about(row.Contender)(p)
+			}
+		}
+		return outcome{}
+	}
+}
+
+// against gives the question between a mode and one rival.
+func against(rival result.Contender) func(result.Contender) question {
+	return func(c result.Contender) question { return between(c, rival) }
+}
+
 func fastest(p result.Point) outcome {
 	o := contest(p.Rows...)
 	if names := contending(p.Rows); o.tie == noDifference && len(names) < len(p.Rows) {

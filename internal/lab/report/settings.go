@@ -30,14 +30,12 @@ func settingsOf(r *result.Report, e result.Experiment) settings {
 	return all
 }
 
-// ask returns the settings in which one of the questions has an outcome, once for each that does.
-func (all settings) ask(questions ...question) settings {
+// ask returns the settings in which q has an outcome.
+func (all settings) ask(q question) settings {
 	var asked settings
 	for _, s := range all {
-		for _, q := range questions {
-			if s.outcome = q(s.point); s.outcome != (outcome{}) {
-				asked = append(asked, s)
-			}
+		if s.outcome = q(s.point); s.outcome != (outcome{}) {
+			asked = append(asked, s)
 		}
 	}
 	return asked

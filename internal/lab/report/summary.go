@@ -71,10 +71,10 @@ func (e evidence) preference() string {
 }
 
 func (e evidence) whenParallelPays() string {
-	if text := e.againstLocks("parallel combining (static or dynamic)", backEnds...); text != "" {
+	if text := e.againstLocks("the faster of static and dynamic", backEnds...); text != "" {
 		return capitalized(text)
 	}
-	all := e.batches.ask(between(result.Static, result.Sequential), between(result.Dynamic, result.Sequential))
+	all := e.batches.ask(betterOf(backEnds, against(result.Sequential)))
 	if len(all) == 0 {
 		return ""
 	}
@@ -89,23 +89,18 @@ func (e evidence) defaultMode() string {
 	return "Auto, the default, picks a mode by timing them: " + text
 }
 
-// againstLocks says how the modes, which are called subject, fare against locks when clients wait and when they post.
+// againstLocks says how the best of the modes, which is called subject, fares against locks when clients wait and when they post.
 func (e evidence) againstLocks(subject string, modes ...result.Contender) string {
-	var anyLock, eachCall, buffered []question
-	for _, c := range modes {
-		anyLock = append(anyLock, orLock(c))
-		eachCall, buffered = append(eachCall, between(c, result.Mutex)), append(buffered, between(c, result.Buffered))
-	}
 	var clauses, posted []string
-	if all := e.clients.ask(anyLock...); len(all) > 0 {
+	if all := e.clients.ask(betterOf(modes, orLock)); len(all) > 0 {
 		clauses = append(clauses, "when clients wait, "+subject+" "+e.record(all, "a lock", modes, settings.wins))
 		subject = "it"
 	}
 	for _, rival := range []struct {
-		name      string
-		questions []question
-	}{{"a lock for each call", eachCall}, {"a buffered lock", buffered}} {
-		if all := e.posts.ask(rival.questions...); len(all) > 0 {
+		name string
+		lock result.Contender
+	}{{"a lock for each call", result.Mutex}, {"a buffered lock", result.Buffered}} {
+		if all := e.posts.ask(betterOf(modes, against(rival.lock))); len(all) > 0 {
 			posted = append(posted, e.record(all, rival.name, modes, settings.margin))
 		}
 	}

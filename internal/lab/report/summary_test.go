@@ -16,8 +16,8 @@ func TestSummary_IsThreeSentences(t *testing.T) {
 	r.Results = append(r.Results, posted(2, 3, 4))
 	assert.Equal(t, []string{
 		"Prefer dynamic: it beats static by up to 3.00×, though static is ahead by 1.50× for the graph at 1,024 clients.",
-		"When clients wait, parallel combining (static or dynamic) beats a lock by up to 2.00×, most for the graph at 1,024 clients, " +
-			"but can lose by up to 3.75×; when clients post, it beats a lock for each call by up to 3.00×, and beats a buffered lock by 1.50×.",
+		"When clients wait, the faster of static and dynamic beats a lock by 2.00× for the graph at 1,024 clients, " +
+			"but can lose by 1.88×; when clients post, it beats a lock for each call by 3.00×, and beats a buffered lock by 1.50×.",
 		"Auto, the default, picks a mode by timing them: when clients wait, it beats a lock by up to 4.00×, most for the graph at 1,024 clients; " +
 			"when clients post, it beats a lock for each call by 4.00×, and beats a buffered lock by 2.00×.",
 	}, summary(r))
@@ -26,7 +26,7 @@ func TestSummary_IsThreeSentences(t *testing.T) {
 func TestSummary_FollowsTheFigures(t *testing.T) {
 	sentences := summary(&result.Report{Results: []result.Result{posted(0.75, 0.5, 2)}})
 	assert.Equal(t, "Prefer static: it beats dynamic by 1.50×, and is nowhere behind.", sentences[0])
-	assert.Contains(t, sentences[1], "loses to a lock for each call by up to 2.00×, and loses to a buffered lock by up to 4.00×.")
+	assert.Contains(t, sentences[1], "loses to a lock for each call by 1.33×, and loses to a buffered lock by 2.67×.")
 	assert.Contains(t, sentences[2], "is level with a buffered lock.")
 }
 
