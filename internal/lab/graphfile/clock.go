@@ -17,11 +17,9 @@ const dayFirst, monthFirst = 0, 1
 // instant is a time under each order. The two differ only for such dates.
 type instant [2]int64
 
-// dateLayout is a layout of package time under each order.
-type dateLayout [2]string
-
-var dateLayouts = func() []dateLayout {
-	all := []dateLayout{{time.RubyDate, time.RubyDate}}
+// dateLayouts holds layouts of package time, each under both orders.
+var dateLayouts = func() [][2]string {
+	all := [][2]string{{time.RubyDate, time.RubyDate}}
 	for _, clock := range []string{
 		"", " 15:04:05", "T15:04:05Z07:00", "T15:04:05", " 15:04", "T15:04", " 15:04:05Z07:00", "T15:04:05Z0700",
 		" 15:04:05Z07", " 15:04:05 Z0700", " 15:04:05 UTC", " 3:04:05 PM", " 3:04 PM",
@@ -30,10 +28,10 @@ var dateLayouts = func() []dateLayout {
 			"2006-1-2", "2006/1/2", "2006.1.2", "2.1.2006", "2 Jan 2006", "2-Jan-2006", "2-Jan-06", "2 January 2006",
 			"Jan 2, 2006", "January 2, 2006",
 		} {
-			all = append(all, dateLayout{date + clock, date + clock})
+			all = append(all, [2]string{date + clock, date + clock})
 		}
-		for _, date := range []dateLayout{{"2/1/2006", "1/2/2006"}, {"2-1-2006", "1-2-2006"}, {"2/1/06", "1/2/06"}} {
-			all = append(all, dateLayout{date[dayFirst] + clock, date[monthFirst] + clock})
+		for _, date := range [][2]string{{"2/1/2006", "1/2/2006"}, {"2-1-2006", "1-2-2006"}, {"2/1/06", "1/2/06"}} {
+			all = append(all, [2]string{date[dayFirst] + clock, date[monthFirst] + clock})
 		}
 	}
 	return all
@@ -156,11 +154,8 @@ func (c *clock) readDate(text string, line int) (instant, error) {
 // record takes in the time of a row that is not a loop.
 func (c *clock) record(g *Graph, e Edge, at instant, replay bool) {
 	for order, t := range at {
-		if line := &c.timelines[order]; line.Events == 0 {
-			*line = Timeline{1, t, t}
-		} else {
-			*line = Timeline{line.Events + 1, min(line.First, t), max(line.Last, t)}
-		}
+		line := cmp.Or(c.timelines[order], Timeline{0, t, t})
+		c.timelines[order] = Timeline{line.Events + 1, min(line.First, t), max(line.Last, t)}
 	}
 	if replay {
 		c.times, g.Events = append(c.times, at), append(g.Events, Event{Edge: e})

@@ -6,8 +6,6 @@ import (
 	"strings"
 )
 
-var formatByExtension = map[string]Format{".graph": METIS, ".metis": METIS, ".mtx": MatrixMarket}
-
 // extension returns that of a file's name, in lower case and without any .gz.
 func extension(name string) string {
 	return filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
@@ -16,7 +14,7 @@ func extension(name string) string {
 // detect returns the format that the head of a text shows, which may be the whole of it. The name only decides what
 // the content cannot.
 func detect(head string, whole bool, name string, opts Options) (Format, error) {
-	hint := formatByExtension[extension(name)]
+	hint := extension(name)
 	banner, _ := findMatrixBanner(head)
 	switch {
 	case banner != nil:
@@ -25,7 +23,7 @@ func detect(head string, whole bool, name string, opts Options) (Format, error) 
 		return DIMACS, nil
 	case readPreamble(head).marksEdgeList() || opts.Columns != nil:
 		return EdgeList, nil
-	case hint == MatrixMarket:
+	case hint == ".mtx":
 		if _, err := parseMatrixMarket(&scanner{text: head}); err == nil || !whole && errors.Is(err, errEnded) {
 			return MatrixMarket, nil
 		}
@@ -34,7 +32,7 @@ func detect(head string, whole bool, name string, opts Options) (Format, error) 
 	// listed from both ends.
 	m := newMETISReader(&scanner{text: head})
 	_, metisErr := m.parse()
-	if hint == METIS && m.header.line > 0 || metisErr != nil && m.resemblesMETIS() {
+	if (hint == ".graph" || hint == ".metis") && m.header.line > 0 || metisErr != nil && m.resemblesMETIS() {
 		return METIS, nil
 	}
 	if _, oneSided := m.symmetry(); metisErr != nil && (whole || !errors.Is(metisErr, errEnded) || len(oneSided) > 0) {

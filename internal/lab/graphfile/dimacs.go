@@ -10,11 +10,6 @@ func isProblemLine(w []string) bool {
 	return len(w) >= 4 && strings.EqualFold(w[0], "p") && !isFigure(w[1]) && naturals(w[2:4]) != nil
 }
 
-// isArcLine reports whether the words start as "a U V" or "e U V" do.
-func isArcLine(w []string) bool {
-	return len(w) >= 3 && (w[0] == "a" || w[0] == "e") && isNatural(w[1]) && isNatural(w[2])
-}
-
 // looksLikeDIMACS looks for the problem line beyond the comments and one title,
 // or else for arcs alone: a file that lost its head must not pass for a star
 // around a vertex named "a".
@@ -26,9 +21,8 @@ func looksLikeDIMACS(text string) bool {
 		switch {
 		case isProblemLine(w) && rows-arcs < 2:
 			return true
-		case isArcLine(w):
-			arcs++
-			rows++
+		case len(w) >= 3 && (w[0] == "a" || w[0] == "e") && naturals(w[1:3]) != nil:
+			arcs, rows = arcs+1, rows+1
 		case w[0] != "c":
 			rows++
 		}
@@ -65,7 +59,7 @@ func parseDIMACS(s *scanner) (*Graph, error) {
 			if size = naturals(w[2:]); w[1] == "ocr" && len(size) > 2 {
 				header.vertices, header.edges, ordered = size[0]+size[1], size[2], len(size) > 3
 			}
-		case ordered && len(w) == 1 && g.rows() == 0:
+		case len(kind) == 1 && strings.Contains("nvdx", kind), ordered && len(w) == 1 && g.rows() == 0:
 			labels++
 		case kind == "a" || kind == "e":
 			if header.line == 0 {
@@ -78,8 +72,6 @@ func parseDIMACS(s *scanner) (*Graph, error) {
 			if err := g.addNumbered(ends, header.vertices, header.vertices, 0); err != nil {
 				return nil, s.errorf("%w", err)
 			}
-		case len(kind) == 1 && strings.Contains("nvdx", kind):
-			labels++
 		case header.line == 0 && g.Notes == nil:
 			g.noteTitle(s.number, s.line())
 		default:

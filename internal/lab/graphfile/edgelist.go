@@ -34,7 +34,7 @@ func parseEdgeList(s *scanner, opts Options) (*Graph, error) {
 	r := &listReader{scanner: l.start, layout: l, graph: g, opts: opts}
 	r.more = s.more
 	for end := range r.ids {
-		r.ids[end] = &idTable{count: &g.Vertices, other: map[string]int32{}, sep: l.sep, strictly: r.strict()}
+		r.ids[end] = &idTable{count: &g.Vertices, other: map[string]int32{}, sep: l.sep, strictly: opts.Format != EdgeList}
 	}
 	if !p.bipartite {
 		r.ids[1] = r.ids[0]
@@ -56,9 +56,6 @@ func parseEdgeList(s *scanner, opts Options) (*Graph, error) {
 	g.simplify()
 	return g, p.reconcile(g, r.number)
 }
-
-// strict holds unless the user has vouched that the file is an edge list.
-func (r *listReader) strict() bool { return r.opts.Format != EdgeList }
 
 func (r *listReader) readRows() (err error) {
 	var cells []string
@@ -93,19 +90,17 @@ func (r *listReader) readRow(cells []string, line int) error {
 		}
 		ends[end] = v
 	}
-	if line != r.layout.first.line && min(ends[0], ends[1]) < 2 {
-		r.firstRecurs = true
-	}
+	r.firstRecurs = r.firstRecurs || line != r.layout.first.line && min(ends[0], ends[1]) < 2
 	if r.layout.doubt.why != "" {
 		r.sides.add(ends)
 	}
-	isEdge := r.graph.add(ends[0], ends[1])
+	r.graph.add(ends[0], ends[1])
 	if r.layout.time == noColumn || r.clock.fault != nil {
 		return nil
 	}
 	if at, err := r.clock.read(timeText(cells, r.layout.time), line); err != nil {
 		r.clock.fault = errorAt(line, "column %d: %w", r.layout.time+1, err)
-	} else if isEdge {
+	} else if ends[0] != ends[1] {
 		r.clock.record(r.graph, edgeOf(ends[0], ends[1]), at, r.opts.Replay)
 	}
 	return nil
@@ -122,7 +117,7 @@ func (r *listReader) checkWidth(cells []string) error {
 	case width < 2 || width < want && r.unterminated():
 		return fmt.Errorf("the row %s is incomplete: line %d has %d columns; the file may be truncated",
 			excerpt(r.line()), l.first.line, want)
-	case !r.strict(), l.sep != blanks && width <= len(l.header), width == l.optional:
+	case r.opts.Format == EdgeList, l.sep != blanks && width <= len(l.header), width == l.optional:
 		return nil
 	}
 	// Only a fraction is certain to be neither a vertex nor a part of one.
@@ -159,7 +154,7 @@ func (r *listReader) checkGuesses(p preamble) error {
 // could as well be column names or the counts of vertices and edges.
 func (r *listReader) headerInDoubt() (row, bool) {
 	l, ids := r.layout, r.ids[0]
-	isVertex := func(cell string) bool { return ids.has(cell) && !isFigure(cell) }
+	isVertex := func(cell string) bool { return ids.lookup(cell) > 0 && !isFigure(cell) }
 	for _, above := range l.above {
 		if filled(above.cells) <= l.width &&
 			(isVertex(cellAt(above.cells, l.ends[0])) || isVertex(cellAt(above.cells, l.ends[1]))) {

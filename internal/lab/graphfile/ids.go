@@ -19,7 +19,7 @@ type idTable struct {
 
 	// small[n] is the vertex of the number n plus one, or 0. Its length follows the number of ids.
 	small []int32
-	other map[string]int32
+	other map[string]int32 // the same for every other id
 
 	largest   uint64 // of the ids that are plain numbers
 	numbers   int    // distinct ids that are numbers
@@ -38,31 +38,26 @@ func plain(id string) (uint64, bool) {
 	return n, ok && (id[0] != '0' || len(id) == 1)
 }
 
-func (t *idTable) lookup(id string) (int32, bool) {
+// lookup returns the vertex of an id plus one, or 0 if it has none.
+func (t *idTable) lookup(id string) int32 {
 	if n, ok := plain(id); ok && n < uint64(len(t.small)) && t.small[n] > 0 {
-		return t.small[n] - 1, true
+		return t.small[n]
 	}
-	v, ok := t.other[id]
-	return v, ok
-}
-
-func (t *idTable) has(id string) bool {
-	_, ok := t.lookup(id)
-	return ok
+	return t.other[id]
 }
 
 // vertex returns the vertex of an id, which is a new one at first sight.
 // The limit on the text keeps the number of ids within an int32.
 func (t *idTable) vertex(cell string, line int) (int32, error) {
-	if v, ok := t.lookup(cell); ok {
-		return v, nil
+	if v := t.lookup(cell); v > 0 {
+		return v - 1, nil
 	}
 	id, err := plainNumber(cell)
 	if err != nil {
 		return 0, err
 	}
-	if v, ok := t.lookup(id); ok {
-		return v, nil
+	if v := t.lookup(id); v > 0 {
+		return v - 1, nil
 	}
 	v := int32(*t.count)
 	*t.count++
@@ -74,7 +69,7 @@ func (t *idTable) vertex(cell string, line int) (int32, error) {
 		t.small[n] = v + 1
 	} else {
 		id = strings.Clone(id) // or it would keep its block of text alive
-		t.other[id] = v
+		t.other[id] = v + 1
 	}
 	if !isPlain {
 		return v, t.classify(sighting{id, line})
@@ -117,7 +112,7 @@ func (t *idTable) twin(ids []sighting, usual func(string) string) (s sighting, o
 	earlier := map[string]string{}
 	for _, s := range ids {
 		form := usual(s.id)
-		if t.has(form) {
+		if t.lookup(form) > 0 {
 			return s, form
 		}
 		if earlier[form] != "" {

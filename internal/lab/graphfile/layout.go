@@ -121,11 +121,12 @@ func (l *layout) findData(sample []row, opts Options) (start int, header []strin
 	if flag != HeaderNo {
 		for i, r := range sample[:min(len(sample), maxTitleRows+1)] {
 			isSentence := l.sep == blanks && len(r.cells) > body.width+1
-			if isHeader(r.cells, opts) && !isSentence && !body.holdsFigure(r.cells) {
+			figures := body.figuresIn(r.cells)
+			if isHeader(r.cells, opts) && !isSentence && figures == 0 {
 				return i + 1, r.cells
 			}
-			if body.fits(r.cells) {
-				break
+			if figures > 0 && figures == len(body.figures) {
+				break // This row is data beyond doubt.
 			}
 		}
 	}
@@ -177,14 +178,9 @@ func shapeOf(rows []row) shape {
 	return s
 }
 
-// holdsFigure reports whether a row has a figure in any column where the data has them.
-func (s shape) holdsFigure(cells []string) bool {
-	return slices.ContainsFunc(s.figures, func(column int) bool { return isFigure(cellAt(cells, column)) })
-}
-
-// fits reports whether a row is data beyond doubt: it has a figure in every such column.
-func (s shape) fits(cells []string) bool {
-	return len(s.figures) > 0 && !slices.ContainsFunc(s.figures, func(column int) bool { return !isFigure(cellAt(cells, column)) })
+// figuresIn counts a row's figures in the columns where the data has them.
+func (s shape) figuresIn(cells []string) int {
+	return len(slices.DeleteFunc(slices.Clone(s.figures), func(column int) bool { return !isFigure(cellAt(cells, column)) }))
 }
 
 // isLabel reports whether a row is a title or a header by its shape alone.
@@ -198,12 +194,11 @@ func (s shape) isLabel(cells []string) bool {
 		return !isFigure(cells[0]) || width > 2 && !slices.ContainsFunc(cells[1:], isFigure)
 	}
 	// A missing weight beside two names does not make a header.
-	return !s.holdsFigure(cells) && (!isMissing(cellAt(cells, column)) || column == 0 && width > 2)
+	return s.figuresIn(cells) == 0 && (!isMissing(cellAt(cells, column)) || column == 0 && width > 2)
 }
 
 func isMissing(cell string) bool {
-	isSpelling := func(missing string) bool { return strings.EqualFold(cell, missing) }
-	return slices.ContainsFunc([]string{"", "na", "n/a", "nan", "null", "none", "-"}, isSpelling)
+	return slices.Contains([]string{"", "na", "n/a", "nan", "null", "none", "-"}, strings.ToLower(cell))
 }
 
 func (l *layout) note(g *Graph) {

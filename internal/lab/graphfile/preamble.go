@@ -28,7 +28,7 @@ func readPreamble(text string) preamble {
 			break
 		}
 		// A spreadsheet pads comments with separators, as it does any short row.
-		p.last = strings.Trim(line, commentMarks+" \t,;")
+		p.last = strings.Trim(line, "#% \t,;")
 		w := words(nil, p.last)
 		counts := naturals(w)
 		switch snap := snapCounts.FindStringSubmatch(p.last); {
@@ -77,10 +77,9 @@ func (p preamble) reconcile(g *Graph, lastLine int) error {
 		g.note("read line %d as the number of edges", p.line)
 		return nil
 	}
-	if distinct := uint64(len(g.Edges)); !p.bare && p.edges != distinct && p.edges != distinct+uint64(g.Loops) {
-		if err := p.checkEdges(g.rows(), lastLine); err != nil {
-			return err
-		}
+	countsDistinct := p.edges == uint64(len(g.Edges)) || p.edges == uint64(len(g.Edges)+g.Loops)
+	if err := p.checkEdges(g.rows(), lastLine); err != nil && !p.bare && !countsDistinct {
+		return err
 	}
 	if p.vertices < uint64(g.Vertices) {
 		return errorAt(p.line, "the header promises %d vertices, but the edges name %d", p.vertices, g.Vertices)

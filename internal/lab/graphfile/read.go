@@ -27,15 +27,12 @@ func Load(path string, stdin io.Reader, opts Options) (*Graph, error) {
 // Read reads one graph from r, in one pass. The name
 // appears in errors, and its extension settles a format that the content leaves
 // open. A fault in the text is reported as "NAME: line N: cause".
-func Read(r io.Reader, name string, opts Options) (*Graph, error) {
-	g, err := read(r, name, opts)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return g, nil
-}
-
-func read(r io.Reader, name string, opts Options) (*Graph, error) {
+func Read(r io.Reader, name string, opts Options) (g *Graph, err error) {
+	defer func() {
+		if err != nil {
+			err = fmt.Errorf("%s: %w", name, err)
+		}
+	}()
 	opts.Format, opts.Header = cmp.Or(opts.Format, Auto), cmp.Or(opts.Header, HeaderAuto)
 	if opts.Columns != nil && len(opts.Columns) != 2 {
 		return nil, fmt.Errorf("--columns has %s; want two, such as 2,3 or from,to", plural(len(opts.Columns), "column"))
@@ -45,7 +42,7 @@ func read(r io.Reader, name string, opts Options) (*Graph, error) {
 	if err := cmp.Or(refuseSignature(head, name), in.Err); err != nil {
 		return nil, err
 	}
-	g, err := parse(&scanner{text: head, more: in}, name, opts)
+	g, err = parse(&scanner{text: head, more: in}, name, opts)
 	// A text that ends early is the cause of whatever the parser made of that.
 	if err = cmp.Or(in.Err, err); err != nil {
 		return nil, err

@@ -16,9 +16,6 @@ const blockBytes = 256 << 10
 
 const maxLine = textfile.MaxLine
 
-// commentMarks open a comment line in every format.
-const commentMarks = "#%"
-
 // lostValue matches a spreadsheet's error values, such as #REF! and #DIV/0!.
 // They stand for lost ids, and must not pass for comments.
 var lostValue = regexp.MustCompile(`^#(N/A|NV\b|[A-Z/0]+[!?]|###+[,;\t]\d)`)

@@ -10,11 +10,11 @@ func edgeOf(u, v int32) Edge { return Edge{min(u, v), max(u, v)} }
 
 func (e Edge) key() uint64 { return uint64(e.U)<<32 | uint64(e.V) }
 
-// add records one row, and reports whether it is an edge and not a loop.
-func (g *Graph) add(u, v int32) bool {
+// add records one row, as an edge or as a loop.
+func (g *Graph) add(u, v int32) {
 	if u == v {
 		g.Loops++
-		return false
+		return
 	}
 	// Repeats go before the list grows, so that its memory follows the graph.
 	if len(g.Edges) == cap(g.Edges) && len(g.Edges) >= 1<<16 {
@@ -22,7 +22,6 @@ func (g *Graph) add(u, v int32) bool {
 		g.Edges = slices.Grow(g.Edges, len(g.Edges))
 	}
 	g.Edges = append(g.Edges, edgeOf(u, v))
-	return true
 }
 
 // rows counts the rows added, before or after simplify.

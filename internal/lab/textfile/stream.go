@@ -5,6 +5,7 @@ package textfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -94,10 +95,7 @@ func (s *Stream) note(text string) {
 
 // fail ends the stream at a fault that comes after the given part of a block.
 func (s *Stream) fail(before string, cause error) {
-	s.Ended = true
-	if s.Err == nil {
-		s.Err = fmt.Errorf("line %d: %w", s.lines+strings.Count(before, "\n")+1, cause)
-	}
+	s.Ended, s.Err = true, cmp.Or(s.Err, fmt.Errorf("line %d: %w", s.lines+strings.Count(before, "\n")+1, cause))
 }
 
 // Next returns the next block, of at least the given size unless it is the last.
