@@ -64,7 +64,7 @@ func predictedPanels(forecasts []forecast) []panel {
 }
 
 func predictedPanel(f forecast) panel {
-	p := panel{title: "Predicted: " + f.name, xLabel: "cores", yLabel: "predicted calls a second"}
+	p := panel{title: "Predicted: " + f.name, xLabel: "cores", yLabel: "calls a second"}
 	for _, curve := range f.curves {
 		s := series{contender: curve[0].BackEnd}
 		for _, r := range curve {
