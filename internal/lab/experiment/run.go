@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 
 	"github.com/forkbatch/forkbatch/batch"
-	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/lab/result"
 	"github.com/forkbatch/forkbatch/internal/lab/workload"
 )
@@ -26,11 +26,14 @@ var (
 		result.Graph: {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.RWMutex},
 		result.Map:   {result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.RWMutex},
 	}
+	// posters are the contenders of the posting experiment, on every structure.
+	posters = []result.Contender{result.Sequential, result.Static, result.Dynamic, result.Auto, result.Mutex, result.Buffered}
 )
 
 // subject builds fresh structures, all in one starting state.
 type subject interface {
 	concurrent(c result.Contender, clients int) trial
+	posting(c result.Contender, clients int) trial
 	batched() batchTrial
 }
 
@@ -66,7 +69,8 @@ type runner struct {
 func (p *Plan) run(ctx context.Context, progress Progress, newSubject func(result.Case) subject) (*result.Report, error) {
 	// Setting GOMAXPROCS to zero only reads it.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	report := p.newReport()
+	report, proc := p.newReport(), os.DirFS("/proc")
+	began := readCoreTime(proc)
 	r := runner{Plan: p, progress: progress}
 	for _, s := range p.sweeps {
 		runtime.GOMAXPROCS(s.Procs)
@@ -82,6 +86,7 @@ func (p *Plan) run(ctx context.Context, progress Progress, newSubject func(resul
 			return nil, p.checkFailed(s, err)
 		}
 	}
+	report.Machine.OthersShare = othersShare(began, readCoreTime(proc))
 	return report, nil
 }
 
@@ -93,12 +98,13 @@ func (r *runner) measure(ctx context.Context, s sweep, sub subject) ([]result.Po
 }
 
 func (p *Plan) checkFailed(s sweep, err error) error {
-	return fmt.Errorf("CHECK FAILED: %s, %s workload, size %d, %d procs, seed %d: %w", s.Structure, s.Workload, s.Size, s.Procs, p.seed, err)
+	return fmt.Errorf("CHECK FAILED: %s, %s workload, %s, size %d, %d procs, seed %d: %w",
+		s.Structure, s.Workload, s.Experiment, s.Size, s.Procs, p.seed, err)
 }
 
 func (p *Plan) newReport() *result.Report {
 	r := &result.Report{
-		Machine:  result.Machine{CPU: hw.CPU(), Cores: runtime.NumCPU(), OS: runtime.GOOS, Arch: runtime.GOARCH, Go: runtime.Version()},
+		Machine:  thisMachine(),
 		Seed:     p.seed,
 		Duration: p.duration,
 		Runs:     p.runs,

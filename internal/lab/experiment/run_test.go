@@ -33,6 +33,8 @@ func (f *fake) concurrent(c result.Contender, _ int) trial {
 	}}
 }
 
+func (f *fake) posting(c result.Contender, clients int) trial { return f.concurrent(c, clients) }
+
 func (f *fake) batched() batchTrial { return &fakeBatches{broken: f.broken} }
 
 // fakeBatches takes 1 µs a call, or 4 µs when static.
@@ -138,7 +140,7 @@ func TestRun_RealStructuresPassTheirChecks(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, p.Steps(), steps)
 	assert.Equal(t, before, runtime.GOMAXPROCS(0))
-	require.Len(t, r.Results, 12)
+	require.Len(t, r.Results, 12+2*2)
 	for _, res := range r.Results[:6] {
 		for _, row := range res.Points[0].Rows {
 			assert.Equal(t, row.Contender.IsLock(), row.Runs[0].Combining == nil, row.Contender)

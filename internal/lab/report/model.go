@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,13 +20,17 @@ func modelText(m *result.Model) string {
 		paragraphs("", "The smallest batch on which a back end overtakes sequential by a tenth, and in brackets its speed-up "+
 			"on a batch of one call a core. \"never\" means on no batch that was profiled.") +
 		predictionsGrid(m.Predictions).text() +
-		"== PREDICTIONS for clients: calls a second, by cores\n" + ratesGrid(m.Rates).text() + paragraphs("", predictionWarning)
+		"== PREDICTIONS for clients: calls a second, by cores\n" + ratesGrid(clientForecasts(m)).text() +
+		"== PREDICTIONS for a client that posts on each core: calls a second, by cores\n" + ratesGrid(postForecasts(m)).text() +
+		paragraphs("", predictionWarning)
 }
 
 func costsText(m *result.Model) string {
-	return fmt.Sprintf("Measured here: hand-over h = %v; barrier b = %v; moving m = %s; gathering g = %s.", m.HandOver, m.Barrier,
-		spreadOf(m.Sharing, func(s result.Sharing) time.Duration { return s.PerCall }),
-		spreadOf(m.Gathering, func(g result.Gathering) time.Duration { return g.PerCall }))
+	perCall := func(c result.CallCost) time.Duration { return c.PerCall }
+	return fmt.Sprintf("Measured here: hand-over h = %v; barrier b = %v; moving m = %s; gathering g = %s; logging l = %s.", m.HandOver, m.Barrier,
+		spreadOf(m.Sharing, perCall),
+		spreadOf(m.Gathering, func(g result.Gathering) time.Duration { return g.PerCall }),
+		spreadOf(m.Posting.Logging, perCall))
 }
 
 func spreadOf[T any](items []T, cost func(T) time.Duration) string {
@@ -47,25 +50,6 @@ func subjectName(s result.Subject) string {
 	return name
 }
 
-func loadName(r result.Rate) string {
-	return subjectName(r.Subject) + ", " + counted(r.Clients, "client")
-}
-
-// runsOf cuts items into runs that have one key.
-func runsOf[T any, K comparable](items []T, key func(T) K) [][]T {
-	var runs [][]T
-	for i, item := range items {
-		if i == 0 || key(item) != key(items[i-1]) {
-			runs = append(runs, nil)
-		}
-		runs[len(runs)-1] = append(runs[len(runs)-1], item)
-	}
-	return runs
-}
-
-// byLoad has a run for each subject and number of clients.
-func byLoad(rates []result.Rate) [][]result.Rate { return runsOf(rates, loadName) }
-
 // modelError is the factor, at least 1, by which one prediction missed.
 type modelError struct {
 	subject result.Subject
@@ -73,15 +57,31 @@ type modelError struct {
 	factor  float64
 }
 
-func modelErrors(m *result.Model) []modelError {
+func missed(s result.Setting, what string, predicted, measured float64) modelError {
+	return modelError{s.Subject, string(s.BackEnd) + " " + what, max(predicted/measured, measured/predicted)}
+}
+
+// callErrors covers ready-made batches, and clients that wait.
+func callErrors(m *result.Model) []modelError {
 	var errs []modelError
 	for _, c := range m.Checks {
-		errs = append(errs, modelError{c.Subject, string(c.BackEnd) + " batches", max(c.Predicted/c.Measured, c.Measured/c.Predicted)})
+		errs = append(errs, missed(c.Setting, "batches", c.Predicted, c.Measured))
 	}
 	for _, r := range m.Rates {
 		// A lock's prediction is its measurement.
 		if r.Measured > 0 && !r.BackEnd.IsLock() {
-			errs = append(errs, modelError{r.Subject, string(r.BackEnd) + " clients", max(r.Predicted/r.Measured, r.Measured/r.Predicted)})
+			errs = append(errs, missed(r.Setting, "clients", r.Predicted, r.Measured))
+		}
+	}
+	return errs
+}
+
+// postErrors leaves out the runs without work between posts, to which the model is fitted.
+func postErrors(m *result.Model) []modelError {
+	var errs []modelError
+	for _, r := range m.Posting.Rates {
+		if r.Measured > 0 && r.Work > 0 && !r.BackEnd.IsLock() {
+			errs = append(errs, missed(r.Setting, "posts", r.Predicted, r.Measured))
 		}
 	}
 	return errs
@@ -95,17 +95,22 @@ func rangeOfErrors(errs []modelError) result.Range {
 	return result.RangeOf(factors)
 }
 
+// errorsGrid has a second block for posts, which would make one block too wide.
 func errorsGrid(m *result.Model) grid {
-	p, all := pivot{{"median / worst"}}, modelErrors(m)
-	for _, e := range all {
-		off := rangeOfErrors(slices.DeleteFunc(slices.Clone(all), func(o modelError) bool { return o.subject != e.subject || o.kind != e.kind }))
-		p.set(subjectName(e.subject), e.kind, times(off.Median)+" / "+times(off.Max))
+	var g grid
+	for _, errs := range [][]modelError{callErrors(m), postErrors(m)} {
+		p := pivot{{"median / worst"}}
+		for _, e := range errs {
+			off := rangeOfErrors(slices.DeleteFunc(slices.Clone(errs), func(o modelError) bool { return o.subject != e.subject || o.kind != e.kind }))
+			p.set(subjectName(e.subject), e.kind, times(off.Median)+" / "+times(off.Max))
+		}
+		g = append(g, p)
 	}
-	return grid{p}
+	return g
 }
 
 func accuracy(m *result.Model) string {
-	errs := modelErrors(m)
+	errs := append(callErrors(m), postErrors(m)...)
 	off := rangeOfErrors(errs)
 	return fmt.Sprintf("Over %s on %s, the model is off by %s at the median and by %s at worst.",
 		counted(len(errs), "check"), counted(m.Checks[0].Cores, "core"), times(off.Median), times(off.Max))
@@ -121,30 +126,4 @@ func predictionsGrid(predictions []result.Prediction) grid {
 		p.set(subjectName(x.Subject)+", "+string(x.BackEnd), counted(x.Cores, "core"), fmt.Sprintf("%s (%s)", at, times(x.Speedup)))
 	}
 	return grid{p}
-}
-
-// ratesGrid has a block for each subject and number of clients.
-func ratesGrid(rates []result.Rate) grid {
-	var g grid
-	for _, load := range byLoad(rates) {
-		p := pivot{{loadName(load[0])}}
-		for _, r := range load {
-			p.set(string(r.BackEnd), counted(r.Cores, "core"), amount(r.Predicted))
-		}
-		g = append(g, p)
-	}
-	return g
-}
-
-// outlook sets each back end's best against the lock, for one subject and number of clients.
-func outlook(rates []result.Rate) []string {
-	curves := runsOf(rates, func(r result.Rate) result.Contender { return r.BackEnd })
-	lock := curves[len(curves)-1][0]
-	var sentences []string
-	for _, curve := range curves[:len(curves)-1] {
-		best := slices.MaxFunc(curve, func(a, b result.Rate) int { return cmp.Compare(a.Predicted, b.Predicted) })
-		sentences = append(sentences, fmt.Sprintf("%s is predicted to be fastest on %s, at %s the rate of a %s.",
-			capitalized(best.BackEnd), counted(best.Cores, "core"), times(best.Predicted/lock.Predicted), lock.BackEnd))
-	}
-	return sentences
 }

@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// Experiment names one of the two experiments.
+// Experiment names one of the three experiments.
 type Experiment string
 
 const (
@@ -15,6 +15,8 @@ const (
 	Clients Experiment = "clients"
 	// Batches applies ready-made batches, with no combiner.
 	Batches Experiment = "batches"
+	// Posting has goroutines post updates to a concurrent structure, and not wait for them.
+	Posting Experiment = "posting"
 )
 
 // Structure names a data structure.
@@ -30,10 +32,11 @@ const (
 // Workload names a starting state and a mix of calls.
 type Workload string
 
-// Paper and Hold are the queue's workloads, Uniform is the map's, and the others are the graph's.
+// Paper, Hold and Push are the queue's workloads, Uniform is the map's, and the others are the graph's.
 const (
 	Paper   Workload = "paper"
 	Hold    Workload = "hold"
+	Push    Workload = "push"
 	Uniform Workload = "uniform"
 	Tree    Workload = "tree"
 	Trees   Workload = "trees"
@@ -44,7 +47,7 @@ const (
 // Structure returns the structure that w calls.
 func (w Workload) Structure() Structure {
 	switch w {
-	case Paper, Hold:
+	case Paper, Hold, Push:
 		return Queue
 	case Uniform:
 		return Map
@@ -67,6 +70,8 @@ type Contender string
 
 // The four modes of the combiner, and the locks. Mutex and RWMutex guard the
 // same sequential core that the modes use; MutexStd guards container/heap.
+// With Buffered, each client fills a buffer, and then takes a mutex once to make
+// the core's sequential bulk call.
 const (
 	Sequential Contender = "sequential"
 	Static     Contender = "static"
@@ -75,10 +80,11 @@ const (
 	Mutex      Contender = "mutex"
 	MutexStd   Contender = "mutex-std"
 	RWMutex    Contender = "rwmutex"
+	Buffered   Contender = "buffered"
 )
 
 // IsLock reports whether c is a lock rather than a mode of the combiner.
-func (c Contender) IsLock() bool { return c == Mutex || c == MutexStd || c == RWMutex }
+func (c Contender) IsLock() bool { return c == Mutex || c == MutexStd || c == RWMutex || c == Buffered }
 
 // Machine describes where a report was measured.
 type Machine struct {
@@ -87,7 +93,21 @@ type Machine struct {
 	OS    string `json:"os"`
 	Arch  string `json:"arch"`
 	Go    string `json:"go"`
+	// L1, L2 and L3 are the sizes of the data caches. They and ThreadsPerCore are zero if they are unknown.
+	L1             int `json:"l1_bytes,omitempty"`
+	L2             int `json:"l2_bytes,omitempty"`
+	L3             int `json:"l3_bytes,omitempty"`
+	ThreadsPerCore int `json:"threads_per_core,omitempty"`
+	// Virtual says that a hypervisor has announced itself.
+	Virtual bool `json:"virtual,omitempty"`
+	// OthersShare is the share of the cores' time that went to other processes, or to other guests of the host, during
+	// the measurements. It is zero if the system does not say.
+	OthersShare float64 `json:"others_share,omitempty"`
 }
+
+// Busy reports whether others took enough of the cores to distort a comparison. A parallel batch waits for its slowest
+// worker, so it suffers more from them than a lock does.
+func (m Machine) Busy() bool { return m.OthersShare >= 0.1 }
 
 // Report is everything that one invocation measured.
 type Report struct {
@@ -118,6 +138,8 @@ type Case struct {
 	Input string `json:"input,omitempty"`
 	// Window is how long an edge of a Replay lives, in the file's unit of time.
 	Window int64 `json:"window,omitempty"`
+	// WindowUnit is that unit, or zero if it is unknown.
+	WindowUnit time.Duration `json:"window_unit_ns,omitempty"`
 	// Size counts the keys at the start, or the vertices.
 	Size int `json:"size"`
 	// Reads is the percentage of calls that are queries.
