@@ -113,7 +113,7 @@ func (s *postStore[In, Out]) append(log int, in In) {
 		e = s.idle.Get()
 		s.logs[log] = e
 	}
-	e.in = append(e.in, in)
+	e.in = scratch.Append(e.in, in)
 }
 
 // Spread implements posts.Store.

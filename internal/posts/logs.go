@@ -157,7 +157,7 @@ func (l *Logs) Enter(kind Kind, key uint64) *Log {
 			log.mu.Unlock()
 			continue
 		}
-		log.stamps.all = append(log.stamps.all, log.lastStamp)
+		log.stamps.all = scratch.Append(log.stamps.all, log.lastStamp)
 		return log
 	}
 }

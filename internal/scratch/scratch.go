@@ -56,3 +56,15 @@ func Resize[T any](s []T, n int) []T {
 	}
 	return s[:n]
 }
+
+// growth is how many times as large Append makes a full slice. If it is smaller, a slice that starts from nothing after each
+// collection leaves more garbage on its way. If it is larger, more of a short slice is unused.
+const growth = 4
+
+// Append is append for scratch memory. The built-in grows a long slice by a quarter, and so allocates five times its size in all.
+func Append[T any](s []T, x T) []T {
+	if len(s) == cap(s) {
+		s = append(make([]T, 0, max(2, growth*len(s))), s...)
+	}
+	return append(s, x)
+}

@@ -27,3 +27,17 @@ func TestResize_KeepsMemoryOnlyWhileItSuits(t *testing.T) {
 	}
 	require.Less(t, allocations, 50)
 }
+
+func TestAppend_KeepsTheItemsAndLeavesLittleGarbage(t *testing.T) {
+	var got, want []int
+	allocated := 0
+	for i := range 10_000 {
+		before := cap(got)
+		got, want = Append(got, i), append(want, i)
+		if cap(got) != before {
+			allocated += cap(got)
+		}
+	}
+	require.Equal(t, want, got)
+	require.Less(t, allocated, cap(got)*3/2)
+}
