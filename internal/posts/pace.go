@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"go.uber.org/atomic"
+
+	"github.com/forkbatch/forkbatch/internal/hw"
 )
 
 const (
@@ -24,19 +26,23 @@ const (
 	firstBatch = 256
 	// leastBatch is the least size of a batch, however slow its posts are.
 	leastBatch = 8
-	// mostPerLog bounds a log, however cheap its posts are. A longer one would not stay in the cache until it is applied.
-	mostPerLog = 8192
 )
+
+// longestLog bounds a log, however cheap its posts are. A longer one would not stay in the cache until it is applied. With a
+// shorter one, more of each batch goes on waking its helpers.
+var longestLog = int32(min(hw.FitL2(128), 8192))
 
 const (
 	// A batch is tiny if a call needed it before it had tinyBatch posts, and it took under tinyTime. Gathering it then
 	// cost more than batching gained.
 	tinyBatch = 64
 	tinyTime  = 50 * time.Microsecond
-	// After tinyStreak tiny batches in a row, logging pauses for pausedCalls updates. If pausedCalls is smaller, trying
-	// again costs more than a hundredth of the time. If it is larger, a program that begins to post steadily gains later.
-	tinyStreak  = 16
-	pausedCalls = 16384
+	// After tinyStreak tiny batches in a row, logging pauses for shortestPause updates. While the streak goes on, each pause is
+	// twice the last, up to longestPause. With shorter pauses, trying again keeps disturbing a crowd of callers that take
+	// turns. With longer ones, a program that begins to post steadily gains later.
+	tinyStreak    = 16
+	shortestPause = 16384
+	longestPause  = 16 * shortestPause
 )
 
 // pace is the state of those two choices. Only the holder of the structure's lock writes it.
@@ -44,7 +50,8 @@ type pace struct {
 	size       atomic.Int32 // of the next batch
 	timedLeast bool         // A batch of about leastBatch posts has been timed.
 	quickest   time.Duration
-	tiny       int // the tiny batches in a row
+	tiny       int // the tiny batches in a row, since the last pause
+	pause      int // the last pause, or 0 if a batch since then was not tiny
 }
 
 func (p *pace) init() {
@@ -63,18 +70,18 @@ func (l *Logs) Applied(b *Batch, took time.Duration) (pause int) {
 		p.resize(b, took)
 		// The first log to fill ends a round, so it gets the share of the batch that the longest has just had.
 		share := int32(int64(p.size.Load()) * int64(b.longest) / int64(b.count))
-		l.quota.Store(max(1, min(share, p.mostPerLog(max(1, l.joined.Load())), mostPerLog)))
+		l.quota.Store(max(1, min(share, p.mostPerLog(max(1, l.joined.Load())), longestLog)))
 	}
 	p.tiny++
 	if b.wasFull || b.count >= tinyBatch || took >= tinyTime {
-		p.tiny = 0
+		p.tiny, p.pause = 0, 0
 	}
 	b.recycle()
 	if p.tiny < tinyStreak {
 		return 0
 	}
-	p.tiny = 0
-	return pausedCalls
+	p.tiny, p.pause = 0, min(max(shortestPause, 2*p.pause), longestPause)
+	return p.pause
 }
 
 // resize sets the size of the next batch from the last. It shrinks at once, but at most doubles.

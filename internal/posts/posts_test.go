@@ -87,13 +87,31 @@ func TestPace_SizesBatchesByTheirTime(t *testing.T) {
 		return size
 	}
 	require.Equal(t, 50, settled(0, batchTime/50), "posts that are slow from the start are no fixed cost")
-	require.Equal(t, mostPerLog, settled(0, time.Nanosecond))
+	require.Equal(t, int(longestLog), settled(0, time.Nanosecond))
 	require.Equal(t, 100, settled(0, batchTime/100))
 	require.Equal(t, 1000, settled(0, batchTime/1000))
 	require.Greater(t, settled(10*batchTime, time.Microsecond), 1000, "small batches would each pay the fixed cost")
 	l = Logs{}
 	l.Init(noStore{})
 	require.Greater(t, settled(10*batchTime, time.Microsecond), 1000, "nor is a fixed cost from the start taken for slow posts")
+}
+
+func TestPace_PausesForLongerWhileBatchesStayTiny(t *testing.T) {
+	var l Logs
+	l.Init(noStore{})
+	nextPause := func() (pause int) {
+		for range tinyStreak {
+			require.Zero(t, pause, "the streak is not over")
+			l.Enter(Plain, 0).Leave(true)
+			pause = l.Applied(l.Gather(), time.Microsecond)
+		}
+		return pause
+	}
+	for _, times := range []int{1, 2, 4, 8, 16, 16} {
+		require.Equal(t, times*shortestPause, nextPause())
+	}
+	require.Zero(t, l.Applied(fill(&l), time.Microsecond))
+	require.Equal(t, shortestPause, nextPause(), "a full batch ends the streak")
 }
 
 func TestMarks_HaveNoFalseNegativesAndFewFalsePositives(t *testing.T) {
