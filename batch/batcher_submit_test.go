@@ -16,6 +16,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/internal/hw"
 	"github.com/forkbatch/forkbatch/internal/testkit"
 )
 
@@ -148,8 +149,8 @@ type requestLedger struct {
 	*batch.Batcher[int, int]
 	t        *testing.T
 	inFlight atomic.Int32
-	clock    atomic.Int64
-	handled  []atomic.Int64 // the clock when the handler got each request, or 0
+	clock    hw.Int64
+	handled  []hw.Int64 // the clock when the handler got each request, or 0
 	tickets  []batch.Ticket[int]
 	errs     []error
 }
@@ -210,10 +211,10 @@ func TestSubmit_EveryRequestExactlyOnce(t *testing.T) {
 		}{{1, 0, false}, {1, time.Millisecond, true}, {3, 0, true}, {3, time.Millisecond, false}} {
 			synctest.Test(t, func(t *testing.T) {
 				n := producers * rounds
-				l := &requestLedger{t: t, handled: make([]atomic.Int64, n), tickets: make([]batch.Ticket[int], n), errs: make([]error, n)}
+				l := &requestLedger{t: t, handled: make([]hw.Int64, n), tickets: make([]batch.Ticket[int], n), errs: make([]error, n)}
 				l.Batcher = batch.NewBatcher(func(_ context.Context, in, out []int, _ []error) { l.handle(c.inFlight, in, out) },
 					batch.WithMaxInFlight(int(c.inFlight)), batch.WithMaxWait(c.hold), batch.WithMaxBatch(5), batch.WithMaxWaiting(12))
-				var made atomic.Int64
+				var made hw.Int64
 				testkit.Together(producers, func(p int) {
 					for id := p * rounds; id < (p+1)*rounds; id++ {
 						l.request(id)
