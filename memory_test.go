@@ -57,12 +57,12 @@ func TestStructures_AreSmallOnAnyNumberOfCores(t *testing.T) {
 			m.Update(1, func(int, bool) (int, bool) { return 1, true })
 			m.Min()
 			return m
-		}), 1150},
+		}), 1000},
 		"map after a bulk call": {bytesEach(func() *ordered.Map[int, int] {
 			m := ordered.New[int, int]()
 			m.SetAll([]int{1, 2, 3}, []int{1, 2, 3})
 			return m
-		}), 1700},
+		}), 1500},
 		"queue": {bytesEach(func() *pq.Queue[int] {
 			q := pq.New[int]()
 			require.NoError(t, q.Push(1))

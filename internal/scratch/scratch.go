@@ -12,18 +12,24 @@ type Pool[T any] struct{ idle sync.Pool }
 
 // PoolOf returns the pool for T. That takes about as long as a small allocation, so a hot path keeps the result.
 func PoolOf[T any]() *Pool[T] {
-	return lookUp((*T)(nil), func() any { return new(Pool[T]) }).(*Pool[T])
+	return Shared(func() *Pool[T] { return new(Pool[T]) })
 }
 
-// pools holds a *Pool[T] for each T, under a nil *T, because Go has no generic variables.
-var pools sync.Map
+// Shared returns the one T that the whole program shares, and calls build if there is none yet. It stands in for a generic
+// variable, which Go does not have.
+func Shared[T any](build func() *T) *T {
+	return lookUp((*T)(nil), func() any { return build() }).(*T)
+}
 
-func lookUp(t any, newPool func() any) any {
-	pool, found := pools.Load(t)
+// shared holds a *T for each T, under a nil *T.
+var shared sync.Map
+
+func lookUp(t any, build func() any) any {
+	value, found := shared.Load(t)
 	if !found {
-		pool, _ = pools.LoadOrStore(t, newPool())
+		value, _ = shared.LoadOrStore(t, build())
 	}
-	return pool
+	return value
 }
 
 // Get returns a value as its last borrower left it, or else a zero one.

@@ -22,7 +22,7 @@ type state[K, V any] struct {
 	postedType hw.Pointer[reflect.Type]
 }
 
-// family is what a map shares with its clones. It never changes.
+// family is what a map shares with its clones, and with other maps that were made alike. It never changes.
 type family[K, V any] struct {
 	compare func(a, b K) int  // nil unless it is the user's
 	hash    func(K) uint64    // nil unless the order is the natural one

@@ -39,7 +39,12 @@ type Map[K, V any] struct {
 // New returns an empty map in the order of cmp.Compare, in which NaN is a key like any other, and the least.
 func New[K cmp.Ordered, V any](opts ...batch.Option) *Map[K, V] {
 	batch.CheckOptions("ordered: New", opts...)
-	return newMap(btree.New[K, V](), newFamily[K, V](nil, hashFor[K](), opts))
+	natural := func() *family[K, V] { return newFamily[K, V](nil, hashFor[K](), opts) }
+	if len(opts) > 0 {
+		return newMap(btree.New[K, V](), natural())
+	}
+	// Programs keep many small maps, so those that have no options share one family.
+	return newMap(btree.New[K, V](), scratch.Shared(natural))
 }
 
 // NewFunc returns an empty map in the order of compare, which is as for slices.SortFunc. Keys that compare as

@@ -30,7 +30,9 @@ func withTotals[K, V any](constructor string, m *Map[K, V], combine func(left, r
 	if combine == nil {
 		panic("ordered: " + constructor + " with a nil function to combine values")
 	}
-	m.state.family.total = btree.KeepTotals(m.state.tree, combine)
+	f := *m.state.family // Other maps may share the family, so this one gets a copy.
+	f.total = btree.KeepTotals(m.state.tree, combine)
+	m.state.family = &f
 	return m
 }
 

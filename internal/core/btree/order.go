@@ -10,7 +10,7 @@ import (
 )
 
 // order is a comparison, and the searches compiled for it. There are three: for numbers, for strings, and for a
-// function, in a file each.
+// function, in a file each. Trees share orders, so one that is in use never changes.
 type order[K any] struct {
 	compare func(a, b K) int
 	// seek returns the place of key under root. A leaf has the given bytes that are worth touching.

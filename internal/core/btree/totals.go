@@ -45,13 +45,14 @@ type Total[K, V any] = func(v *View[K, V], lo, hi int) V
 // KeepTotals makes a new tree, and its clones, keep totals. combine must be associative. KeepTotals is not a method, so that a
 // program that keeps no totals compiles none of their code.
 func KeepTotals[K, V any](t *Tree[K, V], combine func(left, right V) V) Total[K, V] {
-	o := t.order
+	o := *t.order
 	o.newTotalled = func(inner bool) *node[K] {
 		if inner {
 			return &allocate[totalled[K, child[K], V]](o.text).node
 		}
 		return &allocate[totalled[K, V, V]](o.text).node
 	}
+	t.order = &o
 	t.root = t.emptyLeaf()
 	return func(v *View[K, V], lo, hi int) V {
 		return totalWithin(combine, child[K]{v.root, v.size}, v.height, lo, hi)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/forkbatch/forkbatch/internal/hw"
+	"github.com/forkbatch/forkbatch/internal/scratch"
 )
 
 // Tree is an ordered map. Create one with [New] or [NewFunc].
@@ -21,7 +22,7 @@ type Editor[K, V any] struct {
 }
 
 // New returns an empty tree in the order of cmp.Compare.
-func New[K cmp.Ordered, V any]() *Tree[K, V] { return newTree[K, V](naturalOrder[K]()) }
+func New[K cmp.Ordered, V any]() *Tree[K, V] { return newTree[K, V](scratch.Shared(naturalOrder[K])) }
 
 // NewFunc returns an empty tree in the order of compare. If that is inconsistent, keys may not be found, but the
 // tree stays whole.

@@ -364,3 +364,10 @@ func TestTree_StaysWholeUnderAnInconsistentOrder(t *testing.T) {
 func TestNode_ALeafOfWordsFillsItsSizeClass(t *testing.T) {
 	require.EqualValues(t, 8*lineBytes, unsafe.Sizeof(block[int64, int64]{}))
 }
+
+func TestKeepTotals_LeavesOtherTreesAlone(t *testing.T) {
+	plain, other := New[int, int](), New[int, int]()
+	require.Same(t, plain.order, other.order)
+	KeepTotals(other, twist)
+	require.Nil(t, plain.order.newTotalled)
+}
