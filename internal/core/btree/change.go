@@ -35,6 +35,10 @@ type Changes[V any] interface {
 // about 1 KB each, leave the level-2 cache between the steps. If it is smaller, a merge has fewer keys for each leaf.
 var window = hw.FitL2(512)
 
+// cachedKeys is the greatest size of a tree in which a search seldom waits long for memory. If it is larger, tiny batches wait
+// for their cache misses one after another. If it is smaller, more of them take longer than single calls would.
+var cachedKeys = hw.FitL2(8)
+
 // mostKeys is the greatest number of keys in a batch, whose indices must fit in an int32.
 const mostKeys = math.MaxInt32
 
@@ -114,11 +118,15 @@ func (e *Editor[K, V]) changeEach(a *agenda[K, V]) {
 		if i%groupSize == 0 && e.height >= cachedLevels {
 			touchLeaves[K, V](a.cursors[i:min(i+groupSize, len(a.cursors))])
 		}
-		c := e.refresh(a.cursors[i], key)
-		value, found := e.Value(c)
-		value, action := a.changes.Decide(int(a.indices[i]), value, found)
-		e.Do(action, c, key, value)
+		e.change(e.refresh(a.cursors[i], key), key, a.changes, int(a.indices[i]))
 	}
+}
+
+// change decides and makes the change with index i, at key, whose place is c.
+func (e *Editor[K, V]) change(c Cursor[K], key K, changes Changes[V], i int) {
+	value, found := e.Value(c)
+	value, action := changes.Decide(i, value, found)
+	e.Do(action, c, key, value)
 }
 
 // Do takes an action at key, whose place is c.

@@ -51,6 +51,11 @@ func (t *Tree[K, V]) ChangeEach(loop par.Loop, keys []K, changes Changes[V], sha
 	case loop == nil && len(keys) > window:
 		// Even on one core, pieces pay for a batch of several windows, since they bring each leaf's keys together.
 		e.changePieces(par.Serial, keys, changes)
+	case loop == nil && len(keys) < groupSize && e.size <= cachedKeys:
+		// So few keys would not repay the steps of a window, and in so small a tree they have few cache misses to overlap.
+		for i, key := range keys {
+			e.change(e.Seek(key), key, changes, i)
+		}
 	default:
 		e.changeInOrder(loop, keys, changes)
 	}
