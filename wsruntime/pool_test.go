@@ -190,6 +190,8 @@ func TestMisuse(t *testing.T) {
 		"at least 1 worker":        func() { NewPool(0) },
 		"NewPool":                  func() { new(Pool).Run(nothing) },
 		"get one from Run":         func() { fib(new(Worker), 5) },
+		"nil Worker":               func() { For(nil, 0, 9, func(*Worker, int, int) {}) },
+		"nil Worker; get":          func() { fib(nil, 5) },
 		"get one from Scope":       func() { new(Group).Context() },
 		"Fold with a nil":          with(func(w *Worker) { Fold[int](w, 0, 1, nil, nil, nil) }),
 		"Run with a nil":           func() { Run(nil) },

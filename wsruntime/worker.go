@@ -12,7 +12,7 @@ func (w *Worker) core() *sched.Worker { return (*sched.Worker)(w) }
 
 // sated exists so that this package inlines Sated. Only then can the compiler inline it into a Both
 // that is instantiated in a package which does not import sched.
-func (w *Worker) sated() bool { return w.core().Sated() }
+func (w *Worker) sated() bool { return w != nil && w.core().Sated() }
 
 // call adapts a function to the scheduler, without an allocation.
 type call func(*Worker)

@@ -39,7 +39,7 @@ func (g *guard) misused() bool { return g.state.Load() == guardMisused }
 // mustBeUsable panics if w is released, misused or in the middle of another call, since the caller then cannot be w's
 // own goroutine. It changes nothing, so that goroutine can carry on.
 func (w *Worker) mustBeUsable() {
-	if w.state.Load() != guardFree || w.pool == nil {
+	if w == nil || w.state.Load() != guardFree || w.pool == nil {
 		w.mustHavePool()
 		panic(errShared)
 	}

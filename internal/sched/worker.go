@@ -141,17 +141,21 @@ func (w *Worker) Sated() bool { return w.deque.Len() >= minOffers+w.extraOffers 
 
 // Procs returns the most workers that w's computation can have.
 func (w *Worker) Procs() int {
+	pool := w.mustHavePool()
 	if w.meter != nil {
 		return profiledProcs
 	}
-	return w.mustHavePool().maxHelpers() + 1
+	return pool.maxHelpers() + 1
 }
 
 // Waited returns the time that w has spent in joins with nothing to run.
 func (w *Worker) Waited() time.Duration { return w.waited }
 
-// mustHavePool returns w's pool. It panics if w has been released, or never came from a pool.
+// mustHavePool returns w's pool. It panics if w is nil, has been released, or never came from a pool.
 func (w *Worker) mustHavePool() *Pool {
+	if w == nil {
+		panic("wsruntime: nil Worker; get one from Run")
+	}
 	if w.pool == nil {
 		panic("wsruntime: Worker used outside its task; get one from Run")
 	}
