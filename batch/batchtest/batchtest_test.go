@@ -106,6 +106,10 @@ func TestTest_PostsMustBeAppliedInOrder(t *testing.T) {
 	require.NoError(t, register(slices.All).Test())
 	backward := register(slices.Backward)
 	require.ErrorContains(t, backward.Test(), "posting in Sequential, the request 0 got")
+	backward.MayPost = func(int) bool { return true }
+	backward.Request = func(r *rand.Rand) int { return max(0, r.IntN(20)-10) }
+	backward.Seed = 1
+	require.ErrorContains(t, backward.Test(), "posting in Sequential, the request 0 got")
 	backward.MayPost = nil
 	require.NoError(t, backward.Test())
 }

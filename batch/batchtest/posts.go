@@ -48,8 +48,10 @@ func (s Subject[In, Out]) singly(w way) func(In) Out {
 // postsThenCalls posts all that it may of each batch, and then makes the other requests. It returns those, and their answers.
 func (s Subject[In, Out]) postsThenCalls(post func(In), do func(In) Out) (requests []In, answers []Out) {
 	for _, in := range s.eachBatch {
-		for _, request := range in {
-			if s.MayPost(request) {
+		for i, request := range in {
+			// Only an answer can show the order of posts, so a batch that has no other call ends with one.
+			needsCall := i == len(in)-1 && len(requests) == len(answers)
+			if s.MayPost(request) && !needsCall {
 				post(request)
 			} else {
 				requests = append(requests, request)
