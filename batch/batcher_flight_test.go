@@ -3,6 +3,7 @@ package batch_test
 import (
 	"context"
 	"errors"
+	"io"
 	"slices"
 	"sync"
 	"testing"
@@ -273,4 +274,21 @@ func TestBatcherStats_CountEveryOutcome(t *testing.T) {
 			Batches: 2, Requests: 3, WaitSeconds: 3 + 2, Closed: 4, Overloaded: 2, TooLarge: 1, Withdrawn: 2, Abandoned: 1,
 		}, s.Stats())
 	})
+}
+
+// A dropped ticket tells nobody of its error, so Stats must.
+func TestBatcherStats_CountTheHandlersFailures(t *testing.T) {
+	b := batch.NewBatcher(func(_ context.Context, in, _ []int, errs []error) {
+		for i, x := range in {
+			if 1/x < 0 {
+				errs[i] = io.EOF
+			}
+		}
+	}, batch.WithMaxBatch(3), batch.WithMaxWait(time.Hour))
+	for _, x := range []int{1, -1, 1, 1, 0, 1, 1} {
+		_, err := b.Submit(x)
+		require.NoError(t, err)
+	}
+	require.NoError(t, b.Close(t.Context()))
+	require.EqualValues(t, 1+3, b.Stats().Failed)
 }

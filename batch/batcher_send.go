@@ -209,7 +209,7 @@ func (b *Batcher[In, Out]) serve(ctx context.Context, in []In, out []Out, errs [
 
 // deliver gives t's groups their answers, and returns those that had not been given up.
 func (b *Batcher[In, Out]) deliver(t *trip[In, Out], out []Out, errs []error) []*group[In, Out] {
-	answered := t.groups[:0]
+	answered, failed := t.groups[:0], countErrors(errs)
 	perturb.Point()
 	wait.Lock(&b.mu)
 	defer b.mu.Unlock()
@@ -224,11 +224,21 @@ func (b *Batcher[In, Out]) deliver(t *trip[In, Out], out []Out, errs []error) []
 		g.in, g.trip = nil, nil // A ticket keeps its group alive.
 	}
 	t.groups = nil
+	b.stats.Failed += failed
 	b.stats.InFlight-- // A caller that has its answer must not see its own batch in Stats.
 	now := wait.Now()
 	patience := wait.Long + time.Duration(b.returning.Load())*returnTime + (now-t.began)/returnShare
 	b.returnBy.Store(int64(now + patience))
 	return answered
+}
+
+func countErrors(errs []error) (count uint64) {
+	for _, err := range errs {
+		if err != nil {
+			count++
+		}
+	}
+	return count
 }
 
 // finish ends t's flight.

@@ -22,6 +22,8 @@ type BatcherStats struct {
 	// Withdrawn and Abandoned count the requests that failed with [ErrWithdrawn] and [ErrAbandoned]. The abandoned ones
 	// are among Requests too.
 	Withdrawn, Abandoned uint64
+	// Failed counts the requests for which the handler set an error, or panicked, whether or not anyone waits for the answer.
+	Failed uint64
 }
 
 // Stats returns the Batcher's state and totals. It takes constant time, and never waits for a handler.

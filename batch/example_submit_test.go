@@ -51,5 +51,5 @@ func ExampleBatcher_Stats() {
 	vars.Set("logs", expvar.Func(func() any { return logs.Stats() })) // vars is from expvar.NewMap
 	fmt.Println(vars.Get("logs"))
 	// Output:
-	// {"Waiting":0,"InFlight":0,"Batches":0,"Requests":0,"WaitSeconds":0,"Closed":0,"Overloaded":0,"TooLarge":0,"Withdrawn":0,"Abandoned":0}
+	// {"Waiting":0,"InFlight":0,"Batches":0,"Requests":0,"WaitSeconds":0,"Closed":0,"Overloaded":0,"TooLarge":0,"Withdrawn":0,"Abandoned":0,"Failed":0}
 }
