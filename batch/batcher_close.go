@@ -49,8 +49,8 @@ func (b *Batcher[In, Out]) finishedUpTo(number uint64) bool {
 
 // Close refuses new requests, and those that are waiting for room. It sends a batch that is being held open, and waits
 // until every accepted request has its answer, every accepted call of Do has returned, and the handler has ended. If ctx
-// ends first, Close returns its error, and the accepted requests carry on; [Batcher.Abort] gives them up. Close may be
-// called more than once.
+// ends first, Close returns its error, and the accepted requests carry on; [Batcher.Abort] gives them up. Close does not
+// report the requests' own errors, and may be called more than once.
 func (b *Batcher[In, Out]) Close(ctx context.Context) error {
 	b.check(ctx)
 	wait.Lock(&b.mu)

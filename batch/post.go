@@ -25,7 +25,8 @@ import (
 func (c *Combiner[In, Out]) Post(in In) { c.post(posts.Plain, 0, in) }
 
 // PostOn is [Combiner.Post] for a request that concerns one key alone. A call of [Combiner.DoReadOn] with any other key need
-// not wait for it. Requests on one key must have the same number, which may be a hash.
+// not wait for it. Requests on one key must have the same number, which may be a hash. Plain posts may be
+// mixed with these, and every read waits for those.
 func (c *Combiner[In, Out]) PostOn(key uint64, in In) { c.post(posts.Keyed, key, in) }
 
 func (c *Combiner[In, Out]) post(kind posts.Kind, key uint64, in In) {

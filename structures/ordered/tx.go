@@ -14,7 +14,7 @@ import (
 // undone, and Atomically alone panics with a [*batch.PanicError]. Atomically panics if f is nil.
 //
 // f holds up every other call, and may run on another caller's goroutine. It must use the map only through tx: a call of the
-// map itself would wait for ever.
+// map itself may wait for ever, and a post that does return is not undone. Nor is a change to what a value points to.
 func (m *Map[K, V]) Atomically(f func(tx *Tx[K, V]) error) error {
 	if f == nil {
 		panic("ordered: Atomically with a nil function")
