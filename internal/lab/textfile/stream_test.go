@@ -17,8 +17,9 @@ const accented = "from,to\nZoë,José\nJosé,Šárka\nŠárka,Bob\n"
 
 func gzipped(t testing.TB, text string) string {
 	var out bytes.Buffer
-	z := gzip.NewWriter(&out)
-	_, err := z.Write([]byte(text))
+	z, err := gzip.NewWriterLevel(&out, gzip.BestCompression) // How well the default packs depends on the version of Go.
+	require.NoError(t, err)
+	_, err = z.Write([]byte(text))
 	require.NoError(t, err)
 	require.NoError(t, z.Close())
 	return out.String()
@@ -82,6 +83,7 @@ func TestStream_RefusesEarlyWhatWouldExpandPastTheLimit(t *testing.T) {
 	for cause, text := range map[string]string{"line is over the limit": "1234", "would pass the limit": "# " + strings.Repeat("x", 1021) + "\n"} {
 		// Members of a gzip file follow each other, so this is over 3 GB.
 		bomb := gzipped(t, "1 2\n") + strings.Repeat(gzipped(t, strings.Repeat(text, 1<<20/len(text))), 3000)
+		require.Less(t, len(bomb), packedAhead, "only the data that is read ahead can be judged early")
 		in := New(strings.NewReader(bomb))
 		for !in.Ended {
 			in.Next(readBytes)
