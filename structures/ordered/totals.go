@@ -14,7 +14,7 @@ import (
 // map, and may be called from several goroutines at once.
 func NewWithTotals[K cmp.Ordered, V any](combine func(left, right V) V, opts ...batch.Option) *Map[K, V] {
 	batch.CheckOptions("ordered: NewWithTotals", opts...)
-	return withTotals("NewWithTotals", New[K, V](opts...), combine)
+	return newMapWithTotals("NewWithTotals", btree.New[K, V](), newFamily[K, V](nil, hashFor[K](), opts), combine)
 }
 
 // NewFuncWithTotals is [NewFunc] for a map that keeps totals; see [NewWithTotals]. It panics if compare or combine is nil.
@@ -23,17 +23,16 @@ func NewFuncWithTotals[K, V any](compare func(a, b K) int, combine func(left, ri
 	if compare == nil {
 		panic("ordered: NewFuncWithTotals with a nil comparison")
 	}
-	return withTotals("NewFuncWithTotals", NewFunc[K, V](compare, opts...), combine)
+	return newMapWithTotals("NewFuncWithTotals", btree.NewFunc[K, V](compare), newFamily[K, V](compare, nil, opts), combine)
 }
 
-func withTotals[K, V any](constructor string, m *Map[K, V], combine func(left, right V) V) *Map[K, V] {
+// newMapWithTotals is newMap for a new tree and a new family, both of which it changes to keep totals.
+func newMapWithTotals[K, V any](constructor string, tree *btree.Tree[K, V], f *family[K, V], combine func(left, right V) V) *Map[K, V] {
 	if combine == nil {
 		panic("ordered: " + constructor + " with a nil function to combine values")
 	}
-	f := *m.state.family // Other maps may share the family, so this one gets a copy.
-	f.total = btree.KeepTotals(m.state.tree, combine)
-	m.state.family = &f
-	return m
+	f.total = btree.KeepTotals(tree, combine)
+	return newMap(tree, f)
 }
 
 // Total returns the combination of all the values, in the order of their keys. It returns false if the map is empty. It
