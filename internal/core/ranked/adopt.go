@@ -115,7 +115,7 @@ func (m *mending) adoptOne(w *probePath) {
 	if m.nodes[orphan].parent != 0 || m.reattach(w.within(m.labels)) {
 		return
 	}
-	for range divesPerOrphan * one(w.wide) {
+	for dives := 0; w.wide && dives < divesPerOrphan; dives++ {
 		if m.reattach(m.dive(orphan)) {
 			return
 		}
