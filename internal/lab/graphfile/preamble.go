@@ -78,8 +78,10 @@ func (p preamble) reconcile(g *Graph, lastLine int) error {
 		return nil
 	}
 	countsDistinct := p.edges == uint64(len(g.Edges)) || p.edges == uint64(len(g.Edges)+g.Loops)
-	if err := p.checkEdges(g.rows(), lastLine); err != nil && !p.bare && !countsDistinct {
-		return err
+	if !p.bare && !countsDistinct {
+		if err := p.checkEdges(g.rows(), lastLine); err != nil {
+			return err
+		}
 	}
 	if p.vertices < uint64(g.Vertices) {
 		return errorAt(p.line, "the header promises %d vertices, but the edges name %d", p.vertices, g.Vertices)
