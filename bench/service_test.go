@@ -11,13 +11,14 @@ import (
 	"time"
 
 	"github.com/forkbatch/forkbatch/batch"
+	"github.com/forkbatch/forkbatch/examples/service/lookup"
 )
 
-// The limits of the store, and of the queue before it.
+// The limits of the store, and of the queue before it. They are the example's, so that its rival has the same.
 const (
-	storeTrips   = 4
-	storeBatch   = 32
-	storeWaiting = 1024
+	storeTrips   = lookup.MaxTrips
+	storeBatch   = lookup.MaxKeys
+	storeWaiting = lookup.MaxWaiting
 )
 
 // store answers a batch of keys in 20 ms, except that every fiftieth round trip takes ten times as long.
